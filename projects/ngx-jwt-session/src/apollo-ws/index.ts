@@ -1,0 +1,2 @@
+export { authWsLink } from './auth-ws-link';
+export type { AuthWsLinkOptions } from './connection';

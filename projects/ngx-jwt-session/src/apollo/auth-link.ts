@@ -1,0 +1,47 @@
+import { inject } from '@angular/core';
+import { ApolloLink } from '@apollo/client';
+import type { Observable } from 'rxjs';
+import { CacheGuard } from '../graphql/cache-guard';
+import { isMutation } from '../graphql/verdict';
+import { afterRestore, isOwnerUnknown, send } from '../session/send';
+import { RUNTIME } from '../setup/runtime';
+import { OperationExchange, type CallerContext } from './operation-exchange';
+
+/**
+ * Adds a fresh token to each operation, replays one that the server rejects, and empties the cache
+ * when the user changes. Call it in an injection context, and put it right before the HTTP link.
+ *
+ * @example
+ * provideApollo(() => ({
+ *   link: ApolloLink.from([authLink(), inject(HttpLink).create({ uri: '/graphql' })]),
+ *   cache: new InMemoryCache(),
+ * }))
+ */
+export function authLink(): ApolloLink {
+  const runtime = inject(RUNTIME);
+  const cacheGuard = inject(CacheGuard);
+  const { session } = runtime;
+  /** A link further up may send an operation again. It is still its first session's. */
+  const owners = new WeakMap<ApolloLink.Operation, string>();
+
+  const handle = (
+    operation: ApolloLink.Operation,
+    forward: ApolloLink.ForwardFunction,
+  ): Observable<ApolloLink.Result> => {
+    if (isOwnerUnknown(session)) return afterRestore(session, () => handle(operation, forward));
+    const { active } = session.state;
+    const exchange = new OperationExchange(session.env.backend, operation, forward);
+    const { uri } = operation.getContext() as CallerContext;
+    const url = typeof uri === 'function' ? uri(operation) : uri;
+    const isLeftAlone =
+      exchange.isSkipped(active?.tokenHeader) || (url !== undefined && !runtime.isApiUrl(url));
+    const id = isLeftAlone ? undefined : (owners.get(operation) ?? active?.record.id);
+    if (id) owners.set(operation, id);
+    const restart =
+      id || isMutation(operation)
+        ? undefined
+        : (): Observable<ApolloLink.Result> => handle(operation, forward);
+    return cacheGuard.watch(operation.client, exchange, send(session, id, exchange), restart);
+  };
+  return new ApolloLink(handle);
+}

@@ -1,0 +1,123 @@
+import { HttpContext, HttpHeaders } from '@angular/common/http';
+import { ServerError, type ApolloLink } from '@apollo/client';
+import type { Observable } from 'rxjs';
+import type { Flight } from '../graphql/cache-guard';
+import { isMutation, verdictOn } from '../graphql/verdict';
+import { LINK_HEADERS, SKIP_AUTH } from '../http/context';
+import type { ActiveSession } from '../session/active-session';
+import type { AuthError } from '../session/auth-error';
+import type { AuthBackend, AuthReply } from '../session/backend';
+import type { Exchange, Verdict } from '../session/send';
+
+/** The parts of an operation's context that apollo-angular's and Apollo's HTTP links share. */
+export interface CallerContext {
+  readonly uri?: string | ((operation: ApolloLink.Operation) => string);
+  readonly headers?: HttpHeaders | Record<string, string>;
+  readonly httpContext?: HttpContext;
+  readonly response?: { readonly status: number; readonly headers: Pick<Headers, 'get'> };
+}
+
+/** A GraphQL operation over HTTP, as the session core sees it. */
+export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
+  isBare = true;
+  readonly #backend: AuthBackend;
+  readonly #operation: ApolloLink.Operation;
+  readonly #forward: ApolloLink.ForwardFunction;
+  readonly #given: CallerContext;
+  #hasDelivered = false;
+
+  constructor(
+    backend: AuthBackend,
+    operation: ApolloLink.Operation,
+    forward: ApolloLink.ForwardFunction,
+  ) {
+    this.#backend = backend;
+    this.#operation = operation;
+    this.#forward = forward;
+    this.#given = operation.getContext() as CallerContext;
+  }
+
+  isSkipped(tokenHeader = 'Authorization'): boolean {
+    return this.#isGiven(tokenHeader) || !!this.#given.httpContext?.get(SKIP_AUTH);
+  }
+
+  isRead(): boolean {
+    return !isMutation(this.#operation);
+  }
+
+  dispatch(active: ActiveSession | undefined): Observable<ApolloLink.Result> {
+    const { query, variables, extensions, operationName, operationType, client } = this.#operation;
+    const { headers = {}, httpContext: givenContext } = this.#given;
+    const added = active?.headers.filter(([name]) => !this.#isGiven(name)) ?? [];
+    const httpContext = new HttpContext();
+    for (const key of givenContext?.keys() ?? []) httpContext.set(key, givenContext!.get(key));
+    httpContext.set(
+      LINK_HEADERS,
+      added.map(([name]) => name),
+    );
+    const ours = {
+      httpContext,
+      headers:
+        headers instanceof HttpHeaders
+          ? added.reduce((all, [name, value]) => all.set(name, value), headers)
+          : { ...headers, ...Object.fromEntries(added) },
+    };
+    this.isBare = !active;
+    // The links above keep their own headers, so they never see the token, or send it again.
+    return this.#forward({
+      ...{ query, variables, extensions, operationName, operationType, client },
+      getContext: () => ({ ...this.#operation.getContext(), ...ours }),
+      setContext: (update: unknown) => {
+        const context = { ...this.#operation.getContext(), ...ours };
+        const {
+          headers = ours.headers,
+          httpContext = ours.httpContext,
+          ...rest
+        } = (
+          typeof update === 'function' ? (update as (old: object) => object)(context) : update
+        ) as CallerContext;
+        Object.assign(ours, { headers, httpContext });
+        this.#operation.setContext(rest);
+      },
+    });
+  }
+
+  judge(outcome: unknown, isError: boolean): Verdict {
+    const reply = !this.#hasDelivered && this.replyOf(outcome);
+    const verdict = reply ? verdictOn(this.#operation, reply, this.#backend) : 'accepted';
+    // With `@defer`, later parts cannot be taken back by a replay.
+    this.#hasDelivered ||= !isError && verdict !== 'rejected';
+    if (verdict === 'rejected') this.isBare = true;
+    return verdict;
+  }
+
+  replyOf(outcome: unknown): AuthReply | undefined {
+    const isHttpError = ServerError.is(outcome);
+    if (outcome instanceof Error && !isHttpError) return undefined;
+    const { response } = isHttpError ? outcome : (this.#operation.getContext() as CallerContext);
+    return {
+      status: response?.status ?? 200,
+      body: isHttpError ? parse(outcome.bodyText) : outcome,
+      header: (name) => response?.headers.get(name) ?? null,
+    };
+  }
+
+  toError(error: AuthError): AuthError {
+    return error;
+  }
+
+  #isGiven(name: string): boolean {
+    const { headers = {} } = this.#given;
+    return headers instanceof HttpHeaders
+      ? headers.has(name)
+      : Object.keys(headers).some((key) => key.toLowerCase() === name.toLowerCase());
+  }
+}
+
+function parse(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return text;
+  }
+}

@@ -1,0 +1,105 @@
+import { computed, inject, Injectable, Injector, NgZone, signal, untracked } from '@angular/core';
+import type { Signal } from '@angular/core';
+import { Router } from '@angular/router';
+import { Observable } from 'rxjs';
+import { returnUrlOf } from './routing/return-url';
+import type { ActiveSession } from './session/active-session';
+import type { AuthTokens, Claims } from './session/backend';
+import type { SignOutReason } from './session/record';
+import type { AuthEvent, AuthStatus } from './session/session-state';
+import { RUNTIME } from './setup/runtime';
+
+interface Snapshot {
+  readonly status: AuthStatus;
+  readonly active?: ActiveSession;
+  readonly reason?: SignOutReason;
+}
+
+const NO_ROLES: readonly string[] = [];
+
+/**
+ * Signs in and out, and tells who is signed in.
+ *
+ * @example
+ * const auth = inject<AuthService<{ name: string }>>(AuthService);
+ * await auth.login({ username, password });
+ * await auth.resumeNavigation();
+ */
+@Injectable({ providedIn: 'root' })
+export class AuthService<AppClaims extends object = Claims> {
+  readonly #runtime = inject(RUNTIME);
+  readonly #session = this.#runtime.session;
+  readonly #injector = inject(Injector);
+  readonly #zone = inject(NgZone);
+  readonly #snapshot = signal(this.#takeSnapshot());
+
+  readonly status: Signal<AuthStatus> = computed(() => this.#snapshot().status);
+  readonly isAuthenticated: Signal<boolean> = computed(() => this.status() === 'signed-in');
+  /** The access token's payload, unverified. Null when signed out, and for an opaque token. */
+  readonly claims: Signal<AppClaims | null> = computed(
+    () => (this.#snapshot().active?.claims ?? null) as AppClaims | null,
+  );
+  readonly roles: Signal<readonly string[]> = computed(
+    () => this.#snapshot().active?.record.roles ?? NO_ROLES,
+    { equal: (a, b) => JSON.stringify(a) === JSON.stringify(b) },
+  );
+  /** When the access token expires, comparable with `Date.now()`. Null if that is not known. */
+  readonly expiresAt: Signal<number | null> = computed(
+    () => this.#snapshot().active?.record.expiresAt ?? null,
+  );
+  /** Why the last session ended, for the login page to show. Null again after a login. */
+  readonly signOutReason: Signal<SignOutReason | null> = computed(
+    () => this.#snapshot().reason ?? null,
+  );
+  readonly events$: Observable<AuthEvent> = new Observable((subscriber) =>
+    this.#session.state.events.subscribe({
+      next: (event) => this.#zone.run(() => untracked(() => subscriber.next(event))),
+      complete: () => subscriber.complete(),
+    }),
+  );
+
+  constructor() {
+    const { changes } = this.#session.state;
+    changes.subscribe(() => untracked(() => this.#snapshot.set(this.#takeSnapshot())));
+  }
+
+  /** `credentials` go to the backend as they are. Rejects with an `AuthError`. */
+  login(credentials: object): Promise<void> {
+    return this.#session.login(credentials);
+  }
+
+  /** Signs out at once, in every tab. Resolves when the server was told or could not be. */
+  logout(): Promise<void> {
+    return this.#session.logout();
+  }
+
+  /** Refreshes now, for example to see changed roles. Expiry needs no call of this. */
+  refresh(): Promise<void> {
+    return this.#session.refresh();
+  }
+
+  /** A fresh token, or null when signed out. Where you send it is not checked. */
+  async getAccessToken(): Promise<string | null> {
+    return (await this.#session.fresh())?.record.accessToken ?? null;
+  }
+
+  /** Begins a session with tokens that came another way: sign-up, a second factor, a link. */
+  setTokens(tokens: AuthTokens): Promise<void> {
+    return this.#session.setTokens(tokens);
+  }
+
+  /** Goes to the page that the guard interrupted, or else to `homeRoute`. */
+  resumeNavigation(): Promise<boolean> {
+    const router = this.#injector.get(Router);
+    const { options } = this.#runtime;
+    const go = (url: string): Promise<boolean> => router.navigateByUrl(url, { replaceUrl: true });
+    return go(returnUrlOf(router.parseUrl(router.url), options)).catch(() =>
+      go(options.homeRoute ?? '/'),
+    );
+  }
+
+  #takeSnapshot(): Snapshot {
+    const { status, active, signOutReason: reason } = this.#session.state;
+    return { status, active: status === 'signed-in' ? active : undefined, reason };
+  }
+}

@@ -1,0 +1,17 @@
+import { restBackend } from '../rest/rest-backend';
+import type { AuthBackend } from '../session/backend';
+
+/**
+ * Django REST framework's Simple JWT. Log in with `{ username, password }`.
+ *
+ * @example
+ * provideAuth({ endpoints: { login: '/api/token/', refresh: '/api/token/refresh/' } },
+ *   withBackend(simpleJwt()))
+ */
+export function simpleJwt(overrides: Partial<AuthBackend> = {}): AuthBackend {
+  return restBackend({
+    refresh: ({ refreshToken }) => ({ body: { refresh: refreshToken } }),
+    logout: ({ refreshToken }) => ({ body: { refresh: refreshToken } }),
+    ...overrides,
+  });
+}

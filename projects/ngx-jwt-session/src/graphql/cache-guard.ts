@@ -1,0 +1,93 @@
+import { ApplicationRef, inject, Injectable } from '@angular/core';
+import type { ApolloClient, ObservableQuery } from '@apollo/client';
+import { Observable, Subject } from 'rxjs';
+import { ignore, sessionGone } from '../session/auth-error';
+import { withinTime } from '../session/time-limit';
+import { RUNTIME } from '../setup/runtime';
+
+const SETTLE_MS = 1000;
+
+/** One operation under way. It is `bare` while it waits for a token, or went out without one. */
+export interface Flight {
+  isBare: boolean;
+}
+
+/** Keeps one session's data out of the next one's Apollo cache. */
+@Injectable({ providedIn: 'root' })
+export class CacheGuard {
+  readonly #runtime = inject(RUNTIME);
+  readonly #app = inject(ApplicationRef);
+  readonly #clients = new Set<ApolloClient>();
+  readonly #changes = new Subject<void>();
+
+  constructor() {
+    const { state } = this.#runtime.session;
+    let { status } = state;
+    let id = state.active?.record.id;
+    state.changes.subscribe(() => {
+      const [wasRestoring, before] = [status === 'restoring', id];
+      status = state.status;
+      id = state.active?.record.id;
+      if (id === before || (wasRestoring && !before)) return;
+      this.#changes.next();
+      for (const client of this.#clients) void this.#empty(client);
+    });
+  }
+
+  /**
+   * Ends `results` with an error when the session changes. An operation that carries no token is
+   * spared at a sign-out. One that was sent signed out can `restart` as the new user.
+   */
+  watch<T>(
+    client: ApolloClient,
+    flight: Flight,
+    results: Observable<T>,
+    restart?: () => Observable<T>,
+  ): Observable<T> {
+    const { state } = this.#runtime.session;
+    this.#clients.add(client);
+    return new Observable((subscriber) => {
+      const forward = {
+        next: (result: T): void => subscriber.next(result),
+        error: (error: unknown): void => subscriber.error(error),
+        complete: (): void => subscriber.complete(),
+      };
+      const watching = this.#changes.subscribe(() => {
+        if (flight.isBare && !state.active) return;
+        if (!restart) return subscriber.error(sessionGone(state.active));
+        watching.unsubscribe();
+        running.unsubscribe();
+        subscriber.add(restart().subscribe(forward));
+      });
+      subscriber.add(watching);
+      const running = results.subscribe(forward);
+      return running;
+    });
+  }
+
+  /**
+   * Not `resetStore()`, which cancels reads that are entitled to go on, and after a sign-out has
+   * the private page that is about to be left fetch its queries again.
+   */
+  async #empty(client: ApolloClient): Promise<void> {
+    const { session, destroyed } = this.#runtime;
+    const queries = [...client.getObservableQueries('all')];
+    client.cache.restore({});
+    // A query holds on to its last result, through a refetch that fails too.
+    queries.forEach((query: Partial<Pick<ObservableQuery, 'reset'>>) => query.reset?.());
+    const before = session.state.active?.record.id;
+    if (!before) {
+      // By now the router has been asked to leave the page, and is stable once it has.
+      await new Promise<void>((resolve) => session.env.clock.after(0, resolve));
+      if (destroyed.aborted) return;
+      await withinTime(session.env.clock, SETTLE_MS, 'The app', this.#app.whenStable()).catch(
+        ignore,
+      );
+    }
+    if (destroyed.aborted || session.state.active?.record.id !== before) return;
+    const active = client.getObservableQueries('active');
+    for (const query of queries.filter((query) => active.has(query))) {
+      query.reobserve().catch(ignore);
+    }
+  }
+}

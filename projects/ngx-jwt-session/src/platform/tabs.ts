@@ -1,0 +1,69 @@
+import { NEVER, Subject } from 'rxjs';
+import { ignore } from '../session/auth-error';
+import type { Clock, Tabs, TabSignal } from '../session/ports';
+import type { Outside } from './clock';
+import { browserLedger } from './ledger';
+import { browserLock } from './lock';
+
+/** For a session that no other tab can have. */
+export const singleTab: Tabs = {
+  signals: NEVER,
+  post: ignore,
+  lock: async () => ignore,
+  advance: async (_key, value) => value,
+};
+
+export interface BrowserTabsOptions {
+  readonly storageKey: string;
+  readonly timeoutMs: number;
+  readonly isShared: boolean;
+  readonly clock: Clock;
+  readonly outside: Outside;
+  readonly destroyed: AbortSignal;
+}
+
+/** Calls `listener` whenever the page may have missed something: time, or another tab's news. */
+export function onWake(listener: () => void, signal: AbortSignal): void {
+  for (const type of ['visibilitychange', 'resume', 'pageshow']) {
+    addEventListener(type, listener, { capture: true, signal });
+  }
+}
+
+/** Opens a channel to the other tabs until `signal` aborts, and returns a way to post to it. */
+export function openChannel(
+  name: string,
+  listener: (message: unknown) => void,
+  signal: AbortSignal,
+): (message: unknown) => void {
+  try {
+    const channel = new BroadcastChannel(name);
+    channel.onmessage = ({ data }) => listener(data);
+    signal.addEventListener('abort', () => channel.close());
+    return (message) => signal.aborted || channel.postMessage(message);
+  } catch {
+    return ignore;
+  }
+}
+
+export function browserTabs(options: BrowserTabsOptions): Tabs {
+  const { storageKey, timeoutMs, isShared, clock, outside, destroyed: signal } = options;
+  const name = `ngx-jwt-session:${storageKey}`;
+  const signals = new Subject<TabSignal>();
+  const ledger = browserLedger(name, clock);
+  const wake = (): void => signals.next('wake');
+  return outside(() => {
+    onWake(wake, signal);
+    addEventListener('online', () => signals.next('online'), { signal });
+    if (!isShared) return { ...singleTab, signals };
+    // A custom store may add a prefix to the key. No key at all means `clear()`.
+    addEventListener('storage', ({ key }) => (key ?? storageKey).endsWith(storageKey) && wake(), {
+      signal,
+    });
+    return {
+      signals,
+      post: openChannel(name, (message) => signals.next({ message }), signal),
+      lock: (lock) => browserLock(`${name}:${lock}`, timeoutMs, clock, ledger),
+      advance: (key, value) => ledger(key, (noted) => Math.max(noted, value)),
+    };
+  });
+}

@@ -1,0 +1,55 @@
+import { isHtml } from '../session/auth-server';
+import type { AuthBackend, AuthTokens } from '../session/backend';
+import { dig, isObject } from '../session/tokens';
+
+const HASURA_CLAIMS = 'https://hasura.io/jwt/claims';
+
+/**
+ * JSON in, JSON out, `Authorization: Bearer`. Override the parts where your server differs.
+ *
+ * @example
+ * withBackend(restBackend({ refresh: ({ refreshToken }) => ({ body: { token: refreshToken } }) }))
+ */
+export function restBackend(overrides: Partial<AuthBackend> = {}): AuthBackend {
+  const given = Object.entries(overrides).filter(([, value]) => value !== undefined);
+  return {
+    login: (credentials) => ({ body: credentials }),
+    refresh: ({ refreshToken }) => ({ body: { refreshToken } }),
+    logout: ({ refreshToken }) => ({ body: { refreshToken } }),
+    readTokens: ({ body }) => usualTokens(body) ?? usualTokens(dig(body, 'data')),
+    headers: ({ accessToken }) => ({ Authorization: `Bearer ${accessToken}` }),
+    isRejected: ({ status }) => status === 401,
+    isRefused: (reply) => [400, 401, 403, 422].includes(reply.status) && !isHtml(reply),
+    roles: (claims) =>
+      claims['roles'] ??
+      claims['authorities'] ??
+      dig(claims, 'realm_access', 'roles') ??
+      dig(claims, HASURA_CLAIMS, 'x-hasura-allowed-roles') ??
+      [claims['role']].flat(),
+    userId: (claims) =>
+      claims['sub'] ??
+      claims['user_id'] ??
+      claims['id'] ??
+      dig(claims, HASURA_CLAIMS, 'x-hasura-user-id'),
+    expiry: (claims) => Number(claims['exp']) * 1000,
+    ...Object.fromEntries(given),
+  };
+}
+
+/** Reads the usual spellings, in camel or snake case. The more specific name wins. */
+export function usualTokens(body: unknown): Partial<AuthTokens> | undefined {
+  const fields = Object.entries(isObject(body) ? body : {});
+  const byName = new Map(
+    fields.map(([key, value]) => [key.replace(/_/g, '').toLowerCase(), value]),
+  );
+  const find = (...names: string[]): unknown =>
+    names.map((name) => byName.get(name)).find((value) => value && !isObject(value));
+  const accessToken = find('accesstoken', 'access', 'authtoken', 'jwttoken', 'jwt', 'token');
+  if (typeof accessToken !== 'string') return undefined;
+  return {
+    accessToken,
+    refreshToken: find('refreshtoken', 'refresh') as string | undefined,
+    expiresInMs: Number(find('expiresin', 'accesstokenexpiresin')) * 1000,
+    refreshExpiresInMs: Number(find('refreshexpiresin', 'refreshtokenexpiresin')) * 1000,
+  };
+}

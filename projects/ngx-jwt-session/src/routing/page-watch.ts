@@ -1,0 +1,104 @@
+import { inject, Injectable, NgZone } from '@angular/core';
+import { EventType, NavigationCancellationCode, Router } from '@angular/router';
+import type { ActivatedRouteSnapshot, Event, Route } from '@angular/router';
+import { isSameUser, type ActiveSession } from '../session/active-session';
+import { ignore } from '../session/auth-error';
+import { RUNTIME } from '../setup/runtime';
+import { detourFrom, type Audience } from './access';
+import { blankPage } from './blank-page';
+
+/** The app's own navigation may displace the first try. */
+const TRIES_BEFORE_BLANK = 2;
+
+/** Takes people off a guarded page that is no longer for them. */
+@Injectable({ providedIn: 'root' })
+export class PageWatch {
+  /** Learned as guards run, so that a guard inside the app's own wrapper counts too. */
+  readonly audiences = new WeakMap<Route, Audience>();
+  /** Which navigation redirected to which path, since the last one that came to rest. */
+  readonly redirects = new Map<string, number | undefined>();
+  readonly #runtime = inject(RUNTIME);
+  readonly #router = inject(Router);
+  readonly #zone = inject(NgZone);
+  /** The session that the guarded page on screen was opened with. */
+  #viewer?: ActiveSession;
+  #tries = 0;
+
+  constructor() {
+    this.#runtime.session.state.changes.subscribe(() => this.#reviewSoon());
+    this.#router.events.subscribe((event) => {
+      if (!isAtRest(event)) return;
+      this.redirects.clear();
+      this.#reviewSoon();
+    });
+  }
+
+  #reviewSoon(): void {
+    this.#zone.run(() => Promise.resolve().then(() => this.#review())).catch(ignore);
+  }
+
+  async #review(): Promise<void> {
+    const router = this.#router;
+    const { session, isServer, destroyed } = this.#runtime;
+    const { active } = session.state;
+    const shown = withDescendants(router.routerState.snapshot.root);
+    const audienceOf = (route: ActivatedRouteSnapshot): Audience | undefined =>
+      this.audiences.get(route.routeConfig!);
+    const detour = shown
+      .map((route) => {
+        const audience = audienceOf(route);
+        // After a login in this tab, it is for the login page to say what comes next.
+        if (!audience || (audience === 'guests' && active?.record.id === session.ownId)) return;
+        const configs = route.pathFromRoot.map(({ routeConfig }) => routeConfig);
+        return detourFrom(this.#runtime, router, audience, configs, router.url);
+      })
+      .find(Boolean);
+    const isPrivate = shown.some((route) => audienceOf(route) === 'users');
+    const isAnothersPage = isPrivate && this.#viewer && active && !isSameUser(this.#viewer, active);
+    if (destroyed.aborted || (!detour && !isAnothersPage)) {
+      this.#viewer = isPrivate ? active : undefined;
+      this.#tries = 0;
+      return;
+    }
+
+    const pending = router.currentNavigation();
+    const holders = shown.flatMap(({ routeConfig }) =>
+      routeConfig?.canDeactivate ? routeConfig : [],
+    );
+    // A navigation under way may run its course, unless a `canDeactivate` could be stalling it.
+    if (pending && !holders.length) return;
+    await withoutCanDeactivate(holders, async () => {
+      const { url } = router;
+      if (pending) return router.navigateByUrl(pending.extractedUrl, pending.extras);
+      if (detour && !isServer && this.#tries++ < TRIES_BEFORE_BLANK) {
+        return router.navigateByUrl(detour, { replaceUrl: true });
+      }
+      // The page for a new user is made anew, since it may show the last one's data.
+      const isBlank = await router.navigateByUrl(blankPage(router), { skipLocationChange: true });
+      this.#viewer = undefined;
+      return isBlank && !detour && router.navigateByUrl(url, { replaceUrl: true });
+    });
+  }
+}
+
+function isAtRest(event: Event): boolean {
+  return event.type === EventType.NavigationCancel
+    ? event.code !== NavigationCancellationCode.Redirect
+    : [EventType.NavigationEnd, EventType.NavigationError, EventType.NavigationSkipped].includes(
+        event.type,
+      );
+}
+
+function withDescendants(route: ActivatedRouteSnapshot): ActivatedRouteSnapshot[] {
+  return [route, ...route.children.flatMap(withDescendants)];
+}
+
+/** The router has no other way to overrule these guards. The routes are its own copies. */
+async function withoutCanDeactivate(
+  routes: Route[],
+  navigate: () => Promise<unknown>,
+): Promise<void> {
+  const guards = routes.map((route) => route.canDeactivate);
+  routes.forEach((route) => (route.canDeactivate = undefined));
+  await navigate().finally(() => routes.forEach((route, i) => (route.canDeactivate = guards[i])));
+}

@@ -1,0 +1,43 @@
+/** What went wrong. `docs/reference.md` gives the mend for each. */
+export type AuthErrorCode =
+  | 'invalid-credentials'
+  | 'session-expired'
+  | 'session-changed'
+  | 'unavailable'
+  | 'bad-response'
+  | 'bad-config';
+
+/**
+ * The error that this library rejects with. It never holds a token or a password.
+ *
+ * @example
+ * if (error instanceof AuthError && error.code === 'invalid-credentials') showWrongPassword();
+ */
+export class AuthError extends Error {
+  override readonly name = 'AuthError';
+
+  constructor(
+    readonly code: AuthErrorCode,
+    message: string,
+    /** What the server answered, if it did, with tokens and passwords blanked out. */
+    readonly reply?: { readonly status: number; readonly body: unknown },
+  ) {
+    super(message);
+  }
+}
+
+export function badConfig(mend: string): AuthError {
+  return new AuthError('bad-config', `ngx-jwt-session: ${mend}.`);
+}
+
+/** Why work from an earlier session cannot go on, given the session that there is now. */
+export function sessionGone(successor: unknown): AuthError {
+  return successor
+    ? new AuthError('session-changed', 'A later login or logout came first.')
+    : new AuthError('session-expired', 'The session has ended.');
+}
+
+/** For a promise whose failure is either expected or reported elsewhere. */
+export function ignore(): undefined {
+  return undefined;
+}

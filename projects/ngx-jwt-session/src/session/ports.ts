@@ -1,0 +1,62 @@
+import type { Observable } from 'rxjs';
+import type { AuthBackend, AuthReply, AuthRequest } from './backend';
+
+/** A place for the session's record, shaped like `localStorage`. Each method may be async. */
+export interface AuthStorage {
+  getItem(key: string): string | null | undefined | PromiseLike<string | null | undefined>;
+  setItem(key: string, value: string): unknown;
+  removeItem(key: string): unknown;
+}
+
+/** The URLs of the server's sign-in endpoints. They may all be the same, as in GraphQL. */
+export interface AuthEndpoints {
+  readonly login: string;
+  readonly refresh?: string;
+  readonly logout?: string;
+}
+
+export interface Clock {
+  now(): number;
+  /** Returns a function that cancels. The call is a hint: it may come late, or early. */
+  after(delayMs: number, callback: () => void): () => void;
+}
+
+/** A serialised record from another tab, or a reason to look around. */
+export type TabSignal = { readonly message: unknown } | 'wake' | 'online';
+
+/** What the tabs of one browser profile share. */
+export interface Tabs {
+  readonly signals: Observable<TabSignal>;
+  post(message: string): void;
+  /** Resolves with a function that releases the lock. Rejects if it takes too long. */
+  lock(name: string): Promise<() => void>;
+  /** Raises a shared number to at least `value` and returns it. Never reads a stale value. */
+  advance(key: string, value: number): Promise<number>;
+}
+
+/** Sends a request. Emits one reply, also for an HTTP error. */
+export type Transport = (url: string, request: AuthRequest) => Observable<AuthReply>;
+
+/** Everything that the session core knows of the world. */
+export interface Environment {
+  readonly backend: AuthBackend;
+  readonly endpoints: AuthEndpoints;
+  readonly storage: AuthStorage;
+  readonly storageKey: string;
+  readonly timeoutMs: number;
+  readonly refreshAheadMs?: number;
+  readonly transport: Transport;
+  readonly clock: Clock;
+  readonly tabs: Tabs;
+  /** Never given a token, a password or a body. */
+  readonly log?: (line: string) => void;
+}
+
+export async function underLock<T>(tabs: Tabs, name: string, task: () => Promise<T>): Promise<T> {
+  const release = await tabs.lock(name);
+  try {
+    return await task();
+  } finally {
+    release();
+  }
+}

@@ -1,0 +1,121 @@
+import type { Environment } from './ports';
+import { compare, ended, isLoggedOut, parseRecord, rank, withoutTokens } from './record';
+import type { SessionRecord } from './record';
+import { RecordStore } from './record-store';
+import { whenReady } from './time-limit';
+
+/** The shared number that holds the `order` of the latest login. */
+export const LATEST_LOGIN = 'login';
+
+/**
+ * This tab's copy of the record, kept in step with the storage and the other tabs.
+ *
+ * The storage says which session a tab has. Messages carry newer revisions of that session. Either
+ * can lag, so the rank of the newest revision is also kept with `Tabs.advance`, which cannot.
+ */
+export class SharedRecord {
+  readonly store: RecordStore;
+  current?: SessionRecord;
+  closed = false;
+  readonly #env: Environment;
+  readonly #onChange: (record: SessionRecord, isOwn: boolean) => void;
+  /** News of another session, which becomes ours if the storage turns out to name it. */
+  #overheard?: SessionRecord;
+
+  constructor(env: Environment, onChange: (record: SessionRecord, isOwn: boolean) => void) {
+    this.#env = env;
+    this.#onChange = onChange;
+    this.store = new RecordStore(env);
+  }
+
+  /** Makes `record` this tab's copy, unless that is as good already. */
+  adopt(record: SessionRecord, isOwn = false): void {
+    if (this.closed || !improves(record, this.current)) return;
+    this.current = record;
+    this.#onChange(record, isOwn);
+  }
+
+  /** Stores a record that this tab made, and tells the others. `noted` covers their next lock. */
+  publish(record: SessionRecord): { noted: Promise<unknown>; stored: Promise<unknown> } {
+    const { tabs } = this.#env;
+    const isLogin = !record.rev && !record.ended;
+    const post = (): void => tabs.post(JSON.stringify(record));
+    const store = async (): Promise<void> => {
+      if (this.closed || !improves(record, this.current)) return;
+      const isGone = isLoggedOut(record) && !record.undelivered;
+      await (isGone ? this.store.remove() : this.store.write(record));
+      // Other tabs look a login up in the storage, so it has to be there first.
+      if (isLogin) {
+        post();
+        await this.store.read();
+      }
+    };
+    const stored = store();
+    if (!isLogin) post();
+    const noted = isLogin ? [LATEST_LOGIN, record.order] : [record.id, rank(record)];
+    return { noted: tabs.advance(...(noted as [string, number])), stored };
+  }
+
+  hear(message: unknown): void {
+    const theirs = parseRecord(message);
+    const mine = this.current;
+    if (!theirs) return;
+    if (theirs.id !== mine?.id) this.#overheard = theirs;
+    else if (compare(mine, theirs) > 0) return this.#env.tabs.post(JSON.stringify(mine));
+    else this.adopt(theirs);
+    void this.sync();
+  }
+
+  /** Catches up with the storage and the other tabs. `onRead` follows the first look. */
+  async sync(onRead?: () => void): Promise<void> {
+    const stored = await whenReady(this.store.read(), (record) => {
+      const heard = this.#overheard;
+      if (record) this.adopt(heard?.id === record.id && improves(heard, record) ? heard : record);
+      onRead?.();
+      return record;
+    });
+    const { tabs } = this.#env;
+    const mine = this.current;
+    if (!mine) return;
+    const latest = await tabs.advance(mine.id, rank(mine));
+    if (mine !== this.current) return;
+    if (latest > rank(mine)) {
+      // A tab with something newer answers an outdated record with its own.
+      if (latest % 2 === 0) return tabs.post(JSON.stringify(withoutTokens(mine)));
+      const reason = latest === Infinity ? 'logout' : 'expired';
+      this.adopt(ended({ ...mine, rev: latest === Infinity ? mine.rev : latest >> 1 }, reason));
+    }
+    await this.#repair(stored);
+  }
+
+  /** The rank of the newest revision that any tab has received; infinite after a later login. */
+  async latestRank(record: SessionRecord): Promise<number> {
+    const { tabs, backend } = this.#env;
+    const [noted, latestLogin, stored] = await Promise.all([
+      tabs.advance(record.id, rank(record)),
+      // Tabs may hold different sessions, but never different cookies.
+      backend.refreshCookie ? tabs.advance(LATEST_LOGIN, 0) : 0,
+      this.store.read(),
+    ]);
+    const newest = stored && compare(stored, record) > 0 ? stored : record;
+    const isReplaced = latestLogin > record.order || newest.id !== record.id;
+    return isReplaced ? Infinity : Math.max(noted, rank(newest));
+  }
+
+  /** Rewrites a storage that is behind: a duplicated tab's own, or one that a slow tab set back. */
+  async #repair(stored: SessionRecord | undefined): Promise<void> {
+    const isBehind = (record?: SessionRecord): boolean =>
+      !!record && !this.closed && compare(this.current!, record) > 0;
+    if (isBehind(stored) && isBehind(await this.store.read())) {
+      await this.store.write(this.current!);
+    }
+  }
+}
+
+/** With a refresh cookie, stored records have no token, and must not displace one that has. */
+function improves(record: SessionRecord, on: SessionRecord | undefined): boolean {
+  if (!on) return true;
+  const lead = compare(record, on);
+  if (record.accessToken) return lead > 0 || (lead === 0 && !on.accessToken);
+  return lead > 0 && (record.id !== on.id || !!record.ended);
+}

@@ -1,0 +1,18 @@
+import { provideHttpClient, withInterceptors } from '@angular/common/http';
+import { NgModule, type ModuleWithProviders } from '@angular/core';
+import { authInterceptor } from '../http/interceptor';
+import { provideAuth, type AuthConfig, type AuthFeature } from './provide-auth';
+
+/**
+ * The whole set-up for an NgModule app, `HttpClient` and the interceptor included. Import it in
+ * the root module.
+ *
+ * @example
+ * imports: [AuthModule.forRoot({ endpoints: { login: '/api/login', refresh: '/api/refresh' } })]
+ */
+@NgModule({ providers: [provideHttpClient(withInterceptors([authInterceptor])), provideAuth()] })
+export class AuthModule {
+  static forRoot(config?: AuthConfig, ...features: AuthFeature[]): ModuleWithProviders<AuthModule> {
+    return { ngModule: AuthModule, providers: [provideAuth(config, ...features)] };
+  }
+}

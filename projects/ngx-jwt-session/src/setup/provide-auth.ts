@@ -1,0 +1,72 @@
+import { APP_BOOTSTRAP_LISTENER, inject, Injector, makeEnvironmentProviders } from '@angular/core';
+import { provideEnvironmentInitializer } from '@angular/core';
+import type { EnvironmentProviders, Provider } from '@angular/core';
+import type { AuthStorageChoice } from '../platform/storage';
+import type { AuthBackend } from '../session/backend';
+import type { AuthEndpoints } from '../session/ports';
+import { RUNTIME } from './runtime';
+import { AUTH_BACKEND, AUTH_ENDPOINTS, AUTH_OPTIONS, AUTH_STORAGE } from './tokens';
+import type { AuthOptions } from './tokens';
+import { checkEndpoints, checkOptions } from './validate';
+
+export interface AuthConfig extends AuthOptions {
+  /** Leave it out to provide `AUTH_ENDPOINTS` yourself. */
+  readonly endpoints?: AuthEndpoints;
+}
+
+/** What a `with…` function returns. */
+export interface AuthFeature {
+  readonly ɵproviders: Provider[];
+}
+
+/**
+ * Sets the library up, in the app's root providers.
+ *
+ * @example
+ * provideHttpClient(withInterceptors([authInterceptor])),
+ * provideAuth({ endpoints: { login: '/api/login', refresh: '/api/refresh' } }),
+ */
+export function provideAuth(
+  { endpoints, ...options }: AuthConfig = {},
+  ...features: AuthFeature[]
+): EnvironmentProviders {
+  return makeEnvironmentProviders([
+    endpoints ? { provide: AUTH_ENDPOINTS, useValue: endpoints } : [],
+    Object.keys(options).length ? { provide: AUTH_OPTIONS, useValue: options } : [],
+    features.map((feature) => feature.ɵproviders),
+    provideEnvironmentInitializer(() => {
+      if (endpoints) checkEndpoints(endpoints);
+      checkOptions(options);
+    }),
+    // The session starts at its first use, and here at the latest: after the app's initializers,
+    // which may load the config that a token's factory reads.
+    {
+      provide: APP_BOOTSTRAP_LISTENER,
+      multi: true,
+      useFactory: (): (() => void) => {
+        const injector = inject(Injector);
+        return () => void injector.get(RUNTIME);
+      },
+    },
+  ]);
+}
+
+/**
+ * Names the server's wire format.
+ *
+ * @example
+ * provideAuth({ endpoints }, withBackend(simpleJwt()))
+ */
+export function withBackend(backend: AuthBackend): AuthFeature {
+  return { ɵproviders: [{ provide: AUTH_BACKEND, useValue: backend }] };
+}
+
+/**
+ * Chooses where the session is kept.
+ *
+ * @example
+ * provideAuth({ endpoints }, withStorage('session'))
+ */
+export function withStorage(storage: AuthStorageChoice): AuthFeature {
+  return { ɵproviders: [{ provide: AUTH_STORAGE, useValue: storage }] };
+}

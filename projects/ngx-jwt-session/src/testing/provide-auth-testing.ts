@@ -1,0 +1,72 @@
+import { DestroyRef, inject, makeEnvironmentProviders } from '@angular/core';
+import type { EnvironmentProviders } from '@angular/core';
+import { of } from 'rxjs';
+import { timerlessClock } from '../platform/clock';
+import { noStorage } from '../platform/storage';
+import { singleTab } from '../platform/tabs';
+import { restBackend } from '../rest/rest-backend';
+import { firstRecord } from '../session/issue';
+import { Session } from '../session/session';
+import { RUNTIME, type Runtime } from '../setup/runtime';
+import { AUTH_BACKEND, AUTH_OPTIONS } from '../setup/tokens';
+import { testToken } from './test-token';
+
+export interface AuthTestingOptions {
+  /** Default: true if `claims` are given. */
+  readonly signedIn?: boolean;
+  /** The user's claims, roles included. Any `login()` succeeds, as this user. */
+  readonly claims?: object;
+}
+
+/**
+ * A real session with no HTTP, timers or storage behind it. It needs no `provideAuth`; if there is
+ * one, its routes and the way its backend reads claims and writes headers apply.
+ *
+ * @example
+ * TestBed.configureTestingModule({
+ *   providers: [provideAuthTesting({ claims: { sub: '42', roles: ['admin'] } })],
+ * });
+ */
+export function provideAuthTesting(options: AuthTestingOptions = {}): EnvironmentProviders {
+  const useFactory = (): Runtime => testRuntime(options);
+  return makeEnvironmentProviders([{ provide: RUNTIME, useFactory }]);
+}
+
+function testRuntime({ claims, signedIn = !!claims }: AuthTestingOptions): Runtime {
+  const tokens = { accessToken: testToken(claims), refreshToken: 'test-refresh-token' };
+  const { headers, roles, userId, isRejected } =
+    inject(AUTH_BACKEND, { optional: true }) ?? restBackend();
+  const backend = restBackend({ headers, roles, userId, isRejected, expiry: () => undefined });
+  const record = firstRecord(backend, { tokens, requestedAt: 0, receivedAt: 0 }, 0);
+  const stored = signedIn ? JSON.stringify(record) : null;
+  const session: Session = new Session({
+    backend: {
+      ...backend,
+      // A refresh keeps the user, who may have come from `setTokens`.
+      refresh: ({ accessToken }) => ({ body: { accessToken } }),
+      login: () => ({ body: tokens }),
+    },
+    endpoints: { login: 'login', refresh: 'refresh' },
+    storage: { ...noStorage, getItem: () => stored },
+    storageKey: 'test',
+    timeoutMs: Infinity,
+    transport: (_url, { body }) => of({ status: 200, body, header: () => null }),
+    // Stopped, so that a test's fake clock cannot upset the session.
+    clock: { ...timerlessClock, now: () => 0 },
+    tabs: singleTab,
+  });
+  const lifetime = new AbortController();
+  inject(DestroyRef).onDestroy(() => {
+    session.stop();
+    lifetime.abort();
+  });
+  session.start();
+  return {
+    session,
+    options: inject(AUTH_OPTIONS, { optional: true }) ?? {},
+    isApiUrl: () => true,
+    isServer: false,
+    outside: (task) => task(),
+    destroyed: lifetime.signal,
+  };
+}
