@@ -43,6 +43,7 @@ async function revokeCookie(
   shared: SharedRecord,
   record: SessionRecord,
 ): Promise<void> {
-  const belongsToLaterLogin = (await env.tabs.advance(LATEST_LOGIN, 0)) > record.order;
+  const latestLogin = await env.tabs.advance(LATEST_LOGIN, shared.current?.order ?? 0);
+  const belongsToLaterLogin = latestLogin > record.order;
   if (!belongsToLaterLogin && (await revoke(env, tokensOf(record)))) await shared.store.remove();
 }

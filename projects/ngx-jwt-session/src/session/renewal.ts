@@ -121,7 +121,7 @@ export class Renewal {
       if (this.#state.active?.record.id !== record.id) next = ended(record, 'refused');
       else await env.tabs.advance(record.id, latestRank + 2);
     }
-    if (!isLate) await this.#shared.publish(next).noted;
+    await (isLate ? env.tabs.advance(record.id, Infinity) : this.#shared.publish(next).noted);
     return next;
   }
 

@@ -57,7 +57,9 @@ export function checkEndpoints(endpoints: AuthEndpoints | null): asserts endpoin
 export function checkOptions(options: AuthOptions): void {
   check('', options, {
     apiUrls: [
-      (urls) => Array.isArray(urls) && urls.every(isUrl),
+      // A bare host name would be read as a path of this origin.
+      (urls) =>
+        Array.isArray(urls) && urls.every((url) => isUrl(url) && !/^[\w-]+\./.test(url as string)),
       "a list of URLs like ['https://api.example.com'], with no wildcard",
     ],
     loginRoute: ROUTE,

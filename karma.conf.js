@@ -1,0 +1,22 @@
+import { findChromium, QUIET_FLAGS } from './scripts/find-chromium.ts';
+
+export default async function configure(config) {
+  process.env.CHROME_BIN = await findChromium();
+  const isRoot = process.getuid?.() === 0;
+  config.set({
+    frameworks: ['jasmine'],
+    plugins: ['karma-jasmine', 'karma-chrome-launcher'],
+    reporters: ['dots'],
+    listenAddress: '127.0.0.1',
+    hostname: '127.0.0.1',
+    browsers: ['Headless'],
+    browserNoActivityTimeout: 120_000,
+    client: { jasmine: { failSpecWithNoExpectations: true } },
+    customLaunchers: {
+      Headless: {
+        base: 'ChromeHeadless',
+        flags: [...QUIET_FLAGS, ...(isRoot ? ['--no-sandbox'] : [])],
+      },
+    },
+  });
+}

@@ -1,0 +1,180 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import * as fc from 'fast-check';
+import { restBackend } from '../src/rest/rest-backend';
+import { send } from '../src/session/send';
+import { Session } from '../src/session/session';
+import { LIFETIME_MS, Server } from './server';
+import { microtasks, Page, TIMEOUT_MS, World, type Mode } from './world';
+
+const TABS = 3;
+const runs = Number(process.env['MODEL_RUNS'] ?? 400);
+const seed = Number(process.env['MODEL_SEED'] ?? (process.env['MODEL_RUNS'] ? Date.now() : 1));
+
+/** Tabs with real sessions, and what must stay true of them. */
+class Scene {
+  world = new World();
+  server: Server;
+  tabs: { page: Page; session: Session; left: Set<string> }[] = [];
+  open: { page: Page; cancel?: () => void }[] = [];
+  loggedOut = new Set<string>();
+  /** How many families there were at the latest logout. Any of them may have been its victim. */
+  familiesAtLogout = 0;
+
+  constructor(readonly mode: Mode) {
+    this.server = new Server(this.world, mode === 'refresh cookie');
+  }
+
+  async start() {
+    const writes = [null];
+    this.load(0, writes);
+    this.login(0, 'alice');
+    await microtasks();
+    await this.world.drain();
+    for (let tab = 1; tab < TABS; tab++) {
+      this.load(tab, this.mode === 'duplicated tabs' ? [...writes] : writes);
+      await microtasks();
+    }
+  }
+
+  load(tab: number, writes = this.tabs[tab].page.writes) {
+    this.tabs[tab]?.page.close();
+    const page = new Page(this.world, writes);
+    const session = new Session({
+      backend: restBackend({ refreshCookie: this.server.usesCookie }),
+      endpoints: { login: 'login', refresh: 'refresh', logout: 'logout' },
+      storage: page.storage,
+      storageKey: 'model',
+      timeoutMs: TIMEOUT_MS,
+      transport: (url, { body }) => this.server.send(page, url, body),
+      clock: page.clock,
+      tabs: page.tabs,
+    });
+    const left = new Set<string>();
+    let shown;
+    session.state.changes.subscribe(() => {
+      const record = session.state.active?.record;
+      this.expect(!left.has(record?.id ?? ''), 'A session came back after its logout.');
+      if (!record && shown) this.checkEnd(shown, session.state.signOutReason);
+      shown = this.server.familyOf(record?.accessToken);
+    });
+    this.tabs[tab] = { page, session, left };
+    session.start();
+  }
+
+  /** A page takes longer to go away than its messages and its ledger writes take to arrive. */
+  async reload(tab: number) {
+    await this.world.drain((step) => step.sender === this.tabs[tab].page);
+    this.load(tab);
+  }
+
+  checkEnd(family, reason) {
+    const index = this.server.families.indexOf(family);
+    // With one cookie for all, a later login takes the place of a session even if its reply is lost.
+    const isDisplaced = this.server.usesCookie && index < this.server.families.length - 1;
+    const hasCause = family.wasRefused || index < this.familiesAtLogout || isDisplaced;
+    this.expect(hasCause, `A session ended (${reason}) with no logout or refusal.`);
+  }
+
+  login(tab: number, user: string) {
+    this.track(tab, this.tabs[tab].session.login({ user }));
+  }
+
+  logout(tab: number) {
+    const { session, left } = this.tabs[tab];
+    const id = session.state.active?.record.id;
+    if (id) {
+      this.loggedOut.add(id);
+      this.familiesAtLogout = this.server.families.length;
+    }
+    this.track(tab, session.logout());
+    if (id) left.add(id);
+    this.expect(!session.state.active, 'A logout did not clear at once.');
+  }
+
+  request(tab: number, isRead: boolean) {
+    const { session, page } = this.tabs[tab];
+    const owner = session.state.active?.record;
+    let attempts = 0;
+    const entry = { page, cancel: () => subscription.unsubscribe() };
+    const subscription = send(session, owner?.id, {
+      isRead: () => isRead,
+      dispatch: (active) => {
+        const token = active?.record.accessToken;
+        const user = JSON.stringify(this.server.familyOf(token)?.user);
+        this.expect(token ? user === owner?.user : isRead || !owner, 'A request ran as another.');
+        this.expect(++attempts <= 2, 'A request was replayed twice.');
+        return this.server.send(page, 'api', { token });
+      },
+      judge: ({ status }: any) => (status === 401 ? 'rejected' : 'accepted'),
+      replyOf: () => undefined,
+      toError: (error) => error,
+    }).subscribe({ error: (error) => this.expect(error.name === 'AuthError', error.stack) });
+    this.open.push(entry);
+    subscription.add(() => this.open.splice(this.open.indexOf(entry), 1));
+  }
+
+  track(tab: number, promise: Promise<unknown>) {
+    const entry = { page: this.tabs[tab].page };
+    this.open.push(entry);
+    promise
+      .catch((error) => this.expect(error.name === 'AuthError', error.stack))
+      .finally(() => this.open.splice(this.open.indexOf(entry), 1));
+  }
+
+  expect(holds: unknown, violation: string) {
+    if (!holds) this.server.violations.push(violation);
+  }
+
+  async finish() {
+    for (let round = 0; round < 4; round++) {
+      await this.world.drain();
+      await this.world.pass(TIMEOUT_MS);
+    }
+    await this.world.drain();
+    this.expect(!this.open.some(({ page }) => page.isOpen), 'A call never settled.');
+    const ids = () => this.tabs.map(({ session }) => session.state.active?.record.id);
+    const before = ids();
+    if (this.mode !== 'duplicated tabs') this.expect(new Set(before).size === 1, 'Tabs disagree.');
+    this.load(0);
+    await microtasks();
+    await this.world.drain();
+    this.expect(![...before, ...ids()].some((id) => this.loggedOut.has(id!)), 'A logout was lost.');
+    assert.deepEqual(this.server.violations, []);
+  }
+}
+
+const actions = {
+  step: [14, (scene: Scene, n) => scene.world.step(n)],
+  fault: [1, (scene: Scene, n) => scene.world.step(n, true)],
+  request: [5, (scene: Scene, n) => scene.request(n % TABS, n % 2 === 0)],
+  refresh: [2, (scene: Scene, n) => scene.track(n % TABS, scene.tabs[n % TABS].session.refresh())],
+  cancel: [1, (scene: Scene, n) => scene.open[n % scene.open.length]?.cancel?.()],
+  login: [2, (scene: Scene, n) => scene.login(n % TABS, n % 2 ? 'alice' : 'bob')],
+  logout: [1, (scene: Scene, n) => scene.logout(n % TABS)],
+  reload: [1, (scene: Scene, n) => scene.reload(n % TABS)],
+  online: [1, (scene: Scene, n) => scene.tabs[n % TABS].page.signal('online')],
+  void: [1, (scene: Scene) => scene.server.voidAccessTokens()],
+  wait: [1, (scene: Scene, n) => scene.world.pass(n * 500)],
+  expire: [1, (scene: Scene) => scene.world.drain().then(() => scene.world.pass(LIFETIME_MS))],
+} as const;
+
+const action = fc.oneof(
+  ...Object.entries(actions).map(([name, [weight]]) => ({ weight, arbitrary: fc.constant(name) })),
+);
+const stories = fc.array(fc.tuple(action, fc.nat(29)), { maxLength: 150, size: 'max' });
+
+for (const mode of ['shared storage', 'duplicated tabs', 'refresh cookie'] as const) {
+  test(`keeps its promises in any order of events, with ${mode}`, async () => {
+    const property = fc.asyncProperty(stories, async (story) => {
+      const scene = new Scene(mode);
+      await scene.start();
+      for (const [name, n] of story) {
+        await actions[name][1](scene, n);
+        await microtasks();
+      }
+      await scene.finish();
+    });
+    await fc.assert(property, { seed, numRuns: runs });
+  });
+}

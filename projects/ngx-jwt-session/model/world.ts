@@ -1,0 +1,165 @@
+import { Observable, Subject } from 'rxjs';
+import { withinTime } from '../src/session/time-limit';
+
+export type Mode = 'shared storage' | 'duplicated tabs' | 'refresh cookie';
+
+/** Something that has yet to happen. Steps of one lane happen in order. */
+interface Step {
+  lane: object;
+  /** Set on the delivery of a message, and on a ledger call: the page that it came from. */
+  sender?: Page;
+  run(): void;
+  /** Set on network steps: what happens if the connection fails here. */
+  fail?(): void;
+}
+
+export const TIMEOUT_MS = 10_000;
+
+export const microtasks = () => new Promise((resolve) => setImmediate(resolve));
+
+/** A browser profile in which the test decides what happens when. */
+export class World {
+  now = 1_900_000_000_000;
+  steps: Step[] = [];
+  pages = new Set<Page>();
+  ledger = new Map<string, number>();
+  locks = new Map<string, { page: Page; grant(): void }[]>();
+  #timers = new Set<{ at: number; run(): void }>();
+
+  after(delayMs: number, run: () => void) {
+    const timer = { at: this.now + delayMs, run };
+    this.#timers.add(timer);
+    return () => void this.#timers.delete(timer);
+  }
+
+  async step(choice: number, fails = false) {
+    const heads = this.steps.filter(
+      (step) => this.steps.find((s) => s.lane === step.lane) === step,
+    );
+    const step = heads[choice % heads.length];
+    if (step) await this.#take(step, fails);
+  }
+
+  async drain(wanted = (_step: Step) => true) {
+    for (let count = 0, step; (step = this.steps.find(wanted)); count++) {
+      if (count > 5000) throw new Error('The tabs never come to rest.');
+      await this.#take(this.steps.find(({ lane }) => lane === step.lane)!);
+    }
+  }
+
+  /** The network may take any time. News between tabs takes less than any time limit. */
+  async pass(ms: number) {
+    const end = this.now + ms;
+    for (;;) {
+      await this.drain((step) => !step.fail);
+      const [timer] = [...this.#timers].filter(({ at }) => at <= end).sort((a, b) => a.at - b.at);
+      this.now = Math.max(this.now, timer?.at ?? end);
+      if (!timer) return;
+      this.#timers.delete(timer);
+      timer.run();
+      await microtasks();
+    }
+  }
+
+  async #take(step: Step, fails = false) {
+    this.steps.splice(this.steps.indexOf(step), 1);
+    this.now++;
+    ((fails && step.fail) || step.run)();
+    await microtasks();
+  }
+}
+
+/** One load of one tab. `writes` is its storage's history, of which it sees a stale part. */
+export class Page {
+  isOpen = true;
+  #seen: number;
+  #signals = new Subject<any>();
+
+  constructor(
+    readonly world: World,
+    readonly writes: (string | null)[],
+  ) {
+    this.#seen = writes.length - 1;
+    world.pages.add(this);
+  }
+
+  clock = {
+    now: () => this.world.now,
+    after: (delayMs, run) => this.world.after(delayMs, () => this.isOpen && run()),
+  };
+
+  storage = {
+    getItem: () => this.writes[this.#seen],
+    setItem: (_key, value) => this.#write(value),
+    removeItem: () => this.#write(null),
+  };
+
+  tabs = {
+    signals: this.#signals,
+    post: (message) => this.#toOthers('messages', (other) => other.#signals.next({ message })),
+    advance: (key, value) =>
+      new Promise<number>((resolve) =>
+        this.#later(
+          'ledger',
+          () => {
+            this.world.ledger.set(key, Math.max(value, this.world.ledger.get(key) ?? 0));
+            resolve(this.world.ledger.get(key)!);
+          },
+          this,
+        ),
+      ),
+    lock: (name) => withinTime(this.clock, TIMEOUT_MS * 2, 'A tab', this.#queueFor(name)),
+  };
+
+  signal(signal: 'wake' | 'online') {
+    this.#signals.next(signal);
+  }
+
+  close() {
+    this.isOpen = false;
+    this.world.pages.delete(this);
+    for (const name of this.world.locks.keys()) this.#leave(name, ({ page }) => page === this);
+  }
+
+  #lanes = { messages: {}, storage: {}, ledger: {} };
+
+  #later(lane: 'messages' | 'storage' | 'ledger', run: () => void, sender?: Page) {
+    this.world.steps.push({ lane: this.#lanes[lane], sender, run: () => this.isOpen && run() });
+  }
+
+  #toOthers(lane: 'messages' | 'storage', run: (other: Page) => void) {
+    for (const other of this.world.pages) {
+      if (this.isOpen && other !== this)
+        other.#later(lane, () => run(other), lane === 'messages' ? this : undefined);
+    }
+  }
+
+  #write(value: string | null) {
+    if (!this.isOpen) return;
+    const index = (this.#seen = this.writes.push(value) - 1);
+    this.#toOthers('storage', (other) => {
+      if (other.writes !== this.writes) return;
+      other.#seen = Math.max(other.#seen, index);
+      other.signal('wake');
+    });
+  }
+
+  #queueFor(name: string) {
+    return new Observable<() => void>((subscriber) => {
+      let isHeld = false;
+      const leave = () => this.#leave(name, (each) => each === waiter);
+      const waiter = { page: this, grant: () => ((isHeld = true), subscriber.next(leave)) };
+      const queue = [...(this.world.locks.get(name) ?? []), waiter];
+      this.world.locks.set(name, queue);
+      if (queue.length === 1) waiter.grant();
+      return () => isHeld || leave();
+    });
+  }
+
+  #leave(name: string, leaves: (waiter) => boolean) {
+    const before = this.world.locks.get(name)!;
+    const queue = before.filter((waiter) => !leaves(waiter));
+    this.world.locks.set(name, queue);
+    if (queue[0] !== before[0]) queue[0]?.grant();
+  }
+}
