@@ -56,7 +56,7 @@ class Scene {
       const record = session.state.active?.record;
       this.expect(!left.has(record?.id ?? ''), 'A session came back after its logout.');
       if (!record && shown) this.checkEnd(shown, session.state.signOutReason);
-      shown = this.server.familyOf(record?.accessToken);
+      shown = record?.accessToken ? record : undefined;
     });
     this.tabs[tab] = { page, session, left };
     session.start();
@@ -68,11 +68,19 @@ class Scene {
     this.load(tab);
   }
 
-  checkEnd(family, reason) {
+  checkEnd(record, reason) {
+    const family = this.server.familyOf(record.accessToken)!;
+    const newest = `${this.server.families.indexOf(family)}.${family.received}`;
+    // A duplicated tab that missed a refresh has only a spent token once the others have moved on.
+    const isOrphan =
+      this.mode === 'duplicated tabs' &&
+      [record, ...this.tabs.map(({ session }) => session.state.active?.record)].every(
+        (each) => each?.refreshToken !== newest,
+      );
     const index = this.server.families.indexOf(family);
     // With one cookie for all, a later login takes the place of a session even if its reply is lost.
     const isDisplaced = this.server.usesCookie && index < this.server.families.length - 1;
-    const hasCause = family.wasRefused || index < this.familiesAtLogout || isDisplaced;
+    const hasCause = family.wasRefused || index < this.familiesAtLogout || isDisplaced || isOrphan;
     this.expect(hasCause, `A session ended (${reason}) with no logout or refusal.`);
   }
 

@@ -1,0 +1,100 @@
+import cookieParser from 'cookie-parser';
+import { Router, type CookieOptions, type Request, type Response } from 'express';
+import type { Database } from './database.ts';
+import { HttpError } from './http-error.ts';
+
+interface TokenRow {
+  access_token: string;
+  refresh_token: string;
+  refresh_expires_in: number;
+  remember: boolean;
+}
+
+/** How the refresh token travels. */
+interface Carrier {
+  read(request: Request): string;
+  /** Returns what to add to the reply's body. */
+  write(response: Response, row: TokenRow): object;
+  clear?(response: Response): void;
+}
+
+const COOKIE = 'refresh_token';
+const LONGEST_TEXT = 320;
+
+/** The refresh token is a field of the JSON bodies, as `restBackend()` expects. */
+export function bodyRoutes(database: Database): Router {
+  return routes(Router(), database, {
+    read: (request) => text(request, 'refreshToken'),
+    write: (_response, row) => ({ refreshToken: row.refresh_token }),
+  });
+}
+
+/** The refresh token is an HttpOnly cookie that goes to these three routes only. */
+export function cookieRoutes(
+  database: Database,
+  isAppOrigin: (origin?: string) => boolean,
+): Router {
+  const options = ({ req }: Response): CookieOptions => ({
+    httpOnly: true,
+    sameSite: 'strict',
+    secure: req.get('Origin')?.startsWith('https:'),
+    path: req.baseUrl,
+  });
+  // SameSite does not keep out a sibling subdomain or another port, so the origin is checked too.
+  const router = Router().use(cookieParser(), (request, _response, next) => {
+    if (isAppOrigin(request.get('Origin'))) return next();
+    throw new HttpError(403, 'This origin may not use the cookie. Add it to APP_ORIGINS.');
+  });
+  return routes(router, database, {
+    read: (request) => /^[\w-]+$/.exec(String(request.cookies[COOKIE]))?.[0] ?? '',
+    write(response, { refresh_token, refresh_expires_in, remember }) {
+      const maxAge = remember ? refresh_expires_in * 1000 : undefined;
+      response.cookie(COOKIE, refresh_token, { ...options(response), maxAge });
+      return {};
+    },
+    clear: (response) => response.clearCookie(COOKIE, options(response)),
+  });
+}
+
+function routes(router: Router, database: Database, carrier: Carrier): Router {
+  const answer = (response: Response, [row]: TokenRow[], refusal: string): void => {
+    if (!row) throw new HttpError(401, refusal);
+    const { access_token: accessToken, refresh_expires_in: refreshExpiresIn } = row;
+    response.json({ accessToken, refreshExpiresIn, ...carrier.write(response, row) });
+  };
+  return router
+    .post('/login', async (request, response) => {
+      const remember = field(request, 'remember') ?? false;
+      if (typeof remember !== 'boolean')
+        throw new HttpError(400, 'remember must be true or false.');
+      const given = [text(request, 'email'), text(request, 'password'), remember];
+      const rows = await database.query<TokenRow>('select * from sign_in($1, $2, $3)', ...given);
+      answer(response, rows, 'Wrong e-mail address or password.');
+    })
+    .post('/refresh', async (request, response) => {
+      const token = carrier.read(request);
+      const rows = await database.query<TokenRow>('select * from refresh_session($1)', token);
+      answer(response, rows, 'The session has ended.');
+    })
+    .post('/logout', async (request, response) => {
+      await database.query('select * from sign_out($1)', carrier.read(request));
+      carrier.clear?.(response);
+      response.status(204).end();
+    });
+}
+
+function field(request: Request, name: string): unknown {
+  return (request.body as Record<string, unknown> | undefined)?.[name];
+}
+
+function text(request: Request, name: string): string {
+  const value = field(request, name);
+  // PostgreSQL cannot hold a NUL.
+  if (typeof value === 'string' && value && value.length <= LONGEST_TEXT && !value.includes('\0')) {
+    return value;
+  }
+  throw new HttpError(
+    400,
+    `Send JSON in which ${name} is text of 1 to ${LONGEST_TEXT} characters.`,
+  );
+}

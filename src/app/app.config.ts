@@ -1,0 +1,45 @@
+import { provideHttpClient, withInterceptors } from '@angular/common/http';
+import { inject, provideBrowserGlobalErrorListeners, type ApplicationConfig } from '@angular/core';
+import { provideRouter } from '@angular/router';
+import { ApolloLink, InMemoryCache } from '@apollo/client';
+import { provideApollo } from 'apollo-angular';
+import { HttpLink } from 'apollo-angular/http';
+import { OperationTypeNode } from 'graphql';
+import { authInterceptor, provideAuth, restBackend, withBackend } from 'ngx-jwt-session';
+import { withIdleTimeout, withSlidingSession } from 'ngx-jwt-session';
+import { authLink } from 'ngx-jwt-session/apollo';
+import { authWsLink } from 'ngx-jwt-session/apollo-ws';
+import { routes } from './app.routes';
+
+export const appConfig: ApplicationConfig = {
+  providers: [
+    provideBrowserGlobalErrorListeners(),
+    provideRouter(routes),
+    provideHttpClient(withInterceptors([authInterceptor])),
+    provideAuth(
+      {
+        endpoints: {
+          login: '/api/cookie/login',
+          refresh: '/api/cookie/refresh',
+          logout: '/api/cookie/logout',
+        },
+        homeRoute: '/notes',
+        forbiddenRoute: '/unauthorized',
+      },
+      withBackend(restBackend({ refreshCookie: true })),
+      withSlidingSession(),
+      withIdleTimeout({ afterMs: 900_000, warnBeforeMs: 60_000 }),
+    ),
+    provideApollo(() => ({
+      link: ApolloLink.split(
+        ({ operationType }) => operationType === OperationTypeNode.SUBSCRIPTION,
+        authWsLink({ url: '/graphql' }),
+        ApolloLink.from([authLink(), inject(HttpLink).create({ uri: '/graphql' })]),
+      ),
+      // A list of notes always arrives whole.
+      cache: new InMemoryCache({
+        typePolicies: { Query: { fields: { notes: { merge: false } } } },
+      }),
+    })),
+  ],
+};

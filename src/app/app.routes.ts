@@ -1,0 +1,21 @@
+import type { Routes } from '@angular/router';
+import { authGuard, guestGuard } from 'ngx-jwt-session';
+import { Login } from './login/login';
+import { Notes } from './notes/notes';
+import { Profile } from './profile/profile';
+import { Unauthorized } from './unauthorized/unauthorized';
+
+export const routes: Routes = [
+  { path: 'login', title: 'Sign in', component: Login, canActivate: [guestGuard] },
+  { path: 'notes', title: 'Notes', component: Notes, canActivate: [authGuard] },
+  { path: 'profile', title: 'Profile', component: Profile, canActivate: [authGuard] },
+  {
+    path: 'admin',
+    title: 'Admin',
+    loadComponent: () => import('./admin/admin').then(({ Admin }) => Admin),
+    canMatch: [authGuard],
+    data: { roles: ['admin'] },
+  },
+  { path: 'unauthorized', title: 'No access', component: Unauthorized },
+  { path: '**', redirectTo: 'notes' },
+];
