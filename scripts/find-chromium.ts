@@ -16,6 +16,7 @@ export const QUIET_FLAGS: string[] = [
   '--disable-component-update',
   '--disable-quic',
   '--disable-sync',
+  '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost',
   '--no-first-run',
 ];
 

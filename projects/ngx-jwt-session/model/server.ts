@@ -13,6 +13,7 @@ export interface Family {
   received: number;
   isRevoked?: boolean;
   wasRefused?: boolean;
+  wasToldOfLogout?: boolean;
 }
 
 /** A strict server, behind a network whose every leg is a step of the world. */
@@ -44,6 +45,7 @@ export class Server {
       if (url === 'refresh' && generation < family?.received) {
         this.violations.push(`The spent token ${refreshToken} was sent.`);
       }
+      if (url === 'logout' && family) family.wasToldOfLogout = true;
       const deliver = (status, tokens?) => {
         if (subscriber.closed || !page.isOpen) return;
         if (tokens?.refreshToken) {

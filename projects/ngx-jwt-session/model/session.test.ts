@@ -4,7 +4,7 @@ import * as fc from 'fast-check';
 import { restBackend } from '../src/rest/rest-backend';
 import { send } from '../src/session/send';
 import { Session } from '../src/session/session';
-import { LIFETIME_MS, Server } from './server';
+import { LIFETIME_MS, Server, type Family } from './server';
 import { microtasks, Page, TIMEOUT_MS, World, type Mode } from './world';
 
 const TABS = 3;
@@ -18,6 +18,8 @@ class Scene {
   tabs: { page: Page; session: Session; left: Set<string> }[] = [];
   open: { page: Page; cancel?: () => void }[] = [];
   loggedOut = new Set<string>();
+  /** Families that the server must hear a logout for. A reload may cut that short. */
+  owed: Family[] = [];
   /** How many families there were at the latest logout. Any of them may have been its victim. */
   familiesAtLogout = 0;
 
@@ -65,6 +67,7 @@ class Scene {
   /** A page takes longer to go away than its messages and its ledger writes take to arrive. */
   async reload(tab: number) {
     await this.world.drain((step) => step.sender === this.tabs[tab].page);
+    this.owed = [];
     this.load(tab);
   }
 
@@ -92,6 +95,9 @@ class Scene {
     const { session, left } = this.tabs[tab];
     const id = session.state.active?.record.id;
     if (id) {
+      const { accessToken, refreshToken } = session.state.active!.record;
+      const family = this.server.familyOf(accessToken)!;
+      if (refreshToken?.endsWith(`.${family.received}`)) this.owed.push(family);
       this.loggedOut.add(id);
       this.familiesAtLogout = this.server.families.length;
     }
@@ -141,6 +147,10 @@ class Scene {
     }
     await this.world.drain();
     this.expect(!this.open.some(({ page }) => page.isOpen), 'A call never settled.');
+    this.expect(
+      this.owed.every((family) => family.wasToldOfLogout || family.wasRefused),
+      'A logout was not sent.',
+    );
     const ids = () => this.tabs.map(({ session }) => session.state.active?.record.id);
     const before = ids();
     if (this.mode !== 'duplicated tabs') this.expect(new Set(before).size === 1, 'Tabs disagree.');

@@ -9,7 +9,7 @@ export class LastInput {
   readonly #shareEveryMs: number;
   readonly #post: (time: number) => void;
   #time = 0;
-  #sharedAt = 0;
+  #sharedTime = 0;
   #cancelShare?: () => void;
 
   constructor(runtime: Runtime, shareEveryMs: number, onNews: () => void) {
@@ -48,7 +48,7 @@ export class LastInput {
 
   note(now: number): void {
     this.#time = now;
-    const waitMs = this.#sharedAt + this.#shareEveryMs - now;
+    const waitMs = this.#sharedTime + this.#shareEveryMs - now;
     if (waitMs <= 0 || waitMs > this.#shareEveryMs) this.share();
     else this.#cancelShare ??= this.#runtime.session.env.clock.after(waitMs, () => this.share());
   }
@@ -56,7 +56,7 @@ export class LastInput {
   share(): void {
     this.#cancelShare?.();
     this.#cancelShare = undefined;
-    this.#sharedAt = this.#runtime.session.env.clock.now();
+    this.#sharedTime = this.#time;
     this.#post(this.#time);
     try {
       localStorage.setItem(this.#key, String(this.#time));

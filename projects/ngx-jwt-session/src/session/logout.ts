@@ -23,8 +23,10 @@ export async function logOut(
     if (over.undelivered) {
       return underLock(tabs, COOKIE_LOCK, () => revokeCookie(env, shared, record)).catch(ignore);
     }
-    // If these tokens are spent, the tab that has their successor revokes that.
-    return (await latestRank) > rank(record) || revoke(env, tokensOf(record));
+    // If these tokens are spent, the tab that has their successor revokes that. An infinite rank
+    // is only this very logout, noted first by a tab that has heard of it.
+    const latest = await latestRank;
+    return (latest > rank(record) && latest < Infinity) || revoke(env, tokensOf(record));
   };
   await Promise.all([noted, stored, tellServer()]);
 }

@@ -15,8 +15,10 @@ export function redact(body: unknown, sent: object): unknown {
   });
   const text = JSON.stringify(body ?? null, (key, value: unknown) => {
     if (typeof value !== 'string') return value;
-    if (TOKEN_FIELD.test(key)) return BLANK;
-    const blank = (rest: string, secret: string): string => rest.replaceAll(secret, BLANK);
+    if (TOKEN_FIELD.test(key) || secrets.includes(value)) return BLANK;
+    // A secret of a letter or two is part of most words.
+    const blank = (rest: string, secret: string): string =>
+      secret.length > 2 ? rest.replaceAll(secret, BLANK) : rest;
     return secrets.reduce(blank, value.replace(JWT, BLANK));
   });
   return JSON.parse(text);

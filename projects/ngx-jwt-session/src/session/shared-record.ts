@@ -52,8 +52,11 @@ export class SharedRecord {
     };
     const stored = store();
     if (!isLogin) post();
-    const noted = isLogin ? [LATEST_LOGIN, record.order] : [record.id, rank(record)];
-    return { noted: tabs.advance(...(noted as [string, number])), stored };
+    const noted = isLogin
+      ? tabs.advance(LATEST_LOGIN, record.order)
+      : tabs.advance(record.id, rank(record));
+    // A tab that is loading just now misses the first message, and may look before the note.
+    return { noted: isLoggedOut(record) ? noted.then(post) : noted, stored };
   }
 
   hear(message: unknown): void {

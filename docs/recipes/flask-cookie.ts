@@ -1,0 +1,10 @@
+import { provideAuth, restBackend, withBackend } from 'ngx-jwt-session';
+
+export const auth = provideAuth(
+  { endpoints: { login: '/login', refresh: '/refresh', logout: '/logout' } },
+  withBackend(
+    restBackend({
+      refreshCookie: { csrfCookie: 'csrf_refresh_token', csrfHeader: 'X-CSRF-TOKEN' },
+    }),
+  ),
+);

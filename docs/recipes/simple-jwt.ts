@@ -1,0 +1,13 @@
+import { provideAuth, withBackend } from 'ngx-jwt-session';
+import { simpleJwt } from 'ngx-jwt-session/backends';
+
+export const auth = provideAuth(
+  {
+    endpoints: {
+      login: '/api/token/',
+      refresh: '/api/token/refresh/',
+      logout: '/api/token/blacklist/',
+    },
+  },
+  withBackend(simpleJwt()),
+);

@@ -1,0 +1,13 @@
+import { provideAuth, restBackend, withBackend, withStorage } from 'ngx-jwt-session';
+
+export const auth = provideAuth(
+  { endpoints: { login: '/login', refresh: '/login/refresh' }, loginRoute: '/unauthorized' },
+  withStorage('session'),
+  withBackend(
+    restBackend({
+      refresh: ({ refreshToken }) => ({ form: { RefreshToken: refreshToken } }),
+      headers: ({ accessToken }) => ({ authorization: accessToken }),
+      expiry: (claims) => claims['TOKEN_EXPIRATION_DATE'] ?? Number(claims['exp']) * 1000,
+    }),
+  ),
+);

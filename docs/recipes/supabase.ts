@@ -1,0 +1,30 @@
+import { provideAuth, restBackend, withBackend } from 'ngx-jwt-session';
+
+const apikey = 'your-publishable-key';
+const token = 'https://your-project.supabase.co/auth/v1/token';
+const logout = 'https://your-project.supabase.co/auth/v1/logout?scope=local';
+const headers = ({ accessToken = '' }): Record<string, string> => ({
+  apikey,
+  Authorization: `Bearer ${accessToken}`,
+});
+
+export const auth = provideAuth(
+  {
+    endpoints: {
+      login: `${token}?grant_type=password`,
+      refresh: `${token}?grant_type=refresh_token`,
+      logout,
+    },
+  },
+  withBackend(
+    restBackend({
+      login: (body) => ({ body, headers: { apikey } }),
+      refresh: ({ refreshToken }) => ({
+        body: { refresh_token: refreshToken },
+        headers: { apikey },
+      }),
+      logout: (tokens) => ({ headers: headers(tokens) }),
+      headers,
+    }),
+  ),
+);

@@ -1,0 +1,64 @@
+import { provideAuth, restBackend, withBackend, withStorage } from 'ngx-jwt-session';
+import { withIdleTimeout, withSlidingSession } from 'ngx-jwt-session';
+import { adoptOldTokens } from '../../../docs/recipes/adopt-tokens';
+import { auth as anyDocument } from '../../../docs/recipes/any-document';
+import { cookieStore } from '../../../docs/recipes/cookie-store';
+import { auth as feathers } from '../../../docs/recipes/feathers';
+import { auth as graphqlPair } from '../../../docs/recipes/graphql-pair';
+import { auth as hasura } from '../../../docs/recipes/hasura';
+import { auth as hasuraArguments } from '../../../docs/recipes/hasura-arguments';
+import { auth as oauth2 } from '../../../docs/recipes/oauth2';
+import { auth as replyHeaders } from '../../../docs/recipes/reply-headers';
+import { auth as singleToken } from '../../../docs/recipes/single-token';
+import { auth as spring } from '../../../docs/recipes/spring';
+
+const slowly = (act) => new Promise<any>((resolve) => setTimeout(() => resolve(act()), 80));
+
+/** Asynchronous, and invisible to the library's `storage` listener. */
+export const slowStore = {
+  reads: 0,
+  getItem: (key) => (slowStore.reads++, slowly(() => localStorage.getItem(`${key}.slow`))),
+  setItem: (key, value) => slowly(() => localStorage.setItem(`${key}.slow`, value)),
+  removeItem: (key) => slowly(() => localStorage.removeItem(`${key}.slow`)),
+};
+
+const recipes = {
+  spring,
+  singleToken,
+  graphqlPair,
+  graphqlPairInCookie: [graphqlPair, cookieStore],
+  replyHeaders,
+  hasura,
+  hasuraArguments,
+  anyDocument: anyDocument(slowStore, () => slowly(() => 'alice')),
+  oauth2,
+  feathers,
+};
+
+export function authProviders(setup) {
+  const {
+    recipe,
+    config,
+    storage = 'local',
+    refreshCookie,
+    idle,
+    sliding,
+    adopts,
+    api = '',
+  } = setup;
+  const endpoints = {
+    login: `${api}/api/login`,
+    refresh: `${api}/api/refresh`,
+    logout: `${api}/api/logout`,
+  };
+  const features = [
+    withStorage(storage === 'slow' ? slowStore : storage),
+    withBackend(restBackend({ refreshCookie })),
+    ...(idle ? [withIdleTimeout(idle)] : []),
+    ...(sliding ? [withSlidingSession()] : []),
+  ];
+  return [
+    recipes[recipe] ?? provideAuth({ endpoints, ...config }, ...features),
+    adopts ? adoptOldTokens : [],
+  ];
+}

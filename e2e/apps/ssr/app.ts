@@ -1,0 +1,108 @@
+import { HttpClient, provideHttpClient, withInterceptors } from '@angular/common/http';
+import {
+  afterEveryRender,
+  ApplicationRef,
+  ChangeDetectionStrategy,
+  Component,
+} from '@angular/core';
+import { DOCUMENT, inject, provideZoneChangeDetection, REQUEST } from '@angular/core';
+import { provideClientHydration, withHttpTransferCacheOptions } from '@angular/platform-browser';
+import { provideRouter, RouterOutlet } from '@angular/router';
+import {
+  AUTH_BACKEND,
+  AUTH_STORAGE,
+  authGuard,
+  authInterceptor,
+  AuthService,
+} from 'ngx-jwt-session';
+import { provideAuth, restBackend, withIdleTimeout, withSlidingSession } from 'ngx-jwt-session';
+import { cookieStore } from '../../../docs/recipes/cookie-store';
+
+/** Plain fields and eager checking, so that only zone.js can bring these views up to date. */
+@Component({
+  selector: 'app-root',
+  imports: [RouterOutlet],
+  changeDetection: ChangeDetectionStrategy.Eager,
+  template: `<header>{{ auth.status() }}</header>
+    <footer>{{ lastEvent }}</footer>
+    <main><router-outlet /></main>`,
+})
+export class App {
+  auth = inject(AuthService);
+  lastEvent = '';
+
+  constructor() {
+    const app = inject(ApplicationRef);
+    const probe: any = { auth: this.auth, renders: 0 };
+    this.auth.events$.subscribe(({ type }) => (this.lastEvent = type));
+    afterEveryRender(
+      () => probe.renders++ || app.whenStable().then(() => Object.assign(window, { probe })),
+    );
+  }
+}
+
+@Component({
+  selector: 'app-private',
+  changeDetection: ChangeDetectionStrategy.Eager,
+  template: 'Secrets of {{ me }}',
+})
+class Private {
+  me = '';
+
+  constructor() {
+    inject(HttpClient)
+      .get<any>('/api/me')
+      .subscribe(({ me }) => (this.me = me));
+  }
+}
+
+@Component({
+  selector: 'app-public',
+  changeDetection: ChangeDetectionStrategy.Eager,
+  template: '{{ news }}',
+})
+class Public {
+  news = '';
+
+  constructor() {
+    inject(HttpClient)
+      .get<any>('/api/news')
+      .subscribe(({ news }) => (this.news = news));
+  }
+}
+
+/** The test picks the set-up with a cookie, which both sides can read. */
+function isMode(mode) {
+  const request = inject(REQUEST);
+  return (request ? request.headers.get('Cookie') : inject(DOCUMENT).cookie)?.includes(
+    `mode=${mode}`,
+  );
+}
+
+export const providers = [
+  provideZoneChangeDetection(),
+  provideClientHydration(withHttpTransferCacheOptions({ includePostRequests: true })),
+  provideRouter([
+    { path: 'private', component: Private, canActivate: [authGuard] },
+    { path: 'matched', component: Private, canMatch: [authGuard] },
+    { path: '**', component: Public },
+  ]),
+  provideHttpClient(withInterceptors([authInterceptor])),
+  provideAuth(
+    { endpoints: { login: '/api/login', refresh: '/api/refresh', logout: '/api/logout' } },
+    withSlidingSession(),
+    withIdleTimeout({ afterMs: 900_000 }),
+  ),
+  {
+    provide: AUTH_BACKEND,
+    useFactory: () =>
+      restBackend({
+        headers: ({ accessToken }) => ({ 'x-token': accessToken }),
+        refreshCookie: isMode('refresh-cookie'),
+      }),
+  },
+  {
+    provide: AUTH_STORAGE,
+    useFactory: () => (isMode('cookie-store') ? (cookieStore as any).useFactory() : 'local'),
+  },
+];

@@ -1,0 +1,17 @@
+import { defineConfig } from '@playwright/test';
+import { findChromium, findOnPath, QUIET_FLAGS } from './scripts/find-chromium.ts';
+
+// Looked up once: workers load this file too, and inherit the answer.
+const executablePath = (process.env['CHROME_BIN'] = await findChromium());
+const hasFirefox = !!findOnPath(['firefox-esr', 'firefox']);
+
+export default defineConfig({
+  testDir: 'e2e',
+  reporter: 'list',
+  workers: 1,
+  timeout: 60_000,
+  expect: { timeout: 10_000 },
+  forbidOnly: !!process.env['CI'],
+  use: { launchOptions: { executablePath, args: QUIET_FLAGS } },
+  projects: [{ name: 'chromium' }, ...(hasFirefox ? [{ name: 'firefox', grep: /@firefox/ }] : [])],
+});
