@@ -1,0 +1,61 @@
+import { once } from 'node:events';
+import type { AddressInfo } from 'node:net';
+import { cpus } from 'node:os';
+import { chromium } from '@playwright/test';
+import express from 'express';
+import { findChromium, QUIET_FLAGS } from '../scripts/find-chromium.ts';
+import { bundleOf, CORE, sharesOfCore } from './sizes.ts';
+
+const MEASURES = {
+  requestTime: 'A request through HttpClient with a fresh token',
+  roundTrips: '200 requests that meet an expiry',
+  steadyUser: 'A request each minute for ten lifetimes',
+  waiting: '10,000 waiting requests against 1,000',
+};
+
+const BUNDLES: Record<string, [from: string, names: string[]]> = {
+  'ngx-jwt-session': ['ngx-jwt-session', CORE],
+  '+ withIdleTimeout': ['ngx-jwt-session', [...CORE, 'withIdleTimeout', 'IdleTimeout']],
+  '+ withSlidingSession': ['ngx-jwt-session', [...CORE, 'withSlidingSession']],
+  '+ withDebugLogging': ['ngx-jwt-session', [...CORE, 'withDebugLogging']],
+  '- authGuard': ['ngx-jwt-session', CORE.filter((name) => name !== 'authGuard')],
+  'ngx-auth': ['ngx-auth', ['AuthModule', 'AUTH_SERVICE', 'protectedGuard']],
+  '@auth0/angular-jwt': ['@auth0/angular-jwt', ['JwtModule', 'JwtHelperService']],
+  'angular-oauth2-oidc': ['angular-oauth2-oidc', ['provideOAuthClient', 'OAuthService']],
+};
+
+const server = express()
+  .get('/', (_request, response) => {
+    // Isolation gives the page a fine clock.
+    response.set({
+      'Cross-Origin-Opener-Policy': 'same-origin',
+      'Cross-Origin-Embedder-Policy': 'require-corp',
+    });
+    response.send('<script type="module" src="main.js"></script>');
+  })
+  .use(express.static('dist/bench/browser'))
+  .listen(0, '127.0.0.1');
+await once(server, 'listening');
+const browser = await chromium.launch({
+  executablePath: await findChromium(),
+  args: [...QUIET_FLAGS, '--js-flags=--expose-gc', '--enable-precise-memory-info'],
+});
+console.log(`Chromium ${browser.version()}, ${cpus().length} × ${cpus()[0].model}`);
+for (const [name, title] of Object.entries(MEASURES)) {
+  const page = await browser.newPage();
+  await page.goto(`http://127.0.0.1:${(server.address() as AddressInfo).port}`);
+  console.log(`\n${title}`);
+  console.table(await page.evaluate(`measures.${name}()`));
+  await page.close();
+}
+await browser.close();
+server.close();
+
+console.log('\nBytes, minified and gzipped');
+console.table(
+  Object.fromEntries(
+    Object.entries(BUNDLES).map(([name, parts]) => [name, bundleOf(...parts).gzipped]),
+  ),
+);
+console.log('\nShares of the minified core, %');
+console.table(sharesOfCore());

@@ -1,0 +1,53 @@
+import js from '@eslint/js';
+import angular from 'angular-eslint';
+import { defineConfig, globalIgnores } from 'eslint/config';
+import globals from 'globals';
+import ts from 'typescript-eslint';
+
+const LIBRARY = 'projects/ngx-jwt-session';
+const TESTS = ['**/*.{spec,test}.ts', '**/test/**', `${LIBRARY}/model/**`, 'e2e/**', 'checks/**'];
+
+export default defineConfig(
+  globalIgnores(['dist', '.angular', '.cache', 'test-results']),
+  {
+    files: ['**/*.js'],
+    extends: [js.configs.recommended],
+    languageOptions: { globals: globals.node },
+  },
+  {
+    files: ['**/*.ts'],
+    extends: [js.configs.recommended, ts.configs.recommended, angular.configs.tsRecommended],
+    processor: angular.processInlineTemplates,
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
+      // The patterns that turn control characters down have to name them.
+      'no-control-regex': 'off',
+    },
+  },
+  {
+    files: [`${LIBRARY}/src/session/*.ts`],
+    ignores: TESTS,
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        {
+          patterns: [{ group: ['../*', '@angular/*'], message: 'Imports point toward the core.' }],
+        },
+      ],
+    },
+  },
+  {
+    files: TESTS,
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': 'off',
+      '@typescript-eslint/no-explicit-any': 'off',
+      '@angular-eslint/prefer-on-push-component-change-detection': 'off',
+      'no-empty-pattern': 'off',
+    },
+  },
+  {
+    files: ['**/*.html'],
+    extends: [angular.configs.templateRecommended, angular.configs.templateAccessibility],
+  },
+);

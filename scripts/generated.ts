@@ -1,0 +1,37 @@
+import { globSync, readFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import ts from 'typescript';
+
+const RECIPE_BLOCK = /(<!-- (\S+\.ts) -->\s+```ts\n)[^]*?(```)/g;
+const CHUNK_HASH = /\b(backend|tokens|ports|record)-[\w-]{8}(?=\.(js|d\.ts))/g;
+
+const read = (path: string): string => readFileSync(path, 'utf8');
+
+/** What each file that is made from others should hold. Needs a build of the library. */
+export function generatedFiles(): Map<string, string> {
+  const pages = globSync(['README.md', 'docs/**/*.md']);
+  return new Map([
+    ['goldens/public-api.txt', publicApi()],
+    ...pages.map((page): [string, string] => [page, withRecipes(page)]),
+  ]);
+}
+
+/** The published declarations, without their comments. */
+function publicApi(): string {
+  const printer = ts.createPrinter({ removeComments: true, newLine: ts.NewLineKind.LineFeed });
+  return globSync('dist/ngx-jwt-session/types/*.d.ts')
+    .sort()
+    .map((path) => {
+      const source = ts.createSourceFile(path, read(path), ts.ScriptTarget.Latest);
+      return `// ${basename(path)}\n${printer.printFile(source)}`.replace(CHUNK_HASH, '$1');
+    })
+    .join('\n');
+}
+
+/** A code block under `<!-- path.ts -->` is that file, less its imports. */
+function withRecipes(page: string): string {
+  return read(page).replace(RECIPE_BLOCK, (_, start: string, path: string, end: string) => {
+    const code = read(join(dirname(page), path)).replace(/^import [^;]+;\n+/gm, '');
+    return start + code + end;
+  });
+}
