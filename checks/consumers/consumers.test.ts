@@ -79,6 +79,8 @@ for (const { title, angular, flags = [], packages, runsVitest } of consumers) {
       '--skip-tests',
       ...flags,
     );
+    // The CLI asks for its own patch version, which a mirror may not have of the builder yet.
+    run(app, 'npm', 'pkg', 'set', `devDependencies.@angular/build=^${angular}`);
     run(app, 'npm', 'install', ...packages);
     assert.equal(existsSync(join(app, 'node_modules/graphql')), hasApollo);
 

@@ -10,7 +10,7 @@ export const timerlessClock: Clock = { now: () => Date.now(), after: () => () =>
 
 export function browserClock(outside: Outside, destroyed: AbortSignal): Clock {
   const pending = new Set<() => void>();
-  // Firing every timer makes all waiting work give up, and so let go of its locks.
+  // Firing every timer makes all waiting work give up, and cancels its requests.
   destroyed.addEventListener('abort', () => pending.forEach((fire) => fire()));
   return {
     now: () => Date.now(),

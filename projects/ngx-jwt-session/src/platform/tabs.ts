@@ -51,6 +51,17 @@ export function browserTabs(options: BrowserTabsOptions): Tabs {
   const signals = new Subject<TabSignal>();
   const ledger = browserLedger(name, clock);
   const wake = (): void => signals.next('wake');
+  // Work that was under way when the app was destroyed may never get to its release.
+  const lock = async (what: string): Promise<() => void> => {
+    const unlock = await browserLock(`${name}:${what}`, timeoutMs, clock, ledger);
+    const release = (): void => {
+      signal.removeEventListener('abort', release);
+      unlock();
+    };
+    if (signal.aborted) release();
+    else signal.addEventListener('abort', release);
+    return release;
+  };
   return outside(() => {
     onWake(wake, signal);
     addEventListener('online', () => signals.next('online'), { signal });
@@ -62,7 +73,7 @@ export function browserTabs(options: BrowserTabsOptions): Tabs {
     return {
       signals,
       post: openChannel(name, (message) => signals.next({ message }), signal),
-      lock: (lock) => browserLock(`${name}:${lock}`, timeoutMs, clock, ledger),
+      lock,
       advance: (key, value) => ledger(key, (noted) => Math.max(noted, value)),
     };
   });

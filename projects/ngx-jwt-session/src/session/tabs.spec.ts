@@ -134,4 +134,16 @@ describe('tabs', () => {
     expect(listeners.calls.allArgs().filter(([, , on]: any) => !on?.signal?.aborted)).toEqual([]);
     expect(localStorage.getItem(storageKey)).toBe(stored);
   });
+
+  it('lets go of the lock when destroyed while IndexedDB is busy', async () => {
+    const tab = await signedInTab(local);
+    const isLocked = async () => (await navigator.locks.query()).held!.length > 0;
+    spyOn(indexedDB, 'open').and.returnValue({} as IDBOpenDBRequest);
+    tab.auth.refresh().catch(() => undefined);
+    await until(isLocked);
+    await until(() => (indexedDB.open as jasmine.Spy).calls.any());
+    tab.close();
+    await until(async () => !(await isLocked()));
+    expect(server.to('/api/refresh')).toEqual([]);
+  });
 });
