@@ -76,7 +76,6 @@ for (const { title, angular, flags = [], packages, runsVitest } of consumers) {
       '--defaults',
       '--skip-git',
       '--skip-install',
-      '--skip-tests',
       ...flags,
     );
     // The CLI asks for its own patch version, which a mirror may not have of the builder yet.
@@ -106,6 +105,7 @@ for (const { title, angular, flags = [], packages, runsVitest } of consumers) {
     ng('build');
     await survivesAnExpiry(join(app, 'dist', name, 'browser'));
     if (runsVitest) {
+      rmSync(source('app.spec.ts'));
       cpSync('checks/consumers/pages/signed-in.spec.ts', source('signed-in.spec.ts'));
       assert.match(ng('test', '--no-watch'), /2 passed/);
     }

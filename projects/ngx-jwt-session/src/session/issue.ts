@@ -1,6 +1,6 @@
 import type { AuthBackend, AuthTokens } from './backend';
 import type { SessionRecord } from './record';
-import { claimsOf, expiryOf, positive, rolesOf, userOf } from './tokens';
+import { claimsOf, cleanTokens, expiryOf, positive, rolesOf, userOf } from './tokens';
 
 /** Tokens, with what is known of when they were made. */
 export interface Issued {
@@ -9,6 +9,11 @@ export interface Issued {
   readonly receivedAt: number;
   /** The server's clock, to the second, at some moment between the two. */
   readonly serverTime?: number;
+}
+
+/** Tokens that came with no call of ours. Throws `bad-response` if they are unusable. */
+export function received(tokens: unknown, now: number): Issued {
+  return { tokens: cleanTokens(tokens), requestedAt: now, receivedAt: now };
 }
 
 /** The time that a token says it was made at. */

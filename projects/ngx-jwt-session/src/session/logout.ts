@@ -17,8 +17,7 @@ export async function logOut(
   const { tabs, backend } = env;
   const over = { ...ended(record, reason), undelivered: !!backend.refreshCookie };
   const latestRank = tabs.advance(record.id, rank(record));
-  const { noted, stored } = shared.publish(over);
-  shared.adopt(over, true);
+  const { noted, stored } = shared.commit(over);
   const tellServer = async (): Promise<unknown> => {
     if (over.undelivered) {
       return underLock(tabs, COOKIE_LOCK, () => revokeCookie(env, shared, record)).catch(ignore);
@@ -38,6 +37,11 @@ export async function logOut(
 export async function deliverLogout(env: Environment, shared: SharedRecord): Promise<void> {
   const stored = await shared.store.read();
   if (stored?.undelivered) await revokeCookie(env, shared, stored);
+}
+
+export function retryLogout(env: Environment, shared: SharedRecord): void {
+  if (!shared.current?.undelivered) return;
+  underLock(env.tabs, COOKIE_LOCK, () => deliverLogout(env, shared)).catch(ignore);
 }
 
 async function revokeCookie(

@@ -15,6 +15,8 @@ const FIRST_PAUSE_MS = 1000;
 const LONGEST_PAUSE_MS = 30_000;
 const LONGEST_RETRY_AFTER_MS = 3_600_000;
 const COOKIE_CATCH_UP_MS = 1000;
+/** Attached tokens make revisions with no lock. A refresh outranks those made while it ran. */
+const LEAD_OVER_ATTACHED = 100;
 
 interface Pause {
   readonly error: AuthError;
@@ -89,7 +91,7 @@ export class Renewal {
       if (typeof outcome === 'number') {
         if (await this.#catchUp()) continue;
         // No tab has the successor any more. A cookie still does; a spent token is worth nothing.
-        if (!backend.refreshCookie || outcome === Infinity) return this.#expire(record);
+        if (!backend.refreshCookie || outcome % 2 !== 0) return this.#expire(record);
         missedRank = outcome;
       } else if (outcome && 'error' in outcome) {
         if (due() !== active) continue;
@@ -109,9 +111,11 @@ export class Renewal {
     let next = ended(record, now < active.endsAt ? 'refused' : 'expired');
     if (now < active.renewableUntil) {
       const result = await requestTokens(env, 'refresh', tokensOf(record));
-      const base = { ...record, rev: latestRank >> 1 };
-      if ('tokens' in result) next = nextRecord(env.backend, base, result);
-      else if (result.error.code === 'session-expired') next = ended(base, 'refused');
+      const rev = latestRank / 2;
+      const lead = env.backend.readAttachedTokens ? LEAD_OVER_ATTACHED : 0;
+      if ('tokens' in result)
+        next = nextRecord(env.backend, { ...record, rev: rev + lead }, result);
+      else if (result.error.code === 'session-expired') next = ended({ ...record, rev }, 'refused');
       else return result;
     }
     const isLate = this.#isLoggedOut && !next.ended;
@@ -138,9 +142,7 @@ export class Renewal {
   }
 
   #expire(record: SessionRecord): void {
-    const over = ended(record, 'expired');
-    this.#shared.publish(over);
-    this.#shared.adopt(over, true);
+    this.#shared.commit(ended(record, 'expired'));
   }
 
   #fail({ error, retryAfterMs = 0 }: Failure): never {

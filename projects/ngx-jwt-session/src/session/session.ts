@@ -1,16 +1,17 @@
 import type { Subscription } from 'rxjs';
 import { activate, isFresh, tokensOf, type ActiveSession } from './active-session';
+import { withAttachedTokens } from './attached-tokens';
 import { AuthError, badConfig, ignore, sessionGone } from './auth-error';
-import { requestTokens, revoke, type Failure } from './auth-server';
+import { requestTokens, revoke } from './auth-server';
 import type { AuthReply, AuthTokens } from './backend';
-import { firstRecord, nextRecord, type Issued } from './issue';
-import { deliverLogout, logOut } from './logout';
-import { underLock, type Environment, type TabSignal } from './ports';
+import { received } from './issue';
+import { Logins } from './login';
+import { logOut, retryLogout } from './logout';
+import type { Environment, TabSignal } from './ports';
 import { isLoggedOut, type SessionRecord } from './record';
-import { COOKIE_LOCK, Renewal } from './renewal';
+import { Renewal } from './renewal';
 import { SessionState } from './session-state';
-import { LATEST_LOGIN, SharedRecord } from './shared-record';
-import { cleanTokens, expiryOf, userOf } from './tokens';
+import { SharedRecord } from './shared-record';
 
 /** The session core: every decision is made here or in this folder, with nothing of Angular. */
 export class Session {
@@ -23,19 +24,23 @@ export class Session {
   beforeUse?: (now: number) => void;
 
   readonly #shared: SharedRecord;
+  readonly #logins: Logins;
+  /** That of the session shown now. */
   #renewal!: Renewal;
   /** Set until the storage has been read once. */
   #loading?: Promise<void>;
   #isLoggingOutUnread = false;
-  /** Counts logins and logouts, in any tab. A login only lands if it is still the latest. */
-  #turn = 0;
-  #latestOrder = 0;
   #cancelEnd?: () => void;
   #signals?: Subscription;
 
   constructor(readonly env: Environment) {
     const { state } = this;
     this.#shared = new SharedRecord(env, (record, isOwn) => this.#show(record, isOwn));
+    this.#logins = new Logins(env, this.#shared, (record) => {
+      this.ownId = record.id;
+      state.finishRestoring();
+      this.#shared.adopt(record, true);
+    });
     this.restored = new Promise((resolve) => {
       state.changes.subscribe(() => state.status !== 'restoring' && resolve());
     });
@@ -46,11 +51,11 @@ export class Session {
     let loaded: () => void;
     this.#loading = new Promise((resolve) => (loaded = resolve));
     this.#signals = tabs.signals.subscribe((signal) => this.#react(signal));
-    void tabs.advance(LATEST_LOGIN, 0).then((order) => (this.#latestOrder = order));
+    void this.#logins.learnLatest();
     void this.#shared.sync(() => {
       this.#loading = undefined;
       loaded();
-      this.#retryLogout();
+      retryLogout(this.env, this.#shared);
       const { active } = this.state;
       const finish = (): void => this.state.finishRestoring();
       if (!active || (active.record.accessToken && clock.now() < active.endsAt)) finish();
@@ -78,18 +83,14 @@ export class Session {
 
   /** The session `id` with a token that can be sent, and that is not the `rejected` one. */
   async acquire(id: string, rejected?: ActiveSession): Promise<ActiveSession> {
-    let active = this.usable();
-    let wasRenewed = false;
-    while (!active || active === rejected || active.record.id !== id) {
-      const held = this.state.active;
-      if (held?.record.id !== id || this.#shared.closed) throw sessionGone(held);
+    const usable = this.usable();
+    for (let wasRenewed = false; ; wasRenewed = true) {
+      const { active } = this.state;
+      if (active?.record.id !== id || this.#shared.closed) throw sessionGone(active);
       // However short its life, a token that has just come is as good as they get.
-      if (wasRenewed && held !== rejected) return held;
-      await this.#renewal.renew(held);
-      wasRenewed = true;
-      active = undefined;
+      if ((usable || wasRenewed) && active !== rejected) return active;
+      await this.#renewal.renew(active);
     }
-    return active;
   }
 
   /** Null if nobody is signed in, or is any more. */
@@ -120,16 +121,16 @@ export class Session {
   }
 
   login(credentials: object): Promise<void> {
-    return this.#begin(() => requestTokens(this.env, 'login', credentials));
+    return this.#logins.begin(() => requestTokens(this.env, 'login', credentials), this.#loading);
   }
 
   async setTokens(given: AuthTokens): Promise<void> {
-    const issued = this.#received(given);
-    return this.#begin(async () => issued);
+    const issued = received(given, this.env.clock.now());
+    return this.#logins.begin(async () => issued, this.#loading);
   }
 
   async logout(reason: 'logout' | 'idle' = 'logout'): Promise<void> {
-    this.#turn++;
+    this.#logins.overtake();
     if (this.#loading && !this.#shared.current) {
       this.#isLoggingOutUnread = true;
       this.state.finishRestoring();
@@ -139,59 +140,10 @@ export class Session {
     return logOut(this.env, this.#shared, reason);
   }
 
-  /** The HTTP cache replays old headers, so only newer tokens for the same user count. */
   adoptAttachedTokens(reply: AuthReply, sent: ActiveSession): void {
-    const { backend } = this.env;
     const record = this.state.active?.record;
-    try {
-      const issued = this.#received(backend.readAttachedTokens?.(reply));
-      const token = issued.tokens.accessToken;
-      const isNewer = expiryOf(backend, token)! > expiryOf(backend, record?.accessToken)!;
-      const isOurs = record?.id === sent.record.id && record.user === (userOf(backend, token) ?? 0);
-      if (!isNewer || !isOurs) return;
-      const next = nextRecord(backend, record, issued);
-      this.#shared.publish(next);
-      this.#shared.adopt(next, true);
-    } catch {
-      // Most replies carry no tokens.
-    }
-  }
-
-  #received(tokens: unknown): Issued {
-    const now = this.env.clock.now();
-    return { tokens: cleanTokens(tokens), requestedAt: now, receivedAt: now };
-  }
-
-  async #begin(obtain: () => Promise<Issued | Failure>): Promise<void> {
-    const { env } = this;
-    const { backend, tabs } = env;
-    const shared = this.#shared;
-    const turn = ++this.#turn;
-    if (this.#loading) await this.#loading;
-    const signIn = async (): Promise<{ stored: Promise<unknown> }> => {
-      if (backend.refreshCookie) {
-        await deliverLogout(env, shared);
-        this.#latestOrder = await tabs.advance(LATEST_LOGIN, 0);
-      }
-      const issued = turn === this.#turn ? await obtain() : undefined;
-      if (issued && 'error' in issued) throw issued.error;
-      if (!issued || turn !== this.#turn) {
-        if (issued && backend.refreshCookie) await revoke(env, issued.tokens);
-        throw sessionGone(true);
-      }
-      const latestOrder = Math.max(this.#latestOrder, shared.current?.order ?? 0);
-      const record = firstRecord(backend, issued, latestOrder, shared.current?.clockOffsetMs);
-      const { noted, stored } = shared.publish(record);
-      this.ownId = record.id;
-      this.state.finishRestoring();
-      shared.adopt(record, true);
-      if (backend.refreshCookie) await noted;
-      return { stored };
-    };
-    const { stored } = await (backend.refreshCookie
-      ? underLock(tabs, COOKIE_LOCK, signIn)
-      : signIn());
-    await stored;
+    const next = record?.id === sent.record.id && withAttachedTokens(this.env, record, reply);
+    if (next) this.#shared.commit(next);
   }
 
   #show(record: SessionRecord, isOwn: boolean): void {
@@ -200,7 +152,7 @@ export class Session {
     const isSameSession = record.id === before?.id;
     if (this.#isLoggingOutUnread) return;
     if (!isOwn && !this.#loading && (isSameSession ? isLoggedOut(record) : !record.ended)) {
-      this.#turn++;
+      this.#logins.overtake();
     }
     if (isSameSession && !record.ended) {
       this.#renewal.resume();
@@ -232,14 +184,8 @@ export class Session {
     if (typeof signal === 'object') return this.#shared.hear(signal.message);
     if (signal === 'online') {
       if (this.state.active && this.#renewal.resume()) this.renewBehind();
-      this.#retryLogout();
+      retryLogout(this.env, this.#shared);
     }
     void this.#shared.sync(() => this.#watchEnd());
-  }
-
-  #retryLogout(): void {
-    if (!this.#shared.current?.undelivered) return;
-    const deliver = (): Promise<void> => deliverLogout(this.env, this.#shared);
-    underLock(this.env.tabs, COOKIE_LOCK, deliver).catch(ignore);
   }
 }

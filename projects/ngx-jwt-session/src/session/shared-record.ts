@@ -7,6 +7,12 @@ import { whenReady } from './time-limit';
 /** The shared number that holds the `order` of the latest login. */
 export const LATEST_LOGIN = 'login';
 
+interface Published {
+  /** From here on, a tab that takes the lock knows of the record. */
+  readonly noted: Promise<unknown>;
+  readonly stored: Promise<unknown>;
+}
+
 /**
  * This tab's copy of the record, kept in step with the storage and the other tabs.
  *
@@ -35,8 +41,14 @@ export class SharedRecord {
     this.#onChange(record, isOwn);
   }
 
-  /** Stores a record that this tab made, and tells the others. `noted` covers their next lock. */
-  publish(record: SessionRecord): { noted: Promise<unknown>; stored: Promise<unknown> } {
+  commit(record: SessionRecord): Published {
+    const published = this.publish(record);
+    this.adopt(record, true);
+    return published;
+  }
+
+  /** Stores a record that this tab made and tells the others, but does not adopt it yet. */
+  publish(record: SessionRecord): Published {
     const { tabs } = this.#env;
     const isLogin = !record.rev && !record.ended;
     const post = (): void => tabs.post(JSON.stringify(record));
