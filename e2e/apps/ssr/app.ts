@@ -52,7 +52,7 @@ class Private {
   constructor() {
     inject(HttpClient)
       .get<any>('/api/me')
-      .subscribe(({ me }) => (this.me = me));
+      .subscribe({ next: ({ me }) => (this.me = me), error: () => (this.me = 'nobody') });
   }
 }
 

@@ -71,6 +71,16 @@ describe('withIdleTimeout', () => {
     expect(late.auth.status()).toBe('signed-in');
   });
 
+  it('gives its reason to a tab that sees the storage change before any message', async () => {
+    const tab = await signedInTab({ ...idle, storage: 'local' });
+    const other = await openTab({ storage: 'local' });
+    spyOn(BroadcastChannel.prototype, 'postMessage');
+    jump(600_000);
+    input();
+    dispatchEvent(new StorageEvent('storage', { key: null }));
+    expect([tab.auth.signOutReason(), other.auth.signOutReason()]).toEqual(['idle', 'idle']);
+  });
+
   it('ends the warning in every tab', async () => {
     const tabs = [await signedInTab(idle), await signedInTab(idle)];
     const [a, b] = tabs.map(({ app }) => app.injector.get(IdleTimeout));

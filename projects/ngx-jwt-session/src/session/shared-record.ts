@@ -54,7 +54,8 @@ export class SharedRecord {
     const post = (): void => tabs.post(JSON.stringify(record));
     const store = async (): Promise<void> => {
       if (this.closed || !improves(record, this.current)) return;
-      const isGone = isLoggedOut(record) && !record.undelivered;
+      // A removal cannot say why, and other tabs may see it before they get the message.
+      const isGone = record.ended === 'logout' && !record.undelivered;
       await (isGone ? this.store.remove() : this.store.write(record));
       // Other tabs look a login up in the storage, so it has to be there first.
       if (isLogin) {
