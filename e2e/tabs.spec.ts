@@ -108,6 +108,8 @@ test('a frozen holder keeps the lock, and its reply counts when it thaws', async
 test('a page back from the back/forward cache catches up', async ({ site, api }) => {
   const browser = await launchWithPuppeteer('chrome');
   try {
+    const isShell = (await browser.version()).startsWith('HeadlessChrome');
+    test.skip(isShell, 'The headless shell has no back/forward cache.');
     // Any message evicts a cached page. Without them, the page has to find out by itself.
     site.prelude = 'delete window.BroadcastChannel';
     const [page, otherPage] = [await browser.newPage(), await browser.newPage()];
