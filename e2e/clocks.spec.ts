@@ -32,8 +32,9 @@ for (const hours of [-7, 7]) {
 test('tabs that wake from sleep send nothing until used', async ({ site, api, signIn, skip }) => {
   const tabs = await signIn(3);
   await skip(9 * HOUR, ...tabs);
-  for (const { page } of tabs)
+  for (const { page } of tabs) {
     await page.evaluate(`document.dispatchEvent(new Event('visibilitychange'))`);
+  }
   await tabs[0].reload();
   expect(api.refreshes).toBe(0);
   await expireTogether(site, tabs, 1, 0);

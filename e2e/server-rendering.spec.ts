@@ -140,8 +140,9 @@ test("a zone.js app is stable, ignores input, and shows another tab's sign-out",
   await expect(page.locator('main')).toHaveText('Secrets of alice');
   const rendersByInput = await page.evaluate(() => {
     const before = probe.renders;
-    for (const type of ['pointermove', 'keydown', 'click'])
+    for (const type of ['pointermove', 'keydown', 'click']) {
       document.body.dispatchEvent(new Event(type));
+    }
     return probe.renders - before;
   });
   expect(rendersByInput).toBe(0);

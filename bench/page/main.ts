@@ -50,8 +50,9 @@ async function requestTime(): Promise<Table> {
       let answered = 0;
       await pause();
       const begin = performance.now();
-      for (let i = 0; i < requests; i++)
+      for (let i = 0; i < requests; i++) {
         http.get(`${prefix}/notes/${turn}-${i}`).subscribe(() => answered++);
+      }
       while (answered < requests && performance.now() < begin + 10_000) await Promise.resolve();
       if (answered < requests) throw new Error(`${names[index]} left requests unanswered.`);
       if (round >= warmUp) times[index].push(((performance.now() - begin) * 1000) / requests);
@@ -77,8 +78,9 @@ async function roundTrips(): Promise<Table> {
   ] as const) {
     const server = newServer();
     const apps = [await start(server, CONTENDERS[name](server))];
-    while (apps.length < tabs)
+    while (apps.length < tabs) {
       apps.push(await start(server, name === OURS ? ours() : CONTENDERS[name](server)));
+    }
     let serial = 0;
     server.latencyMs = ({ method }): number => (method === 'POST' ? 20 : 20 + (serial++ % 200));
     server.expireAll();

@@ -24,8 +24,9 @@ test.beforeEach(({ site }) => {
       const claims =
         access || site.verify(request.get('x-token-refresh')) || refuse('UNAUTHENTICATED');
       const attached = access ? quirks.attached : issue(claims);
-      if (attached)
+      if (attached) {
         response.set({ 'x-token': attached.token, 'x-refresh-token': attached.refreshToken });
+      }
       return claims.id;
     },
   });

@@ -11,7 +11,7 @@ try {
   }
 } catch (thrown) {
   const { code, message } = thrown as NodeJS.ErrnoException;
-  const mend = code === 'EADDRINUSE' ? ' Set PORT to a free port.' : '';
+  const mend = code === 'EADDRINUSE' ? '. Set PORT to a free port.' : '';
   console.error(`The demo API could not start: ${message || code}${mend}`);
   process.exit(1);
 }

@@ -65,8 +65,9 @@ function routes(router: Router, database: Database, carrier: Carrier): Router {
   return router
     .post('/login', async (request, response) => {
       const remember = field(request, 'remember') ?? false;
-      if (typeof remember !== 'boolean')
+      if (typeof remember !== 'boolean') {
         throw new HttpError(400, 'remember must be true or false.');
+      }
       const given = [text(request, 'email'), text(request, 'password'), remember];
       const rows = await database.query<TokenRow>('select * from sign_in($1, $2, $3)', ...given);
       answer(response, rows, 'Wrong e-mail address or password.');

@@ -18,8 +18,8 @@ class Scene {
   tabs: { page: Page; session: Session; left: Set<string> }[] = [];
   open: { page: Page; cancel?: () => void }[] = [];
   loggedOut = new Set<string>();
-  /** Families that the server must hear a logout for. A reload may cut that short. */
-  owed: Family[] = [];
+  /** Logouts that the server must hear of, unless a reload or a racing refresh comes between. */
+  owed: [Family, generation: number][] = [];
   /** How many families there were at the latest logout. Any of them may have been its victim. */
   familiesAtLogout = 0;
 
@@ -97,7 +97,7 @@ class Scene {
     if (id) {
       const { accessToken, refreshToken } = session.state.active!.record;
       const family = this.server.familyOf(accessToken)!;
-      if (refreshToken?.endsWith(`.${family.received}`)) this.owed.push(family);
+      if (refreshToken?.endsWith(`.${family.received}`)) this.owed.push([family, family.received]);
       this.loggedOut.add(id);
       this.familiesAtLogout = this.server.families.length;
     }
@@ -148,7 +148,10 @@ class Scene {
     await this.world.drain();
     this.expect(!this.open.some(({ page }) => page.isOpen), 'A call never settled.');
     this.expect(
-      this.owed.every((family) => family.wasToldOfLogout || family.wasRefused),
+      this.owed.every(
+        ([family, generation]) =>
+          family.wasToldOfLogout || family.wasRefused || family.received > generation,
+      ),
       'A logout was not sent.',
     );
     const ids = () => this.tabs.map(({ session }) => session.state.active?.record.id);
@@ -182,6 +185,13 @@ const action = fc.oneof(
 );
 const stories = fc.array(fc.tuple(action, fc.nat(29)), { maxLength: 150, size: 'max' });
 
+/** Stories that once broke a promise. They run first, whatever the seed. */
+const examples = [
+  'expire 0, request 11, step 0, login 17, step 0, step 3, reload 0, reload 1',
+  'logout 10, step 2, step 11',
+  'logout 2, step 20, step 2, reload 0, step 0, request 0, step 0, fault 28, step 8',
+].map((story) => [story.split(', ').map((act) => [act.split(' ')[0], Number(act.split(' ')[1])])]);
+
 for (const mode of ['shared storage', 'duplicated tabs', 'refresh cookie'] as const) {
   test(`keeps its promises in any order of events, with ${mode}`, async () => {
     const property = fc.asyncProperty(stories, async (story) => {
@@ -193,6 +203,6 @@ for (const mode of ['shared storage', 'duplicated tabs', 'refresh cookie'] as co
       }
       await scene.finish();
     });
-    await fc.assert(property, { seed, numRuns: runs });
+    await fc.assert(property, { seed, numRuns: runs, examples });
   });
 }

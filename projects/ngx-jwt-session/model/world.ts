@@ -129,8 +129,9 @@ export class Page {
 
   #toOthers(lane: 'messages' | 'storage', run: (other: Page) => void) {
     for (const other of this.world.pages) {
-      if (this.isOpen && other !== this)
+      if (this.isOpen && other !== this) {
         other.#later(lane, () => run(other), lane === 'messages' ? this : undefined);
+      }
     }
   }
 

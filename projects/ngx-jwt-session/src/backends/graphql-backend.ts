@@ -69,8 +69,9 @@ function builder<Input extends object>(
 
 function textOf(document: GraphqlDocument): string {
   const text = typeof document === 'string' ? document : document.loc?.source.body;
-  if (!text)
+  if (!text) {
     throw badConfig('graphqlBackend got a document without its text. Pass print(document)');
+  }
   return text;
 }
 

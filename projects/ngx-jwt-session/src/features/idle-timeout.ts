@@ -57,8 +57,9 @@ export function withIdleTimeout(options: IdleTimeoutOptions): AuthFeature {
   const rules = { afterMs: POSITIVE_DURATION, warnBeforeMs: DURATION };
   check('withIdleTimeout: ', options, rules, 'afterMs');
   const { afterMs, warnBeforeMs = 0 } = options;
-  if (warnBeforeMs >= afterMs)
+  if (warnBeforeMs >= afterMs) {
     throw badConfig('withIdleTimeout: make warnBeforeMs less than afterMs');
+  }
   const plugin = (runtime: Runtime): void => {
     if (!runtime.isServer) watchIdleness(runtime, afterMs, warnBeforeMs, inject(COUNTDOWN));
   };

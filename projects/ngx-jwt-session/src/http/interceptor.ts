@@ -49,8 +49,9 @@ function intercept(runtime: Runtime, request: HttpRequest<unknown>, next: HttpHa
   if (!isApi) session.env.log?.(`no token for ${request.url.split(/[?#]/)[0]}: not in apiUrls`);
   if (request.context.has(LINK_HEADERS)) return next(checkedForLink(request, isApi));
   if (!isApi) return next(request);
-  if (isOwnerUnknown(session))
+  if (isOwnerUnknown(session)) {
     return afterRestore(session, () => intercept(runtime, request, next));
+  }
   const { active } = session.state;
   // The header is there if the caller set it, or if this interceptor is registered twice.
   if (!active || request.headers.has(active.tokenHeader)) return next(request);

@@ -105,27 +105,17 @@ export class Renewal {
   /** Runs under the lock. The outcome is published, but no listener hears of it yet. */
   async #refresh(active: ActiveSession, latestRank: number): Promise<SessionRecord | Failure> {
     const env = this.#env;
-    const { record } = active;
-    const now = env.clock.now();
-    // Without a refresh to be had, a session gets here by expiring or by being rejected.
-    let next = ended(record, now < active.endsAt ? 'refused' : 'expired');
-    if (now < active.renewableUntil) {
-      const result = await requestTokens(env, 'refresh', tokensOf(record));
-      const rev = latestRank / 2;
-      const lead = env.backend.readAttachedTokens ? LEAD_OVER_ATTACHED : 0;
-      if ('tokens' in result)
-        next = nextRecord(env.backend, { ...record, rev: rev + lead }, result);
-      else if (result.error.code === 'session-expired') next = ended({ ...record, rev }, 'refused');
-      else return result;
-    }
-    const isLate = this.#isLoggedOut && !next.ended;
-    if (isLate && !env.backend.refreshCookie) void revoke(env, tokensOf(next));
+    const { id } = active.record;
+    let next = await successorOf(env, active, latestRank / 2);
+    if ('error' in next) return next;
     // Tokens for someone else begin a new session, which must not outrank a logout or login.
-    if (next.id !== record.id) {
-      if (this.#state.active?.record.id !== record.id) next = ended(record, 'refused');
-      else await env.tabs.advance(record.id, latestRank + 2);
+    if (next.id !== id) {
+      await env.tabs.advance(id, latestRank + 2);
+      if (this.#state.active?.record.id !== id) next = ended(active.record, 'refused');
     }
-    await (isLate ? env.tabs.advance(record.id, Infinity) : this.#shared.publish(next).noted);
+    await (this.#isLoggedOut ? env.tabs.advance(id, Infinity) : this.#shared.publish(next).noted);
+    const isLeftOver = this.#isLoggedOut && !next.ended && !env.backend.refreshCookie;
+    if (isLeftOver) void revoke(env, tokensOf(next));
     return next;
   }
 
@@ -156,4 +146,21 @@ export class Renewal {
     this.#pause = { error, failures: failures + 1, from, until: from + pauseMs };
     throw error;
   }
+}
+
+/** The record that follows revision `rev`: new tokens, or the session's end. */
+async function successorOf(
+  env: Environment,
+  { record, renewableUntil, endsAt }: ActiveSession,
+  rev: number,
+): Promise<SessionRecord | Failure> {
+  const now = env.clock.now();
+  // Without a refresh to be had, a session gets here by being rejected or by expiring.
+  if (now >= renewableUntil) return ended(record, now < endsAt ? 'refused' : 'expired');
+  const result = await requestTokens(env, 'refresh', tokensOf(record));
+  if ('error' in result) {
+    return result.error.code === 'session-expired' ? ended({ ...record, rev }, 'refused') : result;
+  }
+  const lead = env.backend.readAttachedTokens ? LEAD_OVER_ATTACHED : 0;
+  return nextRecord(env.backend, { ...record, rev: rev + lead }, result);
 }

@@ -79,11 +79,12 @@ export class SharedRecord {
     if (theirs.id !== mine?.id) this.#overheard = theirs;
     else if (compare(mine, theirs) > 0) return this.#env.tabs.post(JSON.stringify(mine));
     else this.adopt(theirs);
-    void this.sync();
+    // Two tabs that are both behind would otherwise ask each other without end.
+    void this.sync(undefined, false);
   }
 
   /** Catches up with the storage and the other tabs. `onRead` follows the first look. */
-  async sync(onRead?: () => void): Promise<void> {
+  async sync(onRead?: () => void, mayAsk = true): Promise<void> {
     const stored = await whenReady(this.store.read(), (record) => {
       const heard = this.#overheard;
       if (record) this.adopt(heard?.id === record.id && improves(heard, record) ? heard : record);
@@ -95,11 +96,13 @@ export class SharedRecord {
     if (!mine) return;
     const latest = await tabs.advance(mine.id, rank(mine));
     if (mine !== this.current) return;
-    if (latest > rank(mine)) {
+    if (latest === Infinity) {
+      this.adopt(ended(mine, 'logout'));
+    } else if (latest > rank(mine) && latest % 2) {
+      this.adopt(ended({ ...mine, rev: latest >> 1 }, 'expired'));
+    } else if (latest > rank(mine) && mayAsk) {
       // A tab with something newer answers an outdated record with its own.
-      if (latest % 2 === 0) return tabs.post(JSON.stringify(withoutTokens(mine)));
-      const reason = latest === Infinity ? 'logout' : 'expired';
-      this.adopt(ended({ ...mine, rev: latest === Infinity ? mine.rev : latest >> 1 }, reason));
+      tabs.post(JSON.stringify(withoutTokens(mine)));
     }
     await this.#repair(stored);
   }

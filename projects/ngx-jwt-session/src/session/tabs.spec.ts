@@ -76,6 +76,16 @@ describe('tabs', () => {
     expect(server.to('/api/logout').map(({ body }) => body.refreshToken)).toEqual(['refresh-2']);
   });
 
+  it('revokes new tokens when a logout comes while they are being noted', async () => {
+    const tab = await signedInTab(local);
+    spyOn(BroadcastChannel.prototype, 'postMessage').and.callFake((message) => {
+      if (message.includes('refresh-2')) queueMicrotask(() => tab.auth.logout());
+    });
+    await failure(tab.auth.refresh());
+    await until(() => !server.liveRefreshTokens());
+    expect(localStorage.getItem(storageKey)).toBeNull();
+  });
+
   it('keeps sessions apart that are in stores of their own', async () => {
     const a = await signedInTab({ storage: mapStorage() });
     const b = await openTab({ storage: mapStorage() });
