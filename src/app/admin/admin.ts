@@ -51,6 +51,9 @@ const ACCOUNTS = gql<Accounts, Record<string, never>>`
       border-collapse: collapse;
       text-align: left;
     }
+    th:first-child {
+      width: 55%;
+    }
     td {
       padding: 0.6rem 0.5rem 0.6rem 0;
       border-top: 1px solid var(--line);
