@@ -1,8 +1,7 @@
-import { findChromium, QUIET_FLAGS } from './scripts/find-chromium.ts';
+import { findChromium, QUIET_FLAGS, SANDBOX_FLAGS } from './scripts/find-chromium.ts';
 
 export default async function configure(config) {
   process.env.CHROME_BIN = await findChromium();
-  const isRoot = process.getuid?.() === 0;
   config.set({
     frameworks: ['jasmine'],
     plugins: ['karma-jasmine', 'karma-chrome-launcher'],
@@ -15,7 +14,7 @@ export default async function configure(config) {
     customLaunchers: {
       Headless: {
         base: 'ChromeHeadless',
-        flags: [...QUIET_FLAGS, ...(isRoot ? ['--no-sandbox'] : [])],
+        flags: [...QUIET_FLAGS, ...SANDBOX_FLAGS],
       },
     },
   });

@@ -20,6 +20,9 @@ export const QUIET_FLAGS: string[] = [
   '--no-first-run',
 ];
 
+/** For launchers other than Playwright, which sees to the sandbox itself. Root cannot have one. */
+export const SANDBOX_FLAGS: string[] = process.getuid?.() === 0 ? ['--no-sandbox'] : [];
+
 export function findOnPath(names: string[]): string | undefined {
   const folders = (process.env['PATH'] ?? '').split(delimiter);
   return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);

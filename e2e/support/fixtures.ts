@@ -1,6 +1,6 @@
 import { test as base, expect } from '@playwright/test';
 import puppeteer from 'puppeteer-core';
-import { findOnPath, QUIET_FLAGS } from '../../scripts/find-chromium.ts';
+import { findOnPath, QUIET_FLAGS, SANDBOX_FLAGS } from '../../scripts/find-chromium.ts';
 import { Site } from './site.ts';
 import { StrictApi } from './strict-api.ts';
 
@@ -16,7 +16,7 @@ export function launchWithPuppeteer(browser: 'chrome' | 'firefox') {
       })
     : puppeteer.launch({
         executablePath: process.env.CHROME_BIN,
-        args: [...QUIET_FLAGS, ...(process.getuid?.() === 0 ? ['--no-sandbox'] : [])],
+        args: [...QUIET_FLAGS, ...SANDBOX_FLAGS],
       });
 }
 

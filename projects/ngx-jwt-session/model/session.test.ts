@@ -185,7 +185,7 @@ const action = fc.oneof(
 );
 const stories = fc.array(fc.tuple(action, fc.nat(29)), { maxLength: 150, size: 'max' });
 
-/** Stories that once broke a promise. They run first, whatever the seed. */
+/** Races that random stories seldom reach. They run first, whatever the seed. */
 const examples = [
   'expire 0, request 11, step 0, login 17, step 0, step 3, reload 0, reload 1',
   'logout 10, step 2, step 11',

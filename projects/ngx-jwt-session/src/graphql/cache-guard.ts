@@ -2,7 +2,7 @@ import { ApplicationRef, inject, Injectable } from '@angular/core';
 import type { ApolloClient, ObservableQuery } from '@apollo/client';
 import { Observable, Subject } from 'rxjs';
 import { ignore, sessionGone } from '../session/auth-error';
-import { withinTime } from '../session/time-limit';
+import { sleep, withinTime } from '../session/time-limit';
 import { RUNTIME } from '../setup/runtime';
 
 const SETTLE_MS = 1000;
@@ -78,7 +78,7 @@ export class CacheGuard {
     const before = session.state.active?.record.id;
     if (!before) {
       // By now the router has been asked to leave the page, and is stable once it has.
-      await new Promise<void>((resolve) => session.env.clock.after(0, resolve));
+      await sleep(session.env.clock, 0);
       if (destroyed.aborted) return;
       await withinTime(session.env.clock, SETTLE_MS, 'The app', this.#app.whenStable()).catch(
         ignore,

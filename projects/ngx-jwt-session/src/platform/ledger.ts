@@ -1,6 +1,6 @@
 import { Observable } from 'rxjs';
 import type { Clock } from '../session/ports';
-import { withinTime } from '../session/time-limit';
+import { sleep, withinTime } from '../session/time-limit';
 
 /** Changes a number that all tabs share, atomically, and returns the new value. */
 export type Ledger = (key: string, change: (value: number) => number) => Promise<number>;
@@ -8,10 +8,6 @@ export type Ledger = (key: string, change: (value: number) => number) => Promise
 const TABLE = 'ledger';
 const KEPT_ENTRIES = 100;
 const LIMIT_MS = 2000;
-
-export function sleep(clock: Clock, delayMs: number): Promise<void> {
-  return new Promise((resolve) => clock.after(delayMs, resolve));
-}
 
 /**
  * In IndexedDB, because a tab that has just been handed a Web Lock can still read a stale value

@@ -1,7 +1,7 @@
 import { catchError, Observable } from 'rxjs';
 import type { Clock } from '../session/ports';
-import { withinTime } from '../session/time-limit';
-import { sleep, type Ledger } from './ledger';
+import { sleep, withinTime } from '../session/time-limit';
+import type { Ledger } from './ledger';
 
 type Release = () => void;
 

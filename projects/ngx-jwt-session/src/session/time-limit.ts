@@ -24,6 +24,10 @@ export function withinTime<T>(
   }).finally(() => work.unsubscribe());
 }
 
+export function sleep(clock: Clock, delayMs: number): Promise<void> {
+  return new Promise((resolve) => clock.after(delayMs, resolve));
+}
+
 /** Like `then`, but a value that is already there is used without a delay. */
 export function whenReady<T, R>(value: T | PromiseLike<T>, use: (value: T) => R): R | Promise<R> {
   return isPending(value) ? Promise.resolve(value).then(use) : use(value);

@@ -59,7 +59,7 @@ export function claimsOf(token = ''): Claims | null {
 }
 
 /** Asks the backend about a token's claims. A hook that trips over them has found nothing. */
-export function readClaims(
+function readClaims(
   backend: AuthBackend,
   hook: 'roles' | 'userId' | 'expiry',
   token: string | undefined,
