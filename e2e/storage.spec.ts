@@ -11,6 +11,7 @@ const handicaps = {
   'no Web Locks': { prelude: NO_LOCKS },
   'no BroadcastChannel': { prelude: 'delete window.BroadcastChannel' },
   'a slow, asynchronous store': { setup: { storage: 'slow' } },
+  'a cookie as the store': { setup: { storage: 'cookie' } },
 };
 for (const [name, handicap] of Object.entries(handicaps)) {
   test(`4 tabs never reuse a token with ${name}`, async ({ site, api, signIn }) => {
@@ -22,6 +23,17 @@ for (const [name, handicap] of Object.entries(handicaps)) {
     await expect.poll(tabs[3].status).toBe('signed-out');
   });
 }
+
+// A cookie fires no event, and about 1 in 40 reaches the other tab after the message that tells of it.
+test('each of 200 logins reaches the other tab through a cookie', async ({ site, api, signIn }) => {
+  site.setup.storage = 'cookie';
+  const [tab, other] = await signIn(2);
+  for (let round = 0; round < 200; round++) {
+    await other.login(`user-${round}`);
+    await expect.poll(tab.user, { intervals: [10] }).toBe(`user-${round}`);
+  }
+  expect([await tab.post(), api.refreshes]).toEqual(['user-199', 0]);
+});
 
 const unusable = { blocked: block('localStorage') + block('indexedDB') + NO_LOCKS, full: FILL };
 for (const [name, prelude] of Object.entries(unusable)) {

@@ -52,13 +52,14 @@ export function authProviders(setup) {
     logout: `${api}/api/logout`,
   };
   const features = [
-    withStorage(storage === 'slow' ? slowStore : storage),
+    ...(storage === 'cookie' ? [] : [withStorage(storage === 'slow' ? slowStore : storage)]),
     withBackend(restBackend({ refreshCookie })),
     ...(idle ? [withIdleTimeout(idle)] : []),
     ...(sliding ? [withSlidingSession()] : []),
   ];
   return [
     recipes[recipe] ?? provideAuth({ endpoints, ...config }, ...features),
+    storage === 'cookie' ? cookieStore : [],
     adopts ? adoptOldTokens : [],
   ];
 }

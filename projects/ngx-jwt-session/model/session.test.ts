@@ -5,7 +5,7 @@ import { restBackend } from '../src/rest/rest-backend';
 import { send } from '../src/session/send';
 import { Session } from '../src/session/session';
 import { LIFETIME_MS, Server, type Family } from './server';
-import { microtasks, Page, TIMEOUT_MS, World, type Mode } from './world';
+import { microtasks, MODES, Page, TIMEOUT_MS, World, type Mode } from './world';
 
 const TABS = 3;
 const runs = Number(process.env['MODEL_RUNS'] ?? 400);
@@ -41,7 +41,7 @@ class Scene {
 
   load(tab: number, writes = this.tabs[tab].page.writes) {
     this.tabs[tab]?.page.close();
-    const page = new Page(this.world, writes);
+    const page = new Page(this.world, writes, this.mode === 'silent storage');
     const session = new Session({
       backend: restBackend({ refreshCookie: this.server.usesCookie }),
       endpoints: { login: 'login', refresh: 'refresh', logout: 'logout' },
@@ -160,6 +160,11 @@ class Scene {
     this.load(0);
     await microtasks();
     await this.world.drain();
+    if (this.mode !== 'duplicated tabs') {
+      // With a cookie a reload refreshes, and so finds out about a rotation that was lost.
+      const isRefused = this.tabs[0].session.state.signOutReason === 'refused';
+      this.expect(ids()[0] === before[0] || isRefused, 'A reload changed the session.');
+    }
     this.expect(![...before, ...ids()].some((id) => this.loggedOut.has(id!)), 'A logout was lost.');
     assert.deepEqual(this.server.violations, []);
   }
@@ -189,10 +194,12 @@ const stories = fc.array(fc.tuple(action, fc.nat(29)), { maxLength: 150, size: '
 const examples = [
   'expire 0, request 11, step 0, login 17, step 0, step 3, reload 0, reload 1',
   'logout 10, step 2, step 11',
+  'expire 0, request 0, login 1',
+  'expire 0, request 0, step 0, login 1, step 0, step 0, step 7, step 0, reload 0',
   'logout 2, step 20, step 2, reload 0, step 0, request 0, step 0, fault 28, step 8',
 ].map((story) => [story.split(', ').map((act) => [act.split(' ')[0], Number(act.split(' ')[1])])]);
 
-for (const mode of ['shared storage', 'duplicated tabs', 'refresh cookie'] as const) {
+for (const mode of MODES) {
   test(`keeps its promises in any order of events, with ${mode}`, async () => {
     const property = fc.asyncProperty(stories, async (story) => {
       const scene = new Scene(mode);

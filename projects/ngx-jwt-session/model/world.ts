@@ -1,7 +1,15 @@
 import { Observable, Subject } from 'rxjs';
 import { withinTime } from '../src/session/time-limit';
 
-export type Mode = 'shared storage' | 'duplicated tabs' | 'refresh cookie';
+/** A silent storage tells no tab of a change, as a cookie does not. */
+export const MODES = [
+  'shared storage',
+  'silent storage',
+  'duplicated tabs',
+  'refresh cookie',
+] as const;
+
+export type Mode = (typeof MODES)[number];
 
 /** Something that has yet to happen. Steps of one lane happen in order. */
 interface Step {
@@ -78,6 +86,7 @@ export class Page {
   constructor(
     readonly world: World,
     readonly writes: (string | null)[],
+    readonly isSilent: boolean,
   ) {
     this.#seen = writes.length - 1;
     world.pages.add(this);
@@ -141,7 +150,7 @@ export class Page {
     this.#toOthers('storage', (other) => {
       if (other.writes !== this.writes) return;
       other.#seen = Math.max(other.#seen, index);
-      other.signal('wake');
+      if (!this.isSilent) other.signal('wake');
     });
   }
 

@@ -7,6 +7,8 @@ import { whenReady } from './time-limit';
 /** The shared number that holds the `order` of the latest login. */
 export const LATEST_LOGIN = 'login';
 
+const FIRST_LOOK_MS = 25;
+
 interface Published {
   /** From here on, a tab that takes the lock knows of the record. */
   readonly noted: Promise<unknown>;
@@ -27,6 +29,7 @@ export class SharedRecord {
   readonly #onChange: (record: SessionRecord, isOwn: boolean) => void;
   /** News of another session, which becomes ours if the storage turns out to name it. */
   #overheard?: SessionRecord;
+  #cancelLook?: () => void;
 
   constructor(env: Environment, onChange: (record: SessionRecord, isOwn: boolean) => void) {
     this.#env = env;
@@ -57,10 +60,11 @@ export class SharedRecord {
       // A removal cannot say why, and other tabs may see it before they get the message.
       const isGone = record.ended === 'logout' && !record.undelivered;
       await (isGone ? this.store.remove() : this.store.write(record));
-      // Other tabs look a login up in the storage, so it has to be there first.
+      // Other tabs look a login up in the storage, so it has to be there first. Reading it back
+      // makes Chromium finish the write of a cookie.
       if (isLogin) {
-        post();
         await this.store.read();
+        post();
       }
     };
     const stored = store();
@@ -81,6 +85,7 @@ export class SharedRecord {
     else this.adopt(theirs);
     // Two tabs that are both behind would otherwise ask each other without end.
     void this.sync(undefined, false);
+    if (theirs === this.#overheard) this.#lookAgain(FIRST_LOOK_MS);
   }
 
   /** Catches up with the storage and the other tabs. `onRead` follows the first look. */
@@ -121,13 +126,28 @@ export class SharedRecord {
     return isReplaced ? Infinity : Math.max(noted, rank(newest));
   }
 
+  /** A message can outrun the write that it tells of, and only Web Storage says when that lands. */
+  #lookAgain(delayMs: number): void {
+    const { clock, timeoutMs } = this.#env;
+    this.#cancelLook?.();
+    if (this.closed || delayMs > timeoutMs || this.current?.id === this.#overheard!.id) return;
+    this.#cancelLook = clock.after(delayMs, () => {
+      void this.sync(undefined, false);
+      this.#lookAgain(delayMs * 4);
+    });
+  }
+
   /** Rewrites a storage that is behind: a duplicated tab's own, or one that a slow tab set back. */
   async #repair(stored: SessionRecord | undefined): Promise<void> {
     const isBehind = (record?: SessionRecord): boolean =>
       !!record && !this.closed && compare(this.current!, record) > 0;
-    if (isBehind(stored) && isBehind(await this.store.read())) {
-      await this.store.write(this.current!);
-    }
+    if (!isBehind(stored) || !isBehind(await this.store.read())) return;
+    const record = this.current!;
+    await this.store.write(record);
+    // What was read may have been stale, so other tabs must hear of this write. Not of one that
+    // failed: they would try it too, without end.
+    const written = await this.store.read();
+    if (written && !compare(written, record)) this.#env.tabs.post(JSON.stringify(record));
   }
 }
 

@@ -95,6 +95,17 @@ describe('tabs', () => {
     expect(a.events).toEqual(['signed-in', 'refreshed']);
   });
 
+  it('follows a login that its store shows late, and with no event', async () => {
+    const [storage, lagging] = [mapStorage(), mapStorage()];
+    const [a, b] = [await openTab({ storage }), await openTab({ storage: lagging })];
+    const reads = spyOn(lagging, 'getItem').and.callThrough();
+    await a.login();
+    await until(() => reads.calls.any());
+    expect(b.user()).toBeUndefined();
+    lagging.entries.set(storageKey, storage.entries.get(storageKey)!);
+    await until(() => b.user() === 'alice');
+  });
+
   it("lets another tab's logout overtake a login that is under way", async () => {
     const [a, b] = [await signedInTab(local), await openTab(local)];
     const answer = server.hold('/api/login');
