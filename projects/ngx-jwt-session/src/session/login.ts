@@ -1,11 +1,14 @@
 import { sessionGone } from './auth-error';
 import { revoke, type Failure } from './auth-server';
+import type { AuthTokens } from './backend';
 import { firstRecord, type Issued } from './issue';
-import { deliverLogout } from './logout';
-import { underLock, type Environment } from './ports';
+import type { Environment } from './ports';
 import type { SessionRecord } from './record';
-import { COOKIE_LOCK } from './renewal';
-import { LATEST_LOGIN, type SharedRecord } from './shared-record';
+import { replaceCookie } from './refresh-cookie';
+import { LATEST_LOGIN, type Published, type SharedRecord } from './shared-record';
+
+type Obtain = () => Promise<Issued | Failure>;
+type Discard = (tokens: AuthTokens) => Promise<unknown>;
 
 /** Begins sessions. A login lands only if no login or logout, in any tab, has come after it. */
 export class Logins {
@@ -32,29 +35,36 @@ export class Logins {
   }
 
   /** Resolves when the session is stored, so that the app can safely leave the page. */
-  async begin(obtain: () => Promise<Issued | Failure>, loading?: Promise<void>): Promise<void> {
-    const env = this.#env;
-    const shared = this.#shared;
-    const { refreshCookie } = env.backend;
+  async begin(obtain: Obtain, loading?: Promise<void>): Promise<void> {
     const turn = ++this.#turn;
-    let stored: Promise<unknown> | undefined;
-    const land = async (): Promise<void> => {
-      if (refreshCookie) await Promise.all([deliverLogout(env, shared), this.learnLatest()]);
-      const issued = turn === this.#turn ? await obtain() : undefined;
-      if (issued && 'error' in issued) throw issued.error;
-      if (!issued || turn !== this.#turn) {
-        if (issued && refreshCookie) await revoke(env, issued.tokens);
-        throw sessionGone(true);
-      }
-      const latestOrder = Math.max(this.#latestOrder, shared.current?.order ?? 0);
-      const record = firstRecord(env.backend, issued, latestOrder, shared.current?.clockOffsetMs);
-      const published = shared.publish(record);
-      stored = published.stored;
-      this.#onLanded(record);
-      if (refreshCookie) await published.noted;
-    };
     if (loading) await loading;
-    await (refreshCookie ? underLock(env.tabs, COOKIE_LOCK, land) : land());
+    const { stored } = await (this.#env.backend.refreshCookie
+      ? replaceCookie(this.#env, this.#shared, () => this.#landWithCookie(turn, obtain))
+      : this.#land(turn, obtain));
     await stored;
+  }
+
+  async #land(turn: number, obtain: Obtain, discard?: Discard): Promise<Published> {
+    if (turn !== this.#turn) throw sessionGone(true);
+    const issued = await obtain();
+    if ('error' in issued) throw issued.error;
+    if (turn !== this.#turn) {
+      await discard?.(issued.tokens);
+      throw sessionGone(true);
+    }
+    const { current } = this.#shared;
+    const latestOrder = Math.max(this.#latestOrder, current?.order ?? 0);
+    const record = firstRecord(this.#env.backend, issued, latestOrder, current?.clockOffsetMs);
+    const published = this.#shared.publish(record);
+    this.#onLanded(record);
+    return published;
+  }
+
+  /** The reply sets the cookie in any case, and the lock's next holder must know whose it is. */
+  async #landWithCookie(turn: number, obtain: Obtain): Promise<Published> {
+    await this.learnLatest();
+    const published = await this.#land(turn, obtain, (tokens) => revoke(this.#env, tokens));
+    await published.noted;
+    return published;
   }
 }

@@ -32,16 +32,26 @@ export interface SessionRecord {
 }
 
 /** Whether the session was ended on purpose, which no later revision can undo. */
-export function isLoggedOut(record: SessionRecord): boolean {
+export function isLoggedOut(record: Pick<SessionRecord, 'ended'>): boolean {
   return record.ended === 'logout' || record.ended === 'idle';
 }
+
+/** The rank of a logout. */
+export const LOGGED_OUT = Infinity;
 
 /**
  * A record's place within its session: even while live, odd once ended. An expiry or a refusal
  * speaks of one revision only, so it loses to a newer one that this tab had not heard of.
  */
-export function rank(record: SessionRecord): number {
-  return isLoggedOut(record) ? Infinity : record.rev * 2 + (record.ended ? 1 : 0);
+export function rank(record: Pick<SessionRecord, 'rev' | 'ended'>): number {
+  return isLoggedOut(record) ? LOGGED_OUT : record.rev * 2 + (record.ended ? 1 : 0);
+}
+
+/** What is known of the session of `record` at a rank that another tab has noted. */
+export function atRank(record: SessionRecord, noted: number): SessionRecord {
+  if (noted === LOGGED_OUT) return ended(record, 'logout');
+  const revision = { ...record, rev: Math.floor(noted / 2) };
+  return noted % 2 ? ended(revision, 'expired') : revision;
 }
 
 /** Positive if `a` is newer than `b`. */

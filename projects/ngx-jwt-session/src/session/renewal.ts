@@ -1,29 +1,21 @@
 import { isFresh, tokensOf, type ActiveSession } from './active-session';
 import { ignore, type AuthError } from './auth-error';
 import { requestTokens, revoke, type Failure } from './auth-server';
+import { isRunning, nextPause, type Pause } from './backoff';
 import { nextRecord } from './issue';
 import { underLock, type Environment } from './ports';
-import { ended, isLoggedOut, rank, type SessionRecord } from './record';
+import { atRank, ended, isLoggedOut, LOGGED_OUT, rank, type SessionRecord } from './record';
+import { COOKIE_LOCK } from './refresh-cookie';
 import type { SessionState } from './session-state';
 import type { SharedRecord } from './shared-record';
 import { withinTime } from './time-limit';
 
-/** All sessions share one cookie, so everything that sets or sends it shares one lock. */
-export const COOKIE_LOCK = 'cookie';
-
-const FIRST_PAUSE_MS = 1000;
-const LONGEST_PAUSE_MS = 30_000;
-const LONGEST_RETRY_AFTER_MS = 3_600_000;
 const COOKIE_CATCH_UP_MS = 1000;
 /** Attached tokens make revisions with no lock. A refresh outranks those made while it ran. */
 const LEAD_OVER_ATTACHED = 100;
 
-interface Pause {
-  readonly error: AuthError;
-  readonly failures: number;
-  readonly from: number;
-  readonly until: number;
-}
+/** What a turn with the lock came to. Undefined if the session had moved on by then. */
+type Turn = { readonly next: SessionRecord } | { readonly behind: number } | Failure | undefined;
 
 /**
  * Replaces the tokens of one session, or finds that it is over. There is one attempt at a time, in
@@ -66,57 +58,62 @@ export class Renewal {
   }
 
   async #run(from: ActiveSession): Promise<void> {
-    const { tabs, clock, backend } = this.#env;
+    const { clock, backend } = this.#env;
     const pause = this.#pause;
     const now = clock.now();
-    if (pause && now >= pause.from && now < pause.until && now < from.renewableUntil) {
-      throw pause.error;
-    }
-    const lock = backend.refreshCookie ? COOKIE_LOCK : from.record.id;
-    const due = (): ActiveSession | undefined => {
-      const { active } = this.#state;
-      if (this.#shared.closed || active?.record.id !== from.record.id) return undefined;
-      return active === from || !isFresh(active, clock.now()) ? active : undefined;
-    };
+    if (pause && isRunning(pause, now) && now < from.renewableUntil) throw pause.error;
     let missedRank = 0;
-    for (let active = due(); active; active = due()) {
-      const { record } = active;
-      const outcome = await underLock(tabs, lock, async () => {
-        const latest = due() === active ? await this.#shared.latestRank(record) : 0;
-        if (due() !== active) return undefined;
-        if (latest > Math.max(rank(record), missedRank)) return latest;
-        return this.#refresh(active, latest);
-      }).catch((error: AuthError): Failure => ({ error }));
-
-      if (typeof outcome === 'number') {
-        if (await this.#catchUp()) continue;
-        // No tab has the successor any more. A cookie still does; a spent token is worth nothing.
-        if (!backend.refreshCookie || outcome % 2 !== 0) return this.#expire(record);
-        missedRank = outcome;
-      } else if (outcome && 'error' in outcome) {
-        if (due() !== active) continue;
-        return clock.now() < active.endsAt ? this.#fail(outcome) : this.#expire(record);
-      } else if (outcome) {
-        return this.#shared.adopt(outcome, true);
+    for (let active = this.#due(from); active; active = this.#due(from)) {
+      const turn = await this.#takeTurn(from, active, missedRank);
+      if (!turn) continue;
+      if ('next' in turn) return this.#shared.adopt(turn.next, true);
+      if ('error' in turn) {
+        if (this.#due(from) !== active) continue;
+        return clock.now() < active.endsAt ? this.#fail(turn) : this.#expire(active);
       }
+      if (await this.#catchUp()) continue;
+      // No tab has the successor any more. A cookie still does; a spent token is worth nothing.
+      const mayGoOn = backend.refreshCookie && !atRank(active.record, turn.behind).ended;
+      if (!mayGoOn) return this.#expire(active);
+      missedRank = turn.behind;
     }
   }
 
-  /** Runs under the lock. The outcome is published, but no listener hears of it yet. */
-  async #refresh(active: ActiveSession, latestRank: number): Promise<SessionRecord | Failure> {
+  /** The session as it is now, unless it is over or has got fresh tokens since `from`. */
+  #due(from: ActiveSession): ActiveSession | undefined {
+    const { active } = this.#state;
+    if (this.#shared.closed || active?.record.id !== from.record.id) return undefined;
+    return active === from || !isFresh(active, this.#env.clock.now()) ? active : undefined;
+  }
+
+  /** Refreshes under the lock, unless a tab has got further than `active` and `missedRank`. */
+  #takeTurn(from: ActiveSession, active: ActiveSession, missedRank: number): Promise<Turn> {
+    const { tabs, backend } = this.#env;
+    const { record } = active;
+    const isDue = (): boolean => this.#due(from) === active;
+    return underLock(tabs, backend.refreshCookie ? COOKIE_LOCK : record.id, async () => {
+      const latest = isDue() ? await this.#shared.latestRank(record) : 0;
+      if (!isDue()) return undefined;
+      if (latest > Math.max(rank(record), missedRank)) return { behind: latest };
+      return this.#refresh(active, atRank(record, latest).rev);
+    }).catch((error: AuthError) => ({ error }));
+  }
+
+  /** The outcome is published, but no listener hears of it until the lock is released. */
+  async #refresh(active: ActiveSession, rev: number): Promise<Turn> {
     const env = this.#env;
     const { id } = active.record;
-    let next = await successorOf(env, active, latestRank / 2);
+    let next = await successorOf(env, active, rev);
     if ('error' in next) return next;
     // Tokens for someone else begin a new session, which must not outrank a logout or login.
     if (next.id !== id) {
-      await env.tabs.advance(id, latestRank + 2);
+      await env.tabs.advance(id, rank({ rev: rev + 1 }));
       if (this.#state.active?.record.id !== id) next = ended(active.record, 'refused');
     }
-    await (this.#isLoggedOut ? env.tabs.advance(id, Infinity) : this.#shared.publish(next).noted);
+    await (this.#isLoggedOut ? env.tabs.advance(id, LOGGED_OUT) : this.#shared.publish(next).noted);
     const isLeftOver = this.#isLoggedOut && !next.ended && !env.backend.refreshCookie;
     if (isLeftOver) void revoke(env, tokensOf(next));
-    return next;
+    return { next };
   }
 
   /** Waits, outside the lock, for the newer record that another tab has received. */
@@ -131,19 +128,14 @@ export class Renewal {
     return this.#state.active !== before;
   }
 
-  #expire(record: SessionRecord): void {
+  #expire({ record }: ActiveSession): void {
     this.#shared.commit(ended(record, 'expired'));
   }
 
-  #fail({ error, retryAfterMs = 0 }: Failure): never {
-    const failures = this.#pause?.failures ?? 0;
-    const from = this.#env.clock.now();
-    const pauseMs = Math.max(
-      Math.min(FIRST_PAUSE_MS * 2 ** failures, LONGEST_PAUSE_MS),
-      Math.min(retryAfterMs, LONGEST_RETRY_AFTER_MS),
-    );
-    this.#env.log?.(`${error.message} Next refresh in ${pauseMs} ms at the earliest.`);
-    this.#pause = { error, failures: failures + 1, from, until: from + pauseMs };
+  #fail(failure: Failure): never {
+    const { clock, log } = this.#env;
+    const { error, lengthMs } = (this.#pause = nextPause(failure, clock.now(), this.#pause));
+    log?.(`${error.message} Next refresh in ${lengthMs} ms at the earliest.`);
     throw error;
   }
 }

@@ -1,6 +1,6 @@
 import type { Environment } from './ports';
-import { compare, ended, isLoggedOut, parseRecord, rank, withoutTokens } from './record';
-import type { SessionRecord } from './record';
+import { atRank, compare, isLoggedOut, LOGGED_OUT, parseRecord, rank } from './record';
+import { withoutTokens, type SessionRecord } from './record';
 import { RecordStore } from './record-store';
 import { whenReady } from './time-limit';
 
@@ -9,7 +9,7 @@ export const LATEST_LOGIN = 'login';
 
 const FIRST_LOOK_MS = 25;
 
-interface Published {
+export interface Published {
   /** From here on, a tab that takes the lock knows of the record. */
   readonly noted: Promise<unknown>;
   readonly stored: Promise<unknown>;
@@ -54,7 +54,7 @@ export class SharedRecord {
   publish(record: SessionRecord): Published {
     const { tabs } = this.#env;
     const isLogin = !record.rev && !record.ended;
-    const post = (): void => tabs.post(JSON.stringify(record));
+    const post = (): void => this.#post(record);
     const store = async (): Promise<void> => {
       if (this.closed || !improves(record, this.current)) return;
       // A removal cannot say why, and other tabs may see it before they get the message.
@@ -81,7 +81,7 @@ export class SharedRecord {
     const mine = this.current;
     if (!theirs) return;
     if (theirs.id !== mine?.id) this.#overheard = theirs;
-    else if (compare(mine, theirs) > 0) return this.#env.tabs.post(JSON.stringify(mine));
+    else if (compare(mine, theirs) > 0) return this.#post(mine);
     else this.adopt(theirs);
     // Two tabs that are both behind would otherwise ask each other without end.
     void this.sync(undefined, false);
@@ -96,23 +96,20 @@ export class SharedRecord {
       onRead?.();
       return record;
     });
-    const { tabs } = this.#env;
     const mine = this.current;
     if (!mine) return;
-    const latest = await tabs.advance(mine.id, rank(mine));
+    const latest = await this.#env.tabs.advance(mine.id, rank(mine));
     if (mine !== this.current) return;
-    if (latest === Infinity) {
-      this.adopt(ended(mine, 'logout'));
-    } else if (latest > rank(mine) && latest % 2) {
-      this.adopt(ended({ ...mine, rev: latest >> 1 }, 'expired'));
-    } else if (latest > rank(mine) && mayAsk) {
-      // A tab with something newer answers an outdated record with its own.
-      tabs.post(JSON.stringify(withoutTokens(mine)));
+    if (latest > rank(mine)) {
+      const newer = atRank(mine, latest);
+      if (newer.ended) this.adopt(newer);
+      // A tab with newer tokens answers an outdated record with its own.
+      else if (mayAsk) this.#post(withoutTokens(mine));
     }
     await this.#repair(stored);
   }
 
-  /** The rank of the newest revision that any tab has received; infinite after a later login. */
+  /** The rank of the newest revision that any tab has received. A later login ends it too. */
   async latestRank(record: SessionRecord): Promise<number> {
     const { tabs, backend } = this.#env;
     const [noted, latestLogin, stored] = await Promise.all([
@@ -123,7 +120,11 @@ export class SharedRecord {
     ]);
     const newest = stored && compare(stored, record) > 0 ? stored : record;
     const isReplaced = latestLogin > record.order || newest.id !== record.id;
-    return isReplaced ? Infinity : Math.max(noted, rank(newest));
+    return isReplaced ? LOGGED_OUT : Math.max(noted, rank(newest));
+  }
+
+  #post(record: SessionRecord): void {
+    this.#env.tabs.post(JSON.stringify(record));
   }
 
   /** A message can outrun the write that it tells of, and only Web Storage says when that lands. */
@@ -147,7 +148,7 @@ export class SharedRecord {
     // What was read may have been stale, so other tabs must hear of this write. Not of one that
     // failed: they would try it too, without end.
     const written = await this.store.read();
-    if (written && !compare(written, record)) this.#env.tabs.post(JSON.stringify(record));
+    if (written && !compare(written, record)) this.#post(record);
   }
 }
 
