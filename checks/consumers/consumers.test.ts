@@ -39,12 +39,22 @@ const run = (cwd, command, ...words) =>
 run(checkout, 'npm', 'pack', '--pack-destination', folder);
 const [tarball] = globSync(join(folder, '*.tgz'));
 
+const at = (version, ...names) =>
+  Object.fromEntries(names.map((name) => [`@angular/${name}`, version]));
+
 const consumers = [
   {
-    title: 'Angular 20, NgModule, zone.js, the oldest Apollo that the peer ranges allow',
+    title: 'Angular 20, NgModule, zone.js, the oldest of each peer that the ranges allow',
     angular: 20,
     flags: ['--no-standalone', '--no-zoneless'],
-    packages: [tarball, '@apollo/client@4.2.3', 'graphql@16', 'graphql-ws@6.0.3'],
+    packages: [tarball, '@apollo/client@4.2.3', 'graphql@16.0.0', 'graphql-ws@6.0.3'],
+    pins: {
+      dependencies: {
+        ...at('20.3.0', 'common', 'compiler', 'core', 'forms', 'platform-browser', 'router'),
+        rxjs: '7.8.0',
+      },
+      devDependencies: at('20.3.0', 'compiler-cli'),
+    },
   },
   {
     title: 'Angular 21, from a git URL, without Apollo, with Vitest',
@@ -59,7 +69,7 @@ const consumers = [
   },
 ];
 
-for (const { title, angular, flags = [], packages, runsVitest } of consumers) {
+for (const { title, angular, flags = [], packages, pins = {}, runsVitest } of consumers) {
   test(title, async () => {
     const name = `app${angular}`;
     const app = join(folder, name);
@@ -80,6 +90,10 @@ for (const { title, angular, flags = [], packages, runsVitest } of consumers) {
     );
     // The CLI asks for its own patch version, which a mirror may not have of the builder yet.
     run(app, 'npm', 'pkg', 'set', `devDependencies.@angular/build=^${angular}`);
+    for (const [group, versions] of Object.entries(pins)) {
+      const settings = Object.entries(versions).map(([peer, pin]) => `${group}.${peer}=${pin}`);
+      run(app, 'npm', 'pkg', 'set', ...settings);
+    }
     run(app, 'npm', 'install', ...packages);
     assert.equal(existsSync(join(app, 'node_modules/graphql')), hasApollo);
 

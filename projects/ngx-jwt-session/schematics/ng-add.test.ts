@@ -34,6 +34,14 @@ test('wires a standalone app, and changes nothing the second time', async () => 
   assert.equal((await ngAdd(tree, { backend: 'oauth2' })).readText(CONFIG), once);
 });
 
+test('names the client id that it did not ask for', async () => {
+  const lines = [];
+  const listening = runner.logger.subscribe(({ message }) => lines.push(message));
+  await ngAdd(await newApp(), { backend: 'oauth2' });
+  listening.unsubscribe();
+  assert.match(lines.join(), /Check the clientId, now 'web'/);
+});
+
 test('wires an NgModule app, ahead of its own modules', async () => {
   const tree = await ngAdd(await newApp({ standalone: false }), { backend: 'simple-jwt' });
   const text = squeezed(tree, '/projects/app/src/app/app-module.ts');

@@ -31,6 +31,12 @@ export function ngAdd(options: Options): Rule {
     logger.info(
       'Next: add a /login page that calls AuthService.login(), and put authGuard on routes.',
     );
+    if (options.backend === 'oauth2') {
+      logger.info(
+        `Check the clientId, now ${quote(options.clientId)}. If your API is on another origin ` +
+          'than the token endpoint, list it in apiUrls.',
+      );
+    }
     if (!isStandaloneApp(tree, await getMainFilePath(tree, name))) {
       return chain([
         addRootImport(name, ({ code, external }) => {

@@ -1,3 +1,4 @@
+import { NgZone } from '@angular/core';
 import { gql } from '@apollo/client';
 import { authWsLink } from 'ngx-jwt-session/apollo-ws';
 import { clientOf } from '../../test/apollo';
@@ -93,6 +94,20 @@ describe('authWsLink', () => {
   });
 
   for (const code of [4401, 4403, 1006]) {
+    it('delivers results inside the zone, so that a zone.js app shows them', async () => {
+      const { app, subscribe, seen } = await start();
+      subscribe();
+      const socket = await live(1);
+      const held: (() => unknown)[] = [];
+      spyOn(app.injector.get(NgZone), 'run').and.callFake((task): any => void held.push(task));
+      socket.push(1);
+      await settle();
+      expect(seen).toEqual([]);
+      held.forEach((task) => task());
+      await until(() => seen.length);
+      expect(seen).toEqual([1]);
+    });
+
     it(`carries subscriptions across expiries that close with ${code}`, async () => {
       const { subscribe, seen } = await start();
       subscribe('A');
