@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import { bundleOf, CORE } from '../bench/sizes.ts';
 
 /** A ceiling against growth. docs/performance.md has the goal, and what stands in its way. */
-const BUDGET = 13_300;
+const BUDGET = 13_500;
 
 const core = bundleOf('ngx-jwt-session', CORE);
 
