@@ -83,7 +83,11 @@ class Scene {
     const index = this.server.families.indexOf(family);
     // With one cookie for all, a later login takes the place of a session even if its reply is lost.
     const isDisplaced = this.server.usesCookie && index < this.server.families.length - 1;
-    const hasCause = family.wasRefused || index < this.familiesAtLogout || isDisplaced || isOrphan;
+    // A tab may first see the login that replaced its session when that has been refused.
+    const replacements =
+      this.mode === 'silent storage' ? this.server.families.slice(index + 1) : [];
+    const wasRefused = [family, ...replacements].some((each) => each.wasRefused);
+    const hasCause = wasRefused || index < this.familiesAtLogout || isDisplaced || isOrphan;
     this.expect(hasCause, `A session ended (${reason}) with no logout or refusal.`);
   }
 
@@ -195,6 +199,10 @@ const examples = [
   'expire 0, request 11, step 0, login 17, step 0, step 3, reload 0, reload 1',
   'logout 10, step 2, step 11',
   'expire 0, request 0, login 1',
+  'step 0, step 0, step 0, step 0, login 4, online 0, request 0, request 0, refresh 0, step 1, ' +
+    'step 9, request 0, step 0, step 1, step 28, request 0, step 3, step 9, login 0, reload 0, ' +
+    'fault 0, step 25, refresh 26, reload 16',
+  'expire 0, login 4, step 0, step 0, refresh 4, reload 4, void 0, request 4',
   'expire 0, request 0, step 0, login 1, step 0, step 0, step 7, step 0, reload 0',
   'logout 2, step 20, step 2, reload 0, step 0, request 0, step 0, fault 28, step 8',
 ].map((story) => [story.split(', ').map((act) => [act.split(' ')[0], Number(act.split(' ')[1])])]);

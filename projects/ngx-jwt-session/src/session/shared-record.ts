@@ -29,6 +29,8 @@ export class SharedRecord {
   readonly #onChange: (record: SessionRecord, isOwn: boolean) => void;
   /** News of another session, which becomes ours if the storage turns out to name it. */
   #overheard?: SessionRecord;
+  /** Read under the lock, where no listener may run. A slow tab may since have written over it. */
+  #glimpsed?: SessionRecord;
   #cancelLook?: () => void;
 
   constructor(env: Environment, onChange: (record: SessionRecord, isOwn: boolean) => void) {
@@ -93,6 +95,9 @@ export class SharedRecord {
     const stored = await whenReady(this.store.read(), (record) => {
       const heard = this.#overheard;
       if (record) this.adopt(heard?.id === record.id && improves(heard, record) ? heard : record);
+      const glimpsed = this.#glimpsed;
+      this.#glimpsed = undefined;
+      if (glimpsed) this.adopt(glimpsed);
       onRead?.();
       return record;
     });
@@ -109,7 +114,7 @@ export class SharedRecord {
     await this.#repair(stored);
   }
 
-  /** The rank of the newest revision that any tab has received. A later login ends it too. */
+  /** The rank of the newest revision that any tab has received; `LOGGED_OUT` after a later login. */
   async latestRank(record: SessionRecord): Promise<number> {
     const { tabs, backend } = this.#env;
     const [noted, latestLogin, stored] = await Promise.all([
@@ -118,7 +123,7 @@ export class SharedRecord {
       backend.refreshCookie ? tabs.advance(LATEST_LOGIN, 0) : 0,
       this.store.read(),
     ]);
-    const newest = stored && compare(stored, record) > 0 ? stored : record;
+    const newest = stored && compare(stored, record) > 0 ? (this.#glimpsed = stored) : record;
     const isReplaced = latestLogin > record.order || newest.id !== record.id;
     return isReplaced ? LOGGED_OUT : Math.max(noted, rank(newest));
   }
