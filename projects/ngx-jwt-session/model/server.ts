@@ -11,6 +11,8 @@ export interface Family {
   latest: number;
   /** The newest generation that reached a tab. Those before it are spent. */
   received: number;
+  /** Its place among the logins, once a tab has shown it. Replies may cross on the way. */
+  order?: number;
   isRevoked?: boolean;
   wasRefused?: boolean;
   wasToldOfLogout?: boolean;

@@ -59,6 +59,7 @@ class Scene {
       this.expect(!left.has(record?.id ?? ''), 'A session came back after its logout.');
       if (!record && shown) this.checkEnd(shown, session.state.signOutReason);
       shown = record?.accessToken ? record : undefined;
+      if (shown) this.server.familyOf(shown.accessToken)!.order = shown.order;
     });
     this.tabs[tab] = { page, session, left };
     session.start();
@@ -84,9 +85,11 @@ class Scene {
     // With one cookie for all, a later login takes the place of a session even if its reply is lost.
     const isDisplaced = this.server.usesCookie && index < this.server.families.length - 1;
     // A tab may first see the login that replaced its session when that has been refused.
-    const replacements =
-      this.mode === 'silent storage' ? this.server.families.slice(index + 1) : [];
-    const wasRefused = [family, ...replacements].some((each) => each.wasRefused);
+    const isReplacement = ({ order = 0 }) =>
+      this.mode === 'silent storage' && order >= record.order;
+    const wasRefused = this.server.families.some(
+      (each) => each.wasRefused && (each === family || isReplacement(each)),
+    );
     const hasCause = wasRefused || index < this.familiesAtLogout || isDisplaced || isOrphan;
     this.expect(hasCause, `A session ended (${reason}) with no logout or refusal.`);
   }
