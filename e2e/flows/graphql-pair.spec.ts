@@ -32,12 +32,12 @@ test.beforeEach(({ site }) => {
   });
 });
 
-for (const recipe of ['graphqlPair', 'graphqlPairInCookie']) {
-  test(`${recipe}: refreshes and replays with no loop, and resets the cache`, async ({
+for (const storage of ['local', 'cookie']) {
+  test(`${storage} storage: refreshes and replays with no loop, and resets the cache`, async ({
     site,
     signIn,
   }) => {
-    site.setup.recipe = recipe;
+    site.setup = { recipe: 'graphqlPair', storage };
     const [tab, other] = await signIn(2);
     quirks.rejections = 1;
     expect(await tab.query('cache-first')).toBe('alice');

@@ -26,7 +26,6 @@ const recipes = {
   spring,
   singleToken,
   graphqlPair,
-  graphqlPairInCookie: [graphqlPair, cookieStore],
   replyHeaders,
   hasura,
   hasuraArguments,
@@ -52,13 +51,14 @@ export function authProviders(setup) {
     logout: `${api}/api/logout`,
   };
   const features = [
-    ...(storage === 'cookie' ? [] : [withStorage(storage === 'slow' ? slowStore : storage)]),
+    withStorage(storage === 'slow' ? slowStore : storage),
     withBackend(restBackend({ refreshCookie })),
     ...(idle ? [withIdleTimeout(idle)] : []),
     ...(sliding ? [withSlidingSession()] : []),
   ];
   return [
     recipes[recipe] ?? provideAuth({ endpoints, ...config }, ...features),
+    // Listed later, so it takes the place of any other storage, a recipe's too.
     storage === 'cookie' ? cookieStore : [],
     adopts ? adoptOldTokens : [],
   ];

@@ -123,7 +123,8 @@ export class SharedRecord {
       backend.refreshCookie ? tabs.advance(LATEST_LOGIN, 0) : 0,
       this.store.read(),
     ]);
-    const newest = stored && compare(stored, record) > 0 ? (this.#glimpsed = stored) : record;
+    const newest = stored && compare(stored, record) > 0 ? stored : record;
+    if (newest !== record) this.#glimpsed = newest;
     const isReplaced = latestLogin > record.order || newest.id !== record.id;
     return isReplaced ? LOGGED_OUT : Math.max(noted, rank(newest));
   }
