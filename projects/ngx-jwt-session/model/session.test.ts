@@ -48,7 +48,7 @@ class Scene {
       storage: page.storage,
       storageKey: 'model',
       timeoutMs: TIMEOUT_MS,
-      transport: (url, { body }) => this.server.send(page, url, body),
+      transport: ({ url, body }) => this.server.send(page, url, body),
       clock: page.clock,
       tabs: page.tabs,
     });

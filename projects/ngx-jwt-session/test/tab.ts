@@ -16,7 +16,7 @@ export interface Setup extends AuthConfig {
   providers?: any[];
 }
 
-export type Tab = Awaited<ReturnType<typeof openTab>>;
+export type Tab = ReturnType<typeof tabOf>;
 
 /** New for each spec. Tabs opened in one spec share both. */
 export let server: FakeServer;
@@ -59,6 +59,10 @@ export async function openTab(setup: Setup = {}) {
     provideAuth({ endpoints, storageKey, ...config }, withStorage(storage), ...features),
     providers,
   ]);
+  return tabOf(app);
+}
+
+export function tabOf(app: ApplicationRef) {
   const auth = app.injector.get(AuthService);
   const http = app.injector.get(HttpClient);
   const events: string[] = [];

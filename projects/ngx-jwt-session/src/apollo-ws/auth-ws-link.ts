@@ -2,10 +2,11 @@ import { inject, NgZone } from '@angular/core';
 import { ApolloLink } from '@apollo/client';
 import { NEVER, Observable } from 'rxjs';
 import { CacheGuard } from '../graphql/cache-guard';
+import { withOwner } from '../graphql/owner';
 import { isMutation } from '../graphql/verdict';
 import type { ActiveSession } from '../session/active-session';
 import { badConfig, sessionGone } from '../session/auth-error';
-import { afterRestore, isOwnerUnknown } from '../session/send';
+import type { Owner } from '../session/send';
 import { RUNTIME } from '../setup/runtime';
 import { Connection, type AuthWsLinkOptions } from './connection';
 import { SocketOperation } from './socket-operation';
@@ -50,9 +51,10 @@ export function authWsLink(options: AuthWsLinkOptions): ApolloLink {
     return connections.at(-1)!;
   };
 
-  const handle = (operation: ApolloLink.Operation): Results => {
-    if (isOwnerUnknown(session)) return afterRestore(session, () => handle(operation));
-    const id = currentId();
+  const handle = (operation: ApolloLink.Operation): Results =>
+    withOwner(session, (id) => run(operation, id));
+
+  const run = (operation: ApolloLink.Operation, id: Owner): Results => {
     const flight = new SocketOperation(session, options, operation, (rejected) =>
       connect(id, rejected),
     );

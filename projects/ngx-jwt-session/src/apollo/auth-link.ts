@@ -2,8 +2,9 @@ import { inject } from '@angular/core';
 import { ApolloLink } from '@apollo/client';
 import type { Observable } from 'rxjs';
 import { CacheGuard } from '../graphql/cache-guard';
+import { withOwner } from '../graphql/owner';
 import { isMutation } from '../graphql/verdict';
-import { afterRestore, isOwnerUnknown, send } from '../session/send';
+import { send } from '../session/send';
 import { RUNTIME } from '../setup/runtime';
 import { OperationExchange, type CallerContext } from './operation-exchange';
 
@@ -27,8 +28,12 @@ export function authLink(): ApolloLink {
   const handle = (
     operation: ApolloLink.Operation,
     forward: ApolloLink.ForwardFunction,
+  ): Observable<ApolloLink.Result> => withOwner(session, () => run(operation, forward));
+
+  const run = (
+    operation: ApolloLink.Operation,
+    forward: ApolloLink.ForwardFunction,
   ): Observable<ApolloLink.Result> => {
-    if (isOwnerUnknown(session)) return afterRestore(session, () => handle(operation, forward));
     const { active } = session.state;
     const exchange = new OperationExchange(session.env.backend, operation, forward);
     const { uri } = operation.getContext() as CallerContext;

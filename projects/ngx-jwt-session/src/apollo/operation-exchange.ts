@@ -1,13 +1,15 @@
-import { HttpContext, HttpHeaders } from '@angular/common/http';
+import { HttpHeaders, type HttpContext } from '@angular/common/http';
 import { ServerError, type ApolloLink } from '@apollo/client';
-import type { Observable } from 'rxjs';
+import { catchError, type Observable } from 'rxjs';
 import type { Flight } from '../graphql/cache-guard';
 import { isMutation, verdictOn } from '../graphql/verdict';
-import { LINK_HEADERS, SKIP_AUTH } from '../http/context';
+import { copyOf, LINK_HEADERS, SKIP_AUTH } from '../http/context';
+import { parseBody } from '../http/replies';
 import type { ActiveSession } from '../session/active-session';
 import type { AuthError } from '../session/auth-error';
 import type { AuthBackend, AuthReply } from '../session/backend';
-import type { Exchange, Verdict } from '../session/send';
+import type { Delivery, Exchange, Verdict } from '../session/send';
+import { replayBelowInterceptors, type Passenger } from './graphql-replay';
 
 /** The parts of an operation's context that apollo-angular's and Apollo's HTTP links share. */
 export interface CallerContext {
@@ -25,6 +27,8 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
   readonly #forward: ApolloLink.ForwardFunction;
   readonly #given: CallerContext;
   #hasDelivered = false;
+  #hasToken = false;
+  #passenger?: Passenger;
 
   constructor(
     backend: AuthBackend,
@@ -45,12 +49,14 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
     return !isMutation(this.#operation);
   }
 
-  dispatch(active: ActiveSession | undefined): Observable<ApolloLink.Result> {
+  dispatch(active: ActiveSession | undefined, delivery: Delivery): Observable<ApolloLink.Result> {
     const { query, variables, extensions, operationName, operationType, client } = this.#operation;
     const { headers = {}, httpContext: givenContext } = this.#given;
     const added = active?.headers.filter(([name]) => !this.#isGiven(name)) ?? [];
-    const httpContext = new HttpContext();
-    for (const key of givenContext?.keys() ?? []) httpContext.set(key, givenContext!.get(key));
+    const httpContext = copyOf(givenContext);
+    const passenger: Passenger = { verdictOn: (reply) => this.#verdictOn(reply) };
+    this.#passenger = passenger;
+    if (active || delivery.excuse) replayBelowInterceptors(httpContext, passenger, delivery);
     httpContext.set(
       LINK_HEADERS,
       added.map(([name]) => name),
@@ -62,6 +68,7 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
           ? added.reduce((all, [name, value]) => all.set(name, value), headers)
           : { ...headers, ...Object.fromEntries(added) },
     };
+    this.#hasToken = !!active;
     this.isBare = !active;
     // The links above keep their own headers, so they never see the token, or send it again.
     return this.#forward({
@@ -79,15 +86,18 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
         Object.assign(ours, { headers, httpContext });
         this.#operation.setContext(rest);
       },
-    });
+    }).pipe(
+      catchError((error: unknown) => {
+        throw passenger.failure ?? error;
+      }),
+    );
   }
 
   judge(outcome: unknown, isError: boolean): Verdict {
-    const reply = !this.#hasDelivered && this.replyOf(outcome);
-    const verdict = reply ? verdictOn(this.#operation, reply, this.#backend) : 'accepted';
+    const reply = !this.#hasDelivered && !this.#passenger?.wasHandled && this.replyOf(outcome);
+    const verdict = reply ? this.#verdictOn(reply) : 'accepted';
     // With `@defer`, later parts cannot be taken back by a replay.
     this.#hasDelivered ||= !isError && verdict !== 'rejected';
-    if (verdict === 'rejected') this.isBare = true;
     return verdict;
   }
 
@@ -97,13 +107,20 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
     const { response } = isHttpError ? outcome : (this.#operation.getContext() as CallerContext);
     return {
       status: response?.status ?? 200,
-      body: isHttpError ? parse(outcome.bodyText) : outcome,
+      body: isHttpError ? parseBody(outcome.bodyText) : outcome,
       header: (name) => response?.headers.get(name) ?? null,
     };
   }
 
-  toError(error: AuthError): AuthError {
+  toError(error?: AuthError): unknown {
     return error;
+  }
+
+  #verdictOn(reply: AuthReply): Verdict {
+    const verdict = verdictOn(this.#operation, reply, this.#backend);
+    // A rejected operation holds nothing of its user while it waits for the next token.
+    this.isBare = verdict === 'rejected' || !this.#hasToken;
+    return verdict;
   }
 
   #isGiven(name: string): boolean {
@@ -111,13 +128,5 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
     return headers instanceof HttpHeaders
       ? headers.has(name)
       : Object.keys(headers).some((key) => key.toLowerCase() === name.toLowerCase());
-  }
-}
-
-function parse(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return text;
   }
 }

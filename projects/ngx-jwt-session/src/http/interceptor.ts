@@ -1,4 +1,3 @@
-import { HttpErrorResponse, HttpResponse } from '@angular/common/http';
 import type {
   HttpEvent,
   HttpHandler,
@@ -10,14 +9,12 @@ import type {
 import { inject, Injectable, Injector, runInInjectionContext } from '@angular/core';
 import type { Observable } from 'rxjs';
 import type { ActiveSession } from '../session/active-session';
-import type { AuthError } from '../session/auth-error';
-import type { AuthBackend, AuthReply } from '../session/backend';
-import { afterRestore, isOwnerUnknown, send, type Exchange, type Verdict } from '../session/send';
+import { currentOwner, send, sendOn, type Delivery } from '../session/send';
 import { RUNTIME, type Runtime } from '../setup/runtime';
-import { LINK_HEADERS, SKIP_AUTH } from './context';
-import { replyOf } from './transport';
-
-type Events = Observable<HttpEvent<unknown>>;
+import { copyOf, LINK_HEADERS, SKIP_AUTH } from './context';
+import { HttpExchange, type HttpEvents } from './http-exchange';
+import { RUN_LAST } from './last-interceptor';
+import { ReplayExchange } from './replay-exchange';
 
 /**
  * Adds a fresh token to requests for the `apiUrls`, and replays one that the server rejects. List
@@ -43,19 +40,19 @@ export class AuthInterceptor implements HttpInterceptor {
   }
 }
 
-function intercept(runtime: Runtime, request: HttpRequest<unknown>, next: HttpHandlerFn): Events {
+function intercept(
+  runtime: Runtime,
+  request: HttpRequest<unknown>,
+  next: HttpHandlerFn,
+): HttpEvents {
   const { session } = runtime;
   const isApi = runtime.isApiUrl(request.url);
   if (!isApi) session.env.log?.(`no token for ${request.url.split(/[?#]/)[0]}: not in apiUrls`);
   if (request.context.has(LINK_HEADERS)) return next(checkedForLink(request, isApi));
-  if (!isApi) return next(request);
-  if (isOwnerUnknown(session)) {
-    return afterRestore(session, () => intercept(runtime, request, next));
-  }
-  const { active } = session.state;
-  // The header is there if the caller set it, or if this interceptor is registered twice.
-  if (!active || request.headers.has(active.tokenHeader)) return next(request);
-  return send(session, active.record.id, new HttpExchange(session.env.backend, request, next));
+  // A JSONP request is a script tag, which cannot have headers.
+  const owner = isApi && request.method !== 'JSONP' && currentOwner(session);
+  if (!owner) return next(request);
+  return send(session, owner, new AppRequest(session.env.backend, request, next));
 }
 
 /** The link cannot see the URL that the next link posts to. Here it is known. */
@@ -68,44 +65,26 @@ function checkedForLink(request: HttpRequest<unknown>, isApi: boolean): HttpRequ
   return request.clone({ headers, transferCache: false });
 }
 
-class HttpExchange implements Exchange<HttpEvent<unknown>> {
-  readonly #backend: AuthBackend;
-  readonly #request: HttpRequest<unknown>;
-  readonly #next: HttpHandlerFn;
-
-  constructor(backend: AuthBackend, request: HttpRequest<unknown>, next: HttpHandlerFn) {
-    this.#backend = backend;
-    this.#request = request;
-    this.#next = next;
+/** A request as the app made it, which has yet to get its token. */
+class AppRequest extends HttpExchange {
+  /** The header is also there if this interceptor is registered twice. */
+  isLeftAlone(active: ActiveSession): boolean {
+    return this.request.headers.has(active.tokenHeader);
   }
 
-  isRead(): boolean {
-    return /^(GET|HEAD|QUERY)$/.test(this.#request.method);
-  }
-
-  dispatch(active: ActiveSession | undefined): Events {
-    const request = this.#request;
-    if (!active) return this.#next(request);
+  protected authorize(active: ActiveSession | undefined, delivery: Delivery): HttpRequest<unknown> {
+    const { request } = this;
+    if (!active && !delivery.excuse) return request;
+    const { backend } = delivery.session.env;
+    const context = copyOf(request.context).set(RUN_LAST, (final, next) =>
+      sendOn(delivery, new ReplayExchange(backend, final, next, active)),
+    );
+    if (!active) return request.clone({ context });
     let { headers } = request;
     for (const [name, value] of active.headers) {
       if (!request.headers.has(name)) headers = headers.set(name, value);
     }
     // Angular keeps a reply out of the transfer cache only for the header names that it knows.
-    return this.#next(request.clone({ headers, transferCache: false }));
-  }
-
-  judge(outcome: unknown, isError: boolean): Verdict {
-    const reply = isError && this.replyOf(outcome);
-    return reply && this.#backend.isRejected(reply) ? 'rejected' : 'accepted';
-  }
-
-  replyOf(outcome: unknown): AuthReply | undefined {
-    const isReply = outcome instanceof HttpResponse || outcome instanceof HttpErrorResponse;
-    return isReply ? replyOf(outcome) : undefined;
-  }
-
-  toError(error: AuthError): HttpErrorResponse {
-    const status = error.code === 'unavailable' ? 0 : 401;
-    return new HttpErrorResponse({ error, status, url: this.#request.urlWithParams });
+    return request.clone({ headers, context, transferCache: false });
   }
 }

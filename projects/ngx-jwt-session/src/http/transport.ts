@@ -1,56 +1,67 @@
-import { HttpContext, HttpResponse, HttpResponseBase } from '@angular/common/http';
-import type { HttpClient, HttpErrorResponse } from '@angular/common/http';
-import { catchError, map, of } from 'rxjs';
-import type { AuthBackend, AuthReply } from '../session/backend';
-import type { Transport } from '../session/ports';
+import { HttpClient, HttpContext } from '@angular/common/http';
+import type { HttpEvent, HttpInterceptorFn } from '@angular/common/http';
+import type { Injector } from '@angular/core';
+import { defer, Observable, tap } from 'rxjs';
+import type { AuthReply } from '../session/backend';
+import type { Clock, ServerCall, ShapedReply, Transport } from '../session/ports';
 import { SKIP_AUTH } from './context';
+import { keepaliveSender } from './keepalive';
+import { RUN_LAST } from './last-interceptor';
+import { isResponse, replyOf } from './replies';
+import { sendKeepingText } from './text-replies';
 
-export function replyOf(response: HttpResponseBase): AuthReply {
-  const body: unknown =
-    response instanceof HttpResponse ? response.body : (response as HttpErrorResponse).error;
-  // Angular reports a 2xx body that is no JSON as a parse error, and `fetch` loses its text.
-  const isUnparsed = response.status < 300 && !response.ok;
-  return {
-    status: response.status,
-    body: isUnparsed ? '<not JSON>' : body,
-    header: (name) => response.headers.get(name),
-  };
+/**
+ * Sends the library's own calls through `HttpClient`, so that the app's interceptors shape them and
+ * their replies. Whatever those do, the core also gets the reply as the server sent it.
+ *
+ * @param patienceMs How long an interceptor may sit on a reply before the call goes on without it.
+ */
+export function httpTransport(injector: Injector, clock: Clock, patienceMs: number): Transport {
+  const keepalive = keepaliveSender(injector);
+  return (call) =>
+    new Observable<ShapedReply>((subscriber) => {
+      let unshaped: AuthReply | undefined;
+      let stopWaiting: (() => void) | undefined;
+      const finish = (outcome?: unknown): void => {
+        const shaped = isResponse(outcome) ? replyOf(outcome) : unshaped;
+        // Angular fails a 2xx reply that is no JSON, and its text is then lost.
+        const isTextLost = isResponse(outcome) && !outcome.ok && outcome.status < 300 && !unshaped;
+        if (shaped) subscriber.next({ ...shaped, ...(isTextLost && { status: 0 }), unshaped });
+        else if (outcome) subscriber.error(outcome);
+        subscriber.complete();
+      };
+      const note = (outcome: unknown): void => {
+        if (!isResponse(outcome)) return;
+        unshaped = replyOf(outcome);
+        stopWaiting = clock.after(patienceMs, finish);
+        subscriber.add(stopWaiting);
+      };
+      // An interceptor that retries comes here more than once, and the last reply counts.
+      const last: HttpInterceptorFn = (request, next) =>
+        defer(() => {
+          stopWaiting?.();
+          unshaped = undefined;
+          return sendKeepingText(request, call.outlivesPage ? keepalive(next) : next);
+        }).pipe(tap<HttpEvent<unknown>>({ next: note, error: note }));
+      return request(injector.get(HttpClient), call, last).subscribe({
+        next: finish,
+        error: finish,
+        complete: finish,
+      });
+    });
 }
 
-/** Through `HttpClient`, so that the app's other interceptors apply. */
-export function httpTransport(
-  http: () => HttpClient,
-  { refreshCookie }: AuthBackend,
-  document: Document,
-): Transport {
-  return (url, { method = 'POST', body, form, headers, params }) => {
-    const sentHeaders = { ...headers };
-    if (form) sentHeaders['Content-Type'] = 'application/x-www-form-urlencoded';
-    if (typeof refreshCookie === 'object') {
-      const prefix = `${refreshCookie.csrfCookie}=`;
-      const cookie = document.cookie.split('; ').find((pair) => pair.startsWith(prefix));
-      if (cookie) {
-        sentHeaders[refreshCookie.csrfHeader] = decodeURIComponent(cookie.slice(prefix.length));
-      }
-    }
-    return http()
-      .request(method, url, {
-        body: form ? encodeForm(form) : body,
-        headers: sentHeaders,
-        params,
-        observe: 'response',
-        withCredentials: !!refreshCookie,
-        transferCache: false,
-        context: new HttpContext().set(SKIP_AUTH, true),
-      })
-      .pipe(
-        catchError((error: unknown) => {
-          if (error instanceof HttpResponseBase) return of(error);
-          throw error;
-        }),
-        map(replyOf),
-      );
-  };
+function request(http: HttpClient, call: ServerCall, last: HttpInterceptorFn): Observable<unknown> {
+  const { url, method = 'POST', body, form, headers, params, withCredentials } = call;
+  return http.request(method, url, {
+    body: form ? encodeForm(form) : body,
+    headers: { ...headers, ...(form && { 'Content-Type': 'application/x-www-form-urlencoded' }) },
+    params,
+    observe: 'response',
+    withCredentials,
+    transferCache: false,
+    context: new HttpContext().set(SKIP_AUTH, true).set(RUN_LAST, last),
+  });
 }
 
 function encodeForm(form: object): string {

@@ -1,8 +1,8 @@
 import { defer, switchMap } from 'rxjs';
 import { AuthError, type AuthErrorCode } from './auth-error';
-import type { AuthReply, AuthTokens } from './backend';
+import type { AuthReply, AuthRequest, AuthTokens } from './backend';
 import { issuedAtOf, type Issued } from './issue';
-import type { Environment } from './ports';
+import type { Environment, ServerCall, ShapedReply } from './ports';
 import { redact } from './redact';
 import { withinTime } from './time-limit';
 import { cleanTokens, positive } from './tokens';
@@ -19,6 +19,10 @@ export function isHtml({ body }: AuthReply): boolean {
   return typeof body === 'string' && /^\s*</.test(body);
 }
 
+function isSuccess({ status }: AuthReply): boolean {
+  return status >= 200 && status < 300;
+}
+
 function isPassingTrouble({ status }: AuthReply): boolean {
   return !status || status === 408 || status === 429;
 }
@@ -31,14 +35,17 @@ export async function requestTokens(
 ): Promise<Issued | Failure> {
   const requestedAt = env.clock.now();
   try {
-    const reply = await exchange(env, call, input);
+    const shaped = await exchange(env, call, input);
+    const { unshaped = shaped } = shaped;
     const receivedAt = env.clock.now();
-    const date = positive(Date.parse(reply.header('Date') ?? ''));
-    const tokens = tokensIn(env, reply);
+    const date = positive(Date.parse(unshaped.header('Date') ?? ''));
+    const tokens = tokensIn(env, shaped);
     if (typeof tokens !== 'string') {
       const serverTime = date ?? (call === 'login' ? issuedAtOf(tokens.accessToken) : undefined);
       return { tokens, requestedAt, receivedAt, serverTime };
     }
+    // The app's interceptors may find a refusal in a successful reply, but cannot hide one.
+    const reply = isSuccess(unshaped) && !isRefusal(env, call, unshaped) ? shaped : unshaped;
     const [code, cause] = diagnose(env, call, reply, tokens);
     const { status, body } = reply;
     const message = `The ${call} failed (HTTP ${status}). ${cause}`;
@@ -61,27 +68,40 @@ export async function requestTokens(
 export async function revoke(env: Environment, tokens: AuthTokens): Promise<boolean> {
   if (!env.endpoints.logout) return true;
   return exchange(env, 'logout', tokens).then(
-    (reply) => !(isPassingTrouble(reply) || isHtml(reply) || reply.status >= 500),
+    ({ unshaped, ...shaped }) => {
+      const reply = unshaped ?? shaped;
+      return !(isPassingTrouble(reply) || isHtml(reply) || reply.status >= 500);
+    },
     () => false,
   );
 }
 
-async function exchange(env: Environment, call: Call, input: object): Promise<AuthReply> {
+async function exchange(env: Environment, call: Call, input: object): Promise<ShapedReply> {
   const request = defer(async () => env.backend[call](input as never));
   const reply = await withinTime(
     env.clock,
     env.timeoutMs,
     `The ${call} endpoint`,
-    request.pipe(switchMap((built) => env.transport(env.endpoints[call]!, built))),
+    request.pipe(switchMap((built) => env.transport(addressed(env, call, built)))),
   );
   env.log?.(`${call}: HTTP ${reply.status}`);
   return reply;
 }
 
+function addressed(env: Environment, call: Call, request: AuthRequest): ServerCall {
+  const { refreshCookie } = env.backend;
+  const headers = { ...request.headers };
+  if (typeof refreshCookie === 'object') {
+    const csrfToken = env.readCookie?.(refreshCookie.csrfCookie);
+    if (csrfToken) headers[refreshCookie.csrfHeader] = csrfToken;
+  }
+  return { ...request, url: env.endpoints[call]!, headers, withCredentials: !!refreshCookie };
+}
+
 /** The tokens, or why there are none. */
 function tokensIn({ backend }: Environment, reply: AuthReply): AuthTokens | string {
   try {
-    return reply.status >= 200 && reply.status < 300
+    return isSuccess(reply) && !isHtml(reply)
       ? cleanTokens(backend.readTokens(reply))
       : 'Check the endpoint and the backend.';
   } catch (thrown) {
@@ -89,17 +109,25 @@ function tokensIn({ backend }: Environment, reply: AuthReply): AuthTokens | stri
   }
 }
 
+/** A backend that trips over a reply, say one whose body is text, has not found a refusal in it. */
+function isRefusal({ backend }: Environment, call: 'login' | 'refresh', reply: AuthReply): boolean {
+  try {
+    return !isPassingTrouble(reply) && backend.isRefused(reply, call);
+  } catch {
+    return false;
+  }
+}
+
 function diagnose(
-  { backend }: Environment,
+  env: Environment,
   call: 'login' | 'refresh',
   reply: AuthReply,
   whyNoTokens: string,
 ): [AuthErrorCode, string] {
-  const isPassing = isPassingTrouble(reply);
-  if (!isPassing && backend.isRefused(reply, call)) {
+  if (isRefusal(env, call, reply)) {
     return [call === 'login' ? 'invalid-credentials' : 'session-expired', 'The server refused.'];
   }
-  return isPassing || reply.status >= 500 || (isHtml(reply) && reply.status !== 404)
+  return isPassingTrouble(reply) || reply.status >= 500 || (isHtml(reply) && reply.status !== 404)
     ? ['unavailable', 'The server is unavailable.']
     : ['bad-response', whyNoTokens];
 }

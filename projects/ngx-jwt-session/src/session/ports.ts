@@ -34,8 +34,22 @@ export interface Tabs {
   advance(key: string, value: number): Promise<number>;
 }
 
+/** A login, refresh or logout request, ready to be sent. */
+export interface ServerCall extends AuthRequest {
+  readonly url: string;
+  readonly withCredentials?: boolean;
+  /** It has to reach the server, and its cookies the browser, even if the page is left. */
+  readonly outlivesPage?: boolean;
+}
+
+/** A reply after the app's interceptors have had their way with it. */
+export interface ShapedReply extends AuthReply {
+  /** What the server sent, where that could be seen. */
+  readonly unshaped?: AuthReply;
+}
+
 /** Sends a request. Emits one reply, also for an HTTP error. */
-export type Transport = (url: string, request: AuthRequest) => Observable<AuthReply>;
+export type Transport = (call: ServerCall) => Observable<ShapedReply>;
 
 /** Everything that the session core knows of the world. */
 export interface Environment {
@@ -48,6 +62,8 @@ export interface Environment {
   readonly transport: Transport;
   readonly clock: Clock;
   readonly tabs: Tabs;
+  /** The value of a cookie that scripts can read. */
+  readonly readCookie?: (name: string) => string | undefined;
   /** Never given a token, a password or a body. */
   readonly log?: (line: string) => void;
 }

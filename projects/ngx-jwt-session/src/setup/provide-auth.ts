@@ -1,6 +1,7 @@
 import { APP_BOOTSTRAP_LISTENER, inject, Injector, makeEnvironmentProviders } from '@angular/core';
 import { provideEnvironmentInitializer } from '@angular/core';
 import type { EnvironmentProviders, Provider } from '@angular/core';
+import { provideLastInterceptor } from '../http/last-interceptor';
 import type { AuthStorageChoice } from '../platform/storage';
 import type { AuthBackend } from '../session/backend';
 import type { AuthEndpoints } from '../session/ports';
@@ -34,6 +35,7 @@ export function provideAuth(
     endpoints ? { provide: AUTH_ENDPOINTS, useValue: endpoints } : [],
     Object.keys(options).length ? { provide: AUTH_OPTIONS, useValue: options } : [],
     features.map((feature) => feature.ɵproviders),
+    provideLastInterceptor(),
     provideEnvironmentInitializer(() => {
       if (endpoints) checkEndpoints(endpoints);
       checkOptions(options);

@@ -1,10 +1,10 @@
 import { isPlatformServer, PlatformLocation } from '@angular/common';
-import { HttpClient } from '@angular/common/http';
 import { DestroyRef, DOCUMENT, inject, InjectionToken, Injector, NgZone } from '@angular/core';
 import { PendingTasks, PLATFORM_ID } from '@angular/core';
 import { apiUrlMatcher, rootOf, type UrlMatcher } from '../http/api-urls';
 import { httpTransport } from '../http/transport';
 import { browserClock, timerlessClock, type Outside } from '../platform/clock';
+import { cookieIn } from '../platform/cookies';
 import { browserStorage, serverStorage } from '../platform/storage';
 import { browserTabs, singleTab } from '../platform/tabs';
 import { restBackend } from '../rest/rest-backend';
@@ -61,7 +61,10 @@ function createRuntime(): Runtime {
     storageKey,
     timeoutMs,
     refreshAheadMs,
-    transport: httpTransport(() => injector.get(HttpClient), backend, document),
+    transport: httpTransport(injector, clock, timeoutMs / 2),
+    readCookie: isServer
+      ? undefined
+      : (name): string | undefined => cookieIn(document.cookie, name),
     clock,
     tabs: isServer
       ? singleTab

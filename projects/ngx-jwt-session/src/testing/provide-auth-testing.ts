@@ -50,7 +50,7 @@ function testRuntime({ claims, signedIn = !!claims }: AuthTestingOptions): Runti
     storage: { ...noStorage, getItem: () => stored },
     storageKey: 'test',
     timeoutMs: Infinity,
-    transport: (_url, { body }) => of({ status: 200, body, header: () => null }),
+    transport: ({ body }) => of({ status: 200, body, header: () => null }),
     // Stopped, so that a test's fake clock cannot upset the session.
     clock: { ...timerlessClock, now: () => 0 },
     tabs: singleTab,
