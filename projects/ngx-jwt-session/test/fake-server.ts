@@ -97,7 +97,11 @@ export class FakeServer {
       this.#answer(call).then(({ status = 200, body = null, headers }) => {
         isDone = true;
         const init = { status, url, headers: new HttpHeaders(headers) };
-        if (status >= 200 && status < 300) subscriber.next(new HttpResponse({ ...init, body }));
+        const isOk = status >= 200 && status < 300;
+        // As Angular does with text where JSON was asked for.
+        if (isOk && typeof body === 'string' && request.responseType === 'json') {
+          subscriber.error(new HttpErrorResponse({ ...init, error: new SyntaxError('No JSON') }));
+        } else if (isOk) subscriber.next(new HttpResponse({ ...init, body }));
         else subscriber.error(new HttpErrorResponse({ ...init, error: body }));
         subscriber.complete();
       });

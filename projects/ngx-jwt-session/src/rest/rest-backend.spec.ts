@@ -3,6 +3,9 @@ import { testToken } from 'ngx-jwt-session/testing';
 import { openTab, server, signedInTab } from '../../test/tab';
 import { failure, useFakeClock } from '../../test/waiting';
 
+const ASP_NET_ROLE = 'http://schemas.microsoft.com/ws/2008/06/identity/claims/role';
+const ASP_NET_USER_ID = 'http://schemas.xmlsoap.org/ws/2005/05/identity/claims/nameidentifier';
+
 async function loginReplying(body, setup = {}) {
   server.script('/api/login', { body });
   return (await signedInTab(setup)).auth;
@@ -18,6 +21,8 @@ describe('restBackend', () => {
     { token: 'a', refresh_token: 'r', expiresIn: 60 },
     { jwt: 'a', refreshToken: 'r', accessTokenExpiresIn: 60 },
     { data: { authToken: 'a', refreshToken: 'r', expiresIn: 60 } },
+    { id_token: 'a', refresh_token: 'r', expires_in: 60 },
+    { id_token: 'other', token: 'a', refresh_token: 'r', expires_in: 60 },
     { accessToken: ' Bearer a\n', refreshToken: '"r"', expiresIn: 60 },
     { accessToken: '"bearer  a"', refreshToken: '\tr ', expiresIn: 60 },
   ];
@@ -43,6 +48,10 @@ describe('restBackend', () => {
     [{ realm_access: { roles: ['a'] } }, ['a']],
     [{ 'https://hasura.io/jwt/claims': { 'x-hasura-allowed-roles': ['a'] } }, ['a']],
     [{ roles: { a: true } }, []],
+    [{ [ASP_NET_ROLE]: 'Super Admin' }, ['Super Admin']],
+    [{ [ASP_NET_ROLE]: ['a', 'b'] }, ['a', 'b']],
+    [{ auth: 'ROLE_A ROLE_B' }, ['ROLE_A', 'ROLE_B']],
+    [{ auth: 'ROLE_A,ROLE_B' }, ['ROLE_A', 'ROLE_B']],
   ];
   for (const [claims, expected] of roles) {
     it(`finds the roles in ${JSON.stringify(claims)}`, async () => {
@@ -50,8 +59,35 @@ describe('restBackend', () => {
     });
   }
 
+  for (const claim of ['userId', ASP_NET_USER_ID, 'nameid']) {
+    it(`tells users apart by ${claim}`, async () => {
+      const tab = await openTab();
+      await tab.auth.setTokens({ accessToken: testToken({ [claim]: 1 }), refreshToken: 'r' });
+      server.script('/api/refresh', { body: { token: testToken({ [claim]: 2 }) } });
+      expect((await failure(tab.auth.refresh())).code).toBe('session-changed');
+    });
+  }
+
+  const jwt = testToken({ sub: 'alice' });
+  for (const text of [jwt, `${jwt}\n`, `"${jwt}"`, `Bearer ${jwt}`, `)]}'\n{"token":"${jwt}"}`]) {
+    it(`takes the token from the text ${JSON.stringify(text.replace(jwt, '…'))}`, async () => {
+      expect(await (await loginReplying(text)).getAccessToken()).toBe(jwt);
+    });
+  }
+
+  it('gives readTokens the text of a reply, but never a web page', async () => {
+    const readTokens = ({ body }) => ({ accessToken: body });
+    const auth = await loginReplying('opaque', {
+      features: [withBackend(restBackend({ readTokens }))],
+    });
+    server.script('/api/login', { body: '<html>Hotel wifi</html>' });
+    expect((await failure(auth.login({}))).code).toBe('unavailable');
+    expect(await auth.getAccessToken()).toBe('opaque');
+  });
+
   const unusable = {
     'no body': null,
+    'text that is no JWT': 'Welcome',
     'an empty token': { token: ' ' },
     'a bare scheme': { token: 'Bearer ' },
     'a token over 64 KiB': { token: 'a'.repeat(65_537) },

@@ -74,6 +74,13 @@ describe('a refresh cookie', () => {
     expect(server.to('/api/refresh')).toEqual([]);
   });
 
+  it('takes a plain "OK" for a delivered logout', async () => {
+    const tab = await signedInTab(cookie);
+    server.script('/api/logout', { body: 'OK' });
+    await tab.auth.logout();
+    expect(localStorage.getItem(storageKey)).toBeNull();
+  });
+
   it('delivers a logout stored in format version 1', async () => {
     server.jar!.value = server.issue('alice').refreshToken;
     localStorage.setItem(storageKey, JSON.stringify(version1.undeliveredLogout));
