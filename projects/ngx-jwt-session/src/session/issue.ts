@@ -2,6 +2,9 @@ import type { AuthBackend, AuthTokens } from './backend';
 import type { SessionRecord } from './record';
 import { claimsOf, cleanTokens, expiryOf, positive, rolesOf, userOf } from './tokens';
 
+/** Milliseconds taken for seconds are 1,000 times too long. A wrong clock seldom comes near. */
+const WRONG_UNIT_FACTOR = 100;
+
 /** Tokens, with what is known of when they were made. */
 export interface Issued {
   readonly tokens: AuthTokens;
@@ -49,10 +52,15 @@ function withTokens(backend: AuthBackend, base: SessionRecord, issued: Issued): 
   const { tokens, requestedAt, receivedAt, serverTime } = issued;
   const { accessToken, expiresInMs, refreshExpiresInMs } = tokens;
   const clockOffsetMs = clockOffset(base, issued);
-  const deadline = (token?: string, inMs?: number): number | undefined => {
-    const stated = (expiryOf(backend, token) ?? Infinity) - clockOffsetMs;
-    const counted = requestedAt + (inMs ?? Infinity);
-    return positive(inMs && !serverTime ? counted : Math.min(stated, counted));
+  const deadline = (token = '', inMs?: number): number | undefined => {
+    const expiry = expiryOf(backend, token) ?? Infinity;
+    const statedMs = expiry - clockOffsetMs - requestedAt;
+    if (!inMs || serverTime) return positive(requestedAt + Math.min(statedMs, inMs ?? Infinity));
+    // With the server's clock unknown, the reply's lifetime is the safer one. But some servers give
+    // it in the wrong unit, and no token lasts longer than its own claims say.
+    const isInWrongUnit = statedMs > 0 && inMs > statedMs * WRONG_UNIT_FACTOR;
+    const ownLifetimeMs = positive(expiry - (issuedAtOf(token) ?? 0)) ?? Infinity;
+    return requestedAt + Math.min(isInWrongUnit ? statedMs : inMs, ownLifetimeMs);
   };
   // A token that seems dead on arrival says more about the device's clock than about itself. To
   // believe it would end the session or refresh without end, so the server gets to decide.

@@ -38,6 +38,21 @@ describe('time', () => {
     expect(auth.expiresAt()).toBe(Date.now() + 100_000);
   });
 
+  const inMilliseconds = {
+    'with a right clock': { offset: 0, hasIat: false },
+    'with a wrong clock and an iat': { offset: -5 * HOUR, hasIat: true },
+  };
+  for (const [name, { offset, hasIat }] of Object.entries(inMilliseconds)) {
+    it(`believes exp over an expires_in that is in milliseconds, ${name}`, async () => {
+      const { auth } = await signedInTab();
+      const iat = (Date.now() + offset) / 1000;
+      const token = testToken({ sub: 'alice', exp: iat + 600, ...(hasIat && { iat }) });
+      server.script('/api/refresh', { body: { token, expires_in: 600_000 } });
+      await auth.refresh();
+      expect(auth.expiresAt()).toBe(Date.now() + 600_000);
+    });
+  }
+
   it('counts expires_in from the request, not the reply', async () => {
     const { auth, login } = await openTab();
     const askedAt = Date.now();
