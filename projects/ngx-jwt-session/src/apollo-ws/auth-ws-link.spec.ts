@@ -87,7 +87,13 @@ describe('authWsLink', () => {
     const token = await auth.getAccessToken();
     const Authorization = `Bearer ${token}`;
     const headers = { Authorization, 'x-role': 'a' };
-    expect(payload).toEqual({ Authorization, authorization: Authorization, token, headers });
+    expect(payload).toEqual({
+      Authorization,
+      authorization: Authorization,
+      token,
+      access_token: token,
+      headers,
+    });
     expect(url).toBe(`ws://${location.host}/graphql`);
     subscription.unsubscribe();
     await until(() => sockets[0].readyState === FakeSocket.CLOSED);
@@ -150,6 +156,39 @@ describe('authWsLink', () => {
     expect(seen[0].message).toContain('4401');
     expect([sockets.length, refreshes(), auth.status()]).toEqual([2, 1, 'signed-in']);
   });
+
+  const ownWays = {
+    Directus: (socket) => socket.say({ type: 'auth', status: 'error' }),
+    'an onConnect that throws': (socket) => socket.close(4500),
+  };
+  for (const [name, turnAway] of Object.entries(ownWays)) {
+    it(`refreshes when turned away by ${name}`, async () => {
+      const { subscribe, seen } = await start();
+      onInit = (socket) => (socket.user ? accept(socket) : turnAway(socket));
+      server.voidAccessTokens();
+      subscribe();
+      (await live(2)).push(1);
+      expect([seen, refreshes()]).toEqual([[1], 1]);
+    });
+
+    it(`gives an error when ${name} turns a fresh token away too`, async () => {
+      const { subscribe, seen, auth } = await start();
+      onInit = turnAway;
+      subscribe();
+      await until(() => seen.length);
+      await pass(60_000);
+      expect([sockets.length, refreshes(), auth.status()]).toEqual([2, 1, 'signed-in']);
+    });
+
+    it(`keeps a session with no refresh when turned away by ${name}`, async () => {
+      const { subscribe, seen, auth } = await start();
+      await auth.setTokens({ accessToken: 'the-only-token' });
+      onInit = turnAway;
+      subscribe();
+      await until(() => seen.length);
+      expect([sockets.length, auth.status()]).toEqual([1, 'signed-in']);
+    });
+  }
 
   it('backs off through an outage without refreshing, and returns on "online"', async () => {
     const { subscribe, seen } = await start();

@@ -19,6 +19,8 @@ export interface AuthWsLinkOptions extends Omit<
 }
 
 const STABLE_MS = 5000;
+/** How graphql-ws closes when the server's `onConnect` throws. */
+const SERVER_ERROR = 4500;
 
 /** How a socket ended. */
 export class SocketLost extends Error {
@@ -30,6 +32,8 @@ export class SocketLost extends Error {
     readonly wasAccepted: boolean,
     /** It served for a while, or for as long as its token was meant to last. */
     readonly wasStable: boolean,
+    /** The server failed `connection_init` in its own way, so perhaps because of the token. */
+    readonly wasTurnedAway: boolean,
   ) {
     const code = Number(dig(cause, 'code') ?? 1006);
     super(`The socket closed with code ${code}.`);
@@ -49,6 +53,7 @@ export class Connection {
   readonly #client: Client;
   readonly #loss = new ReplaySubject<never>();
   #acceptedAt?: number;
+  #hasSentInit = false;
 
   constructor(
     runtime: Runtime,
@@ -67,7 +72,11 @@ export class Connection {
       url: target.replace(/^http/, 'ws'),
       lazy: true,
       retryAttempts: 0,
-      connectionParams: () => payloadFor(active, options),
+      connectionParams: async () => {
+        const payload = await payloadFor(active, options);
+        this.#hasSentInit = true;
+        return payload;
+      },
     });
     this.#client.on('connected', () => (this.#acceptedAt = runtime.session.env.clock.now()));
     this.#client.on('closed', (event) => this.close(event));
@@ -91,14 +100,17 @@ export class Connection {
     const since = this.#acceptedAt;
     const dueAt = this.active?.refreshAt ?? Infinity;
     const wasStable = !!since && (now - since >= STABLE_MS || (since < dueAt && now >= dueAt));
-    this.#loss.error(new SocketLost(cause, !!since, wasStable));
+    // A message outside the protocol, such as Directus's "no", is an `Error`. An outage is an event.
+    const isOddAnswer = cause instanceof Error || dig(cause, 'code') === SERVER_ERROR;
+    const wasTurnedAway = this.#hasSentInit && !since && isOddAnswer;
+    this.#loss.error(new SocketLost(cause, !!since, wasStable, wasTurnedAway));
     Promise.resolve(this.#client.dispose()).catch(ignore);
     // `dispose` would wait for a server that has not accepted the socket yet.
     if (!since) this.#client.terminate();
   }
 }
 
-/** The token goes where Spring, Hasura and graphql-ws's own recipes each look for it. */
+/** The token goes where Spring, Hasura, Directus and graphql-ws's own recipes each look for it. */
 async function payloadFor(
   active: ActiveSession | undefined,
   { connectionParams }: AuthWsLinkOptions,
@@ -113,6 +125,7 @@ async function payloadFor(
     ...headers,
     [active.tokenHeader.toLowerCase()]: headers[active.tokenHeader],
     token,
+    access_token: token,
     ...own,
     headers: { ...headers, ...(own?.['headers'] as object | undefined) },
   };

@@ -2,7 +2,7 @@ import { CombinedGraphQLErrors, type ApolloLink } from '@apollo/client';
 import { defer, filter, map, merge, Observable, retry, switchMap } from 'rxjs';
 import type { ObservableInput } from 'rxjs';
 import type { Flight } from '../graphql/cache-guard';
-import { isMutation, verdictOn } from '../graphql/verdict';
+import { canRefresh, isMutation, verdictOn } from '../graphql/verdict';
 import type { ActiveSession } from '../session/active-session';
 import { AuthError } from '../session/auth-error';
 import type { Session } from '../session/session';
@@ -66,10 +66,12 @@ export class SocketOperation implements Flight {
     }
     if (loss?.wasAccepted && isMutation(this.#operation)) throw error;
     const isRejected = loss
-      ? REJECTED.includes(loss.code)
+      ? REJECTED.includes(loss.code) || loss.wasTurnedAway
       : CombinedGraphQLErrors.is(error) && this.#isRejection(error);
     if (isRejected) {
-      if (!this.#mayRenew()) throw error;
+      // Being turned away is worth a refresh, but says too little to end a session that has none.
+      const wouldEndSession = !canRefresh(this.#session.env, this.#connection?.active);
+      if (!this.#mayRenew() || (loss?.wasTurnedAway && wouldEndSession)) throw error;
       this.#rejected = this.#connection?.active;
       this.#isOnLastChance = true;
       return this.#pause();
@@ -90,7 +92,8 @@ export class SocketOperation implements Flight {
 
   #isRejection(body: object): boolean {
     const reply = { status: 200, body, header: (): null => null };
-    return verdictOn(this.#operation, reply, this.#session.env.backend) === 'rejected';
+    const sent = this.#connection?.active;
+    return verdictOn(this.#session.env, this.#operation, reply, sent) === 'rejected';
   }
 
   /** None after a socket that served well, then 1 s, doubling. Being back online ends it. */

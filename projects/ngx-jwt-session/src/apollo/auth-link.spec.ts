@@ -72,6 +72,26 @@ for (const [name, terminal] of Object.entries(terminals)) {
       });
     }
 
+    if (name.includes('Batch')) {
+      it('replays a batch that gets one error for all its operations', async () => {
+        const { client } = await start(terminal);
+        server.script(uri, rejections.Hasura);
+        const results = await Promise.all([client.query(NOTES), client.mutate(SAVE)]);
+        expect(results.map(({ data }) => data)).toEqual([
+          { notes: 'notes for alice' },
+          { save: 'save for alice' },
+        ]);
+        expect(counts()).toEqual([2, 1]);
+      });
+
+      it('does not replay the part of a batch that ran', async () => {
+        const { client } = await start(terminal);
+        server.script(uri, { body: [{ errors: [rejection()] }, { data: { save: null } }] });
+        await Promise.all([client.query(NOTES), client.mutate(SAVE)]);
+        expect(server.to(uri).map(({ body }) => body.length)).toEqual([2, 1]);
+      });
+    }
+
     it('replays once only, interceptor and all', async () => {
       const { client, auth } = await start(terminal);
       server.script(uri, ...Array(4).fill(rejections.Yoga));
@@ -99,6 +119,17 @@ describe('authLink', () => {
     });
     expect((await failure(client.query(NOTES))).message).toBe('Boom');
     expect(counts()).toEqual([1, 0]);
+  });
+
+  it('tries a refresh for the code UNAUTHORIZED, but never ends a session for it', async () => {
+    const { client, auth } = await start();
+    const body = { errors: [{ message: 'No role', extensions: { code: 'UNAUTHORIZED' } }] };
+    server.script(uri, { body });
+    expect((await client.query(NOTES)).data).toEqual({ notes: 'notes for alice' });
+    await auth.setTokens({ accessToken: 'the-only-token' });
+    server.script(uri, { body });
+    expect((await failure(client.query(NOTES))).message).toBe('No role');
+    expect(auth.status()).toBe('signed-in');
   });
 
   const mutations: [string, string, object, boolean][] = [

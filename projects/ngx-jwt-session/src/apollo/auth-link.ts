@@ -35,7 +35,7 @@ export function authLink(): ApolloLink {
     forward: ApolloLink.ForwardFunction,
   ): Observable<ApolloLink.Result> => {
     const { active } = session.state;
-    const exchange = new OperationExchange(session.env.backend, operation, forward);
+    const exchange = new OperationExchange(session.env, operation, forward);
     const { uri } = operation.getContext() as CallerContext;
     const url = typeof uri === 'function' ? uri(operation) : uri;
     const isLeftAlone =

@@ -7,8 +7,10 @@ import { copyOf, LINK_HEADERS, SKIP_AUTH } from '../http/context';
 import { parseBody } from '../http/replies';
 import type { ActiveSession } from '../session/active-session';
 import type { AuthError } from '../session/auth-error';
-import type { AuthBackend, AuthReply } from '../session/backend';
+import type { AuthReply } from '../session/backend';
+import type { Environment } from '../session/ports';
 import type { Delivery, Exchange, Verdict } from '../session/send';
+import { dig } from '../session/tokens';
 import { replayBelowInterceptors, type Passenger } from './graphql-replay';
 
 /** The parts of an operation's context that apollo-angular's and Apollo's HTTP links share. */
@@ -22,20 +24,20 @@ export interface CallerContext {
 /** A GraphQL operation over HTTP, as the session core sees it. */
 export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
   isBare = true;
-  readonly #backend: AuthBackend;
+  readonly #env: Environment;
   readonly #operation: ApolloLink.Operation;
   readonly #forward: ApolloLink.ForwardFunction;
   readonly #given: CallerContext;
   #hasDelivered = false;
-  #hasToken = false;
+  #sent?: ActiveSession;
   #passenger?: Passenger;
 
   constructor(
-    backend: AuthBackend,
+    env: Environment,
     operation: ApolloLink.Operation,
     forward: ApolloLink.ForwardFunction,
   ) {
-    this.#backend = backend;
+    this.#env = env;
     this.#operation = operation;
     this.#forward = forward;
     this.#given = operation.getContext() as CallerContext;
@@ -68,7 +70,7 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
           ? added.reduce((all, [name, value]) => all.set(name, value), headers)
           : { ...headers, ...Object.fromEntries(added) },
     };
-    this.#hasToken = !!active;
+    this.#sent = active;
     this.isBare = !active;
     // The links above keep their own headers, so they never see the token, or send it again.
     return this.#forward({
@@ -103,11 +105,13 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
 
   replyOf(outcome: unknown): AuthReply | undefined {
     const isHttpError = ServerError.is(outcome);
-    if (outcome instanceof Error && !isHttpError) return undefined;
+    // One answer to a whole batch fails each operation with an error that holds it as `result`.
+    const body = outcome instanceof Error ? dig(outcome, 'result') : outcome;
+    if (!body && !isHttpError) return undefined;
     const { response } = isHttpError ? outcome : (this.#operation.getContext() as CallerContext);
     return {
       status: response?.status ?? 200,
-      body: isHttpError ? parseBody(outcome.bodyText) : outcome,
+      body: isHttpError ? parseBody(outcome.bodyText) : body,
       header: (name) => response?.headers.get(name) ?? null,
     };
   }
@@ -117,9 +121,9 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
   }
 
   #verdictOn(reply: AuthReply): Verdict {
-    const verdict = verdictOn(this.#operation, reply, this.#backend);
+    const verdict = verdictOn(this.#env, this.#operation, reply, this.#sent);
     // A rejected operation holds nothing of its user while it waits for the next token.
-    this.isBare = verdict === 'rejected' || !this.#hasToken;
+    this.isBare = verdict === 'rejected' || !this.#sent;
     return verdict;
   }
 

@@ -1,9 +1,8 @@
-import { codeOf, errorsOf, isRejection } from '../graphql/errors';
 import { restBackend, usualTokens } from '../rest/rest-backend';
 import { badConfig } from '../session/auth-error';
-import { isHtml } from '../session/auth-server';
-import type { AuthBackend, AuthReply, AuthRequest, AuthTokens } from '../session/backend';
+import type { AuthBackend, AuthRequest, AuthTokens } from '../session/backend';
 import { dig, isObject } from '../session/tokens';
+import { isRefused } from './graphql-refusals';
 
 /** The text of an operation, or what `gql` makes of it. */
 export type GraphqlDocument =
@@ -79,20 +78,4 @@ function textOf(document: GraphqlDocument): string {
 function findTokens(data: unknown): Partial<AuthTokens> | undefined {
   if (!isObject(data)) return undefined;
   return usualTokens(data) ?? Object.values(data).map(findTokens).find(Boolean);
-}
-
-/** An error that is not a known "no", such as a crashed resolver's, must not end a session. */
-function isRefused(reply: AuthReply, call: 'login' | 'refresh'): boolean {
-  const errors = errorsOf(reply.body);
-  const isRefusal = (error: unknown): boolean =>
-    isRejection(error) ||
-    codeOf(error) === 'FORBIDDEN' ||
-    (call === 'login' && codeOf(error) === 'BAD_USER_INPUT');
-  if (errors.some(isRefusal)) return true;
-  if (reply.status === 401 || reply.status === 403) return !isHtml(reply);
-  // SQL functions say "no" with no rows. For a login, so does a null.
-  const results = Object.values(dig(reply.body, 'data') ?? {});
-  const isEmpty = (result: unknown): boolean =>
-    Array.isArray(result) ? !result.length : result === null && call === 'login';
-  return !errors.length && results.length > 0 && results.every(isEmpty);
 }

@@ -1,10 +1,9 @@
 import { dig } from '../session/tokens';
 
-/** Apollo Server, Hasura, Spring, Hot Chocolate and Directus, in that order. */
+/** Apollo Server, Hasura, Hot Chocolate and Directus, in that order. */
 const REJECTION_CODES: readonly unknown[] = [
   'UNAUTHENTICATED',
   'invalid-jwt',
-  'UNAUTHORIZED',
   'AUTH_NOT_AUTHENTICATED',
   'TOKEN_EXPIRED',
 ];
@@ -20,5 +19,14 @@ export function codeOf(error: unknown): unknown {
 
 /** Whether a GraphQL error says that the token is no good. */
 export function isRejection(error: unknown): boolean {
-  return REJECTION_CODES.includes(codeOf(error));
+  const isSprings = dig(error, 'extensions', 'classification') === 'UNAUTHORIZED';
+  return isSprings || REJECTION_CODES.includes(codeOf(error));
+}
+
+/**
+ * The code `UNAUTHORIZED` means a bad token to some servers, and a missing role to others
+ * (TypeGraphQL). So it is worth a refresh, but never ends a session.
+ */
+export function mayBeRejection(error: unknown): boolean {
+  return codeOf(error) === 'UNAUTHORIZED' || isRejection(error);
 }

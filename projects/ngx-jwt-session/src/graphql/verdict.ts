@@ -1,20 +1,31 @@
 import type { ApolloLink } from '@apollo/client';
 import { getMainDefinition } from '@apollo/client/utilities';
+import type { ActiveSession } from '../session/active-session';
 import type { AuthBackend, AuthReply } from '../session/backend';
-import type { Verdict } from '../session/send';
+import type { Environment } from '../session/ports';
+import { isRejectedReply, type Verdict } from '../session/send';
 import { dig } from '../session/tokens';
-import { errorsOf, isRejection } from './errors';
+import { errorsOf, isRejection, mayBeRejection } from './errors';
 
 export function isMutation({ operationType }: ApolloLink.Operation): boolean {
   return (operationType as string) === 'mutation';
 }
 
+/** Without a refresh to be had, to call a token rejected is to end its session. */
+export function canRefresh({ clock }: Environment, sent: ActiveSession | undefined): boolean {
+  return !!sent && clock.now() < sent.renewableUntil;
+}
+
+/** `sent` holds the credentials that the operation went out with, if any. */
 export function verdictOn(
+  env: Environment,
   operation: ApolloLink.Operation,
   reply: AuthReply,
-  backend: AuthBackend,
+  sent: ActiveSession | undefined,
 ): Verdict {
-  if (!errorsOf(reply.body).some(isRejection) && !backend.isRejected(reply)) return 'accepted';
+  const { backend } = env;
+  const counts = !sent || canRefresh(env, sent) ? mayBeRejection : isRejection;
+  if (!errorsOf(reply.body).some(counts) && !isRejectedReply(backend, reply)) return 'accepted';
   return isMutation(operation) && mayHaveRun(operation, reply, backend) ? 'partly-run' : 'rejected';
 }
 
@@ -33,7 +44,8 @@ function mayHaveRun(
 
   const isRootRejection = (error: unknown): boolean =>
     dig(error, 'path', 'length') === 1 &&
-    (isRejection(error) || backend.isRejected({ status: 200, body: { errors: [error] }, header }));
+    (mayBeRejection(error) ||
+      isRejectedReply(backend, { status: 200, body: { errors: [error] }, header }));
   if (!fieldErrors.every(isRootRejection)) return true;
   const rejected = fieldErrors.map((error) => dig(error, 'path', 0));
   const roots = getMainDefinition(operation.query)

@@ -6,7 +6,7 @@ import { catchError, concat, concatMap, filter, of, throwError, type Observable 
 import type { ActiveSession } from '../session/active-session';
 import type { AuthError } from '../session/auth-error';
 import type { AuthBackend, AuthReply } from '../session/backend';
-import { isRejection, type Delivery, type Exchange, type Verdict } from '../session/send';
+import { isRejectedReply, type Delivery, type Exchange, type Verdict } from '../session/send';
 import { bodyOf, isResponse, LARGEST_REJECTION, needsBody, parseBody, replyOf } from './replies';
 
 export type HttpEvents = Observable<HttpEvent<unknown>>;
@@ -63,7 +63,7 @@ export abstract class HttpExchange implements Exchange<HttpEvent<unknown>> {
 
   judge(outcome: unknown): Verdict {
     const reply = this.replyOf(outcome);
-    return reply && isRejection(this.#backend, reply) ? 'rejected' : 'accepted';
+    return reply && isRejectedReply(this.#backend, reply) ? 'rejected' : 'accepted';
   }
 
   /** The backend gets a parsed body, whichever `responseType` the caller asked for. */

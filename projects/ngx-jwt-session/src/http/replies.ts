@@ -1,7 +1,7 @@
 import { HttpResponse, HttpResponseBase } from '@angular/common/http';
 import type { HttpErrorResponse } from '@angular/common/http';
 import type { AuthBackend, AuthReply } from '../session/backend';
-import { isRejection } from '../session/send';
+import { isRejectedReply } from '../session/send';
 
 /** A body larger than this is a download. No server needs so much to turn a token down. */
 export const LARGEST_REJECTION = 16_384;
@@ -35,7 +35,7 @@ export function parseBody(body: unknown): unknown {
  */
 export function needsBody(backend: AuthBackend, { status, header }: AuthReply): boolean {
   let wasRead = false;
-  isRejection(backend, {
+  isRejectedReply(backend, {
     status,
     header,
     get body() {

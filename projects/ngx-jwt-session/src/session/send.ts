@@ -69,7 +69,7 @@ export function sendOn<T>(delivery: Delivery, exchange: Exchange<T>): Observable
 }
 
 /** A backend that trips over a reply, say one with no body, has not found a rejection in it. */
-export function isRejection(backend: AuthBackend, reply: AuthReply): boolean {
+export function isRejectedReply(backend: AuthBackend, reply: AuthReply): boolean {
   try {
     return backend.isRejected(reply);
   } catch {
