@@ -1,8 +1,9 @@
 import { inject, NgZone } from '@angular/core';
 import { ApolloLink } from '@apollo/client';
-import { NEVER, Observable } from 'rxjs';
+import { NEVER, Observable, tap } from 'rxjs';
 import { CacheGuard } from '../graphql/cache-guard';
-import { withOwner } from '../graphql/owner';
+import { Origins } from '../graphql/origins';
+import { onceUserIsKnown } from '../graphql/owner';
 import { isMutation } from '../graphql/verdict';
 import type { ActiveSession } from '../session/active-session';
 import { badConfig, sessionGone } from '../session/auth-error';
@@ -52,14 +53,15 @@ export function authWsLink(options: AuthWsLinkOptions): ApolloLink {
   };
 
   const handle = (operation: ApolloLink.Operation): Results =>
-    withOwner(session, (id) => run(operation, id));
+    onceUserIsKnown(session, () => run(operation, origins.ownerOf(operation)));
 
   const run = (operation: ApolloLink.Operation, id: Owner): Results => {
     const flight = new SocketOperation(session, options, operation, (rejected) =>
       connect(id, rejected),
     );
     const restart = id || isMutation(operation) ? undefined : (): Results => handle(operation);
-    return cacheGuard.watch(operation.client, flight, flight.results(), restart);
+    const results = flight.results().pipe(tap(() => origins.noteAuthorized(operation, !!id)));
+    return cacheGuard.watch(operation.client, flight, results, restart);
   };
 
   session.state.changes.subscribe({
@@ -67,7 +69,7 @@ export function authWsLink(options: AuthWsLinkOptions): ApolloLink {
       connections.forEach((each) => each.active?.record.id === currentId() || each.close()),
     complete: () => connections.forEach((each) => each.close()),
   });
-  return new ApolloLink(
+  const link = new ApolloLink(
     (operation) =>
       new Observable((subscriber) =>
         handle(operation).subscribe({
@@ -77,4 +79,6 @@ export function authWsLink(options: AuthWsLinkOptions): ApolloLink {
         }),
       ),
   );
+  const origins = new Origins(session, link);
+  return link;
 }

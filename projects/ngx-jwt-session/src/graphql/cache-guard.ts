@@ -3,6 +3,7 @@ import type { ApolloClient, ObservableQuery } from '@apollo/client';
 import { Observable, Subject } from 'rxjs';
 import { ignore, sessionGone } from '../session/auth-error';
 import { sleep, withinTime } from '../session/time-limit';
+import { dig, isObject } from '../session/tokens';
 import { RUNTIME } from '../setup/runtime';
 
 const SETTLE_MS = 1000;
@@ -72,6 +73,13 @@ export class CacheGuard {
   async #empty(client: ApolloClient): Promise<void> {
     const { session, destroyed } = this.#runtime;
     const queries = [...client.getObservableQueries('all')];
+    forgetOperationsUnderWay(client);
+    // `restore` tells no watcher. Fragments must hear of it now, but a query would fetch at once.
+    client.cache.batch({
+      update: (cache) =>
+        Object.keys(cache.extract(true) as object).forEach((id) => cache.evict({ id })),
+      onWatchUpdated: ({ watcher: query }) => !query,
+    });
     client.cache.restore({});
     // A query holds on to its last result, through a refetch that fails too.
     queries.forEach((query: Partial<Pick<ObservableQuery, 'reset'>>) => query.reset?.());
@@ -90,4 +98,16 @@ export class CacheGuard {
       query.reobserve().catch(ignore);
     }
   }
+}
+
+/**
+ * Apollo lets a query share the result of an equal one that is under way. One of the last session
+ * can still be, inside a link that retries it. There is no public way to end the sharing.
+ */
+function forgetOperationsUnderWay(client: ApolloClient): void {
+  const manager = dig(client, 'queryManager');
+  const table = dig(manager, 'inFlightLinkObservables');
+  if (!isObject(manager) || !isObject(table)) return;
+  const Table = table.constructor as new (isWeak: boolean) => object;
+  manager['inFlightLinkObservables'] = new Table(false);
 }

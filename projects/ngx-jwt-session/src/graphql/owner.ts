@@ -1,12 +1,9 @@
 import { from, switchMap, type Observable } from 'rxjs';
-import { currentOwner, type Owner } from '../session/send';
+import { currentOwner } from '../session/send';
 import type { Session } from '../session/session';
 
-/** Calls `proceed` as soon as it is known whose an operation made now is. */
-export function withOwner<T>(
-  session: Session,
-  proceed: (owner: Owner) => Observable<T>,
-): Observable<T> {
+/** Calls `proceed` as soon as it is known who is signed in. */
+export function onceUserIsKnown<T>(session: Session, proceed: () => Observable<T>): Observable<T> {
   const owner = currentOwner(session);
-  return typeof owner === 'object' ? from(owner).pipe(switchMap(proceed)) : proceed(owner);
+  return typeof owner === 'object' ? from(owner).pipe(switchMap(proceed)) : proceed();
 }

@@ -1,0 +1,93 @@
+import { ApolloLink, type ApolloClient } from '@apollo/client';
+import { map } from 'rxjs';
+import { isSameUser, type ActiveSession } from '../session/active-session';
+import { sessionGone } from '../session/auth-error';
+import type { Owner } from '../session/send';
+import type { Session } from '../session/session';
+import { isMutation } from './verdict';
+
+/** The key in an operation's context. Links that copy an operation keep its context. */
+const ORIGIN = 'ngxJwtSessionOrigin';
+
+interface Origin {
+  readonly owner: Owner;
+  /** It has gone out with the owner's token. */
+  wasAuthorized?: boolean;
+}
+
+class MarkingLink extends ApolloLink {}
+
+/**
+ * Knows in which session the app made each operation. A link above ours can hold an operation for
+ * any time, or send it again, so the session at the time it reaches us says nothing.
+ */
+export class Origins {
+  readonly #session: Session;
+  readonly #ownLink: ApolloLink;
+  /** The first user since the link was made. An operation with no mark may be theirs. */
+  #earliestUser?: ActiveSession;
+
+  constructor(session: Session, ownLink: ApolloLink) {
+    this.#session = session;
+    this.#ownLink = ownLink;
+    this.#earliestUser = session.state.active;
+    session.state.changes.subscribe(() => (this.#earliestUser ??= session.state.active));
+  }
+
+  /** An operation made while nobody was signed in belongs to whoever is by now. */
+  ownerOf(operation: ApolloLink.Operation): Owner {
+    const marked = operation.getContext()[ORIGIN] as Origin | undefined;
+    const owner = marked ? marked.owner : this.#guessOwner(operation);
+    this.#markFromNowOn(operation.client);
+    const origin: Origin = marked?.owner ? marked : { owner: owner ?? this.#currentOwner() };
+    operation.setContext({ [ORIGIN]: origin });
+    return origin.owner;
+  }
+
+  /** Notes that the operation's results are its owner's own data. */
+  noteAuthorized(operation: ApolloLink.Operation, wasAuthorized: boolean): void {
+    const origin = operation.getContext()[ORIGIN] as Origin | undefined;
+    if (origin) origin.wasAuthorized = wasAuthorized;
+  }
+
+  #currentOwner(): Owner {
+    return this.#session.state.active?.record.id;
+  }
+
+  /**
+   * We learn of a client only from its first operation, which so has no mark. If the user has
+   * changed and another link could have held it, a mutation is taken for the earlier user's.
+   */
+  #guessOwner(operation: ApolloLink.Operation): Owner {
+    const earliest = this.#earliestUser;
+    const { active } = this.#session.state;
+    const hasUserChanged = earliest && active && !isSameUser(earliest, active);
+    const mayHaveBeenHeld = firstLinkOf(operation.client.link) !== this.#ownLink;
+    return hasUserChanged && mayHaveBeenHeld && isMutation(operation)
+      ? earliest.record.id
+      : undefined;
+  }
+
+  /** Puts a link above all of the client's, where an operation arrives as soon as it is made. */
+  #markFromNowOn(client: ApolloClient): void {
+    if (firstLinkOf(client.link) instanceof MarkingLink) return;
+    const marker = new MarkingLink((operation, forward) => {
+      operation.setContext({ [ORIGIN]: { owner: this.#currentOwner() } });
+      return forward(operation).pipe(map((result) => this.#checked(operation, result)));
+    });
+    client.setLink(ApolloLink.from([marker, client.link]));
+  }
+
+  /** A link above ours can hold a result too, until its session is over. */
+  #checked(operation: ApolloLink.Operation, result: ApolloLink.Result): ApolloLink.Result {
+    const origin = operation.getContext()[ORIGIN] as Origin | undefined;
+    if (origin?.wasAuthorized && origin.owner !== this.#currentOwner()) {
+      throw sessionGone(this.#session.state.active);
+    }
+    return result;
+  }
+}
+
+function firstLinkOf(link: ApolloLink): ApolloLink {
+  return link.left ? firstLinkOf(link.left) : link;
+}
