@@ -4,8 +4,10 @@ import { TestBed } from '@angular/core/testing';
 import { HttpBackend, provideHttpClient } from '@angular/common/http';
 import { provideLocationMocks } from '@angular/common/testing';
 import {
+  BaseRouteReuseStrategy,
   mapToCanActivate,
   provideRouter,
+  RouteReuseStrategy,
   Router,
   RouterOutlet,
   type Routes,
@@ -38,13 +40,14 @@ const usual: Routes = [
   { path: 'admin', ...guarded, ...admins },
 ];
 
-async function start(routes = usual, { storage = 'memory', ...config }: any = {}) {
+async function start(routes = usual, { storage = 'memory', providers = [], ...config }: any = {}) {
   privatePagesMade = 0;
   const errors: string[] = [];
   TestBed.configureTestingModule({
     providers: [
       provideRouter(routes),
       provideLocationMocks(),
+      providers,
       provideHttpClient(),
       provideAuth({ endpoints, storageKey, ...config }, withStorage(storage)),
       { provide: HttpBackend, useValue: server },
@@ -245,6 +248,36 @@ describe('the guard', () => {
     await until(() => app.text() === 'public');
     expect(app.address()).toBe('/about');
   });
+
+  class KeepEveryPage extends BaseRouteReuseStrategy {
+    pages = new Map();
+    override shouldDetach = (route) => !!route.component;
+    override store = (route, page) => void this.pages.set(route.routeConfig, page);
+    override shouldAttach = (route) => !!this.pages.get(route.routeConfig);
+    override retrieve = ((route) => this.pages.get(route.routeConfig)) as any;
+  }
+  const keepingPages = { providers: [{ provide: RouteReuseStrategy, useClass: KeepEveryPage }] };
+
+  it("lets the app's RouteReuseStrategy keep a page for its own user", async () => {
+    const app = await start(usual, keepingPages);
+    await app.login();
+    for (const url of ['/notes', '/about', '/notes']) await app.go(url);
+    expect([app.text(), privatePagesMade]).toEqual(['private for alice', 1]);
+  });
+
+  for (const lastPage of ['/notes', '/about']) {
+    it(`never hands a kept page to the next user, who signs in at ${lastPage}`, async () => {
+      const app = await start(usual, keepingPages);
+      await app.login();
+      await app.go('/notes');
+      await app.go(lastPage);
+      await app.login('bob');
+      await settle();
+      await app.go('/notes');
+      await until(() => app.text() === 'private for bob');
+      expect(privatePagesMade).toBe(2);
+    });
+  }
 
   it('blanks the page when the login page cannot be loaded', async () => {
     const offline = { path: 'login', loadComponent: () => Promise.reject(new Error('Offline')) };

@@ -1,11 +1,12 @@
 import { inject, Injectable, NgZone } from '@angular/core';
-import { EventType, NavigationCancellationCode, Router } from '@angular/router';
+import { EventType, NavigationCancellationCode, Router, RouteReuseStrategy } from '@angular/router';
 import type { ActivatedRouteSnapshot, Event, Route } from '@angular/router';
 import { isSameUser, type ActiveSession } from '../session/active-session';
 import { ignore } from '../session/auth-error';
 import { RUNTIME } from '../setup/runtime';
 import { detourFrom, type Audience } from './access';
 import { blankPage } from './blank-page';
+import { keepStoredPagesPrivate } from './stored-pages';
 
 /** The app's own navigation may displace the first try. */
 const TRIES_BEFORE_BLANK = 2;
@@ -25,7 +26,13 @@ export class PageWatch {
   #tries = 0;
 
   constructor() {
-    this.#runtime.session.state.changes.subscribe(() => this.#reviewSoon());
+    const { state } = this.#runtime.session;
+    state.changes.subscribe(() => this.#reviewSoon());
+    keepStoredPagesPrivate(
+      inject(RouteReuseStrategy),
+      () => this.#viewer,
+      (viewer) => !!state.active && isSameUser(viewer, state.active),
+    );
     this.#router.events.subscribe((event) => {
       if (!isAtRest(event)) return;
       this.redirects.clear();

@@ -1,0 +1,34 @@
+import type { ComponentRef } from '@angular/core';
+import type { DetachedRouteHandle, RouteReuseStrategy } from '@angular/router';
+import type { ActiveSession } from '../session/active-session';
+
+/**
+ * An app's `RouteReuseStrategy` may keep pages, data and all, to show them again. This has it hand
+ * a page back only to the user who had it. The router offers no hook there, so two methods of the
+ * app's strategy are wrapped.
+ *
+ * @param viewer Whose the page on screen is, if it is a guarded one.
+ */
+export function keepStoredPagesPrivate(
+  strategy: RouteReuseStrategy,
+  viewer: () => ActiveSession | undefined,
+  isPresentUser: (viewer: ActiveSession) => boolean,
+): void {
+  const viewers = new WeakMap<DetachedRouteHandle, ActiveSession | undefined>();
+  const store = strategy.store.bind(strategy);
+  const shouldAttach = strategy.shouldAttach.bind(strategy);
+
+  strategy.store = (route, page): void => {
+    if (page) viewers.set(page, viewer());
+    store(route, page);
+  };
+  strategy.shouldAttach = (route): boolean => {
+    if (!shouldAttach(route)) return false;
+    const page = strategy.retrieve(route);
+    const owner = page && viewers.get(page);
+    if (!owner || isPresentUser(owner)) return true;
+    (page as { componentRef?: ComponentRef<unknown> }).componentRef?.destroy();
+    store(route, null);
+    return false;
+  };
+}
