@@ -1,12 +1,14 @@
 import { IdleTimeout, withIdleTimeout } from 'ngx-jwt-session';
+import { usePerson } from '../../test/person';
 import { openTab, server, signedInTab } from '../../test/tab';
 import { failure, jump, pass, until, useFakeClock } from '../../test/waiting';
 
 const idle = { features: [withIdleTimeout({ afterMs: 600_000, warnBeforeMs: 60_000 })] };
-const input = (type = 'pointermove') => document.body.dispatchEvent(new Event(type));
 
 describe('withIdleTimeout', () => {
   useFakeClock();
+  const act = usePerson();
+  const input = (type = 'pointermove') => act(type);
 
   it('counts down, then signs out and tells the server', async () => {
     const { app, auth } = await signedInTab(idle);
@@ -29,6 +31,18 @@ describe('withIdleTimeout', () => {
       await pass(60_000);
     }
     expect(tab.auth.signOutReason()).toBe('idle');
+  });
+
+  it("takes a script's clicks and events for no input", async () => {
+    const { auth } = await signedInTab(idle);
+    const checkbox = document.body.appendChild(document.createElement('input'));
+    checkbox.type = 'checkbox';
+    await pass(300_000);
+    checkbox.click();
+    checkbox.dispatchEvent(new KeyboardEvent('keydown'));
+    checkbox.remove();
+    await pass(300_000);
+    expect(auth.signOutReason()).toBe('idle');
   });
 
   it('keeps the warning up for a moving mouse, and ends it for a key or staySignedIn', async () => {

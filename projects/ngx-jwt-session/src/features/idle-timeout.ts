@@ -75,7 +75,7 @@ function watchIdleness(
   const { session } = runtime;
   const { state, env } = session;
   const shareEveryMs = Math.min((afterMs - warnBeforeMs) / 4, 10_000);
-  const lastInput = new LastInput(runtime, shareEveryMs, () => review());
+  const lastInput = new LastInput(runtime, 'last-input', shareEveryMs, () => review());
   /** As last worked out. There may have been input since, so it is only a reason to look again. */
   let warnAt = Infinity;
   let sessionId: string | undefined;

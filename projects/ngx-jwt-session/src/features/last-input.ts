@@ -12,9 +12,10 @@ export class LastInput {
   #sharedTime = 0;
   #cancelShare?: () => void;
 
-  constructor(runtime: Runtime, shareEveryMs: number, onNews: () => void) {
+  /** Each feature has a `name` of its own, since they do not count the same input. */
+  constructor(runtime: Runtime, name: string, shareEveryMs: number, onNews: () => void) {
     this.#runtime = runtime;
-    this.#key = `${runtime.session.env.storageKey}:last-input`;
+    this.#key = `${runtime.session.env.storageKey}:${name}`;
     this.#shareEveryMs = shareEveryMs;
     const hear = (time: unknown): void => {
       this.learn(time);
@@ -27,12 +28,14 @@ export class LastInput {
     });
   }
 
+  /** A time in the future was noted before the clock was set back, and so does not count. */
+  isBetween(from: number, now: number): boolean {
+    this.#load();
+    return this.#time > from && this.#time <= now;
+  }
+
   read(now: number): number {
-    try {
-      this.learn(localStorage.getItem(this.#key));
-    } catch {
-      // The channel still keeps the open tabs in step.
-    }
+    this.#load();
     // With nothing noted, or a clock that was set back, the count starts now.
     if (!this.#time || this.#time > now + 1000) {
       this.#time = now;
@@ -61,7 +64,15 @@ export class LastInput {
     try {
       localStorage.setItem(this.#key, String(this.#time));
     } catch {
-      // As in `read`.
+      // The channel still keeps the open tabs in step.
+    }
+  }
+
+  #load(): void {
+    try {
+      this.learn(localStorage.getItem(this.#key));
+    } catch {
+      // As in `share`.
     }
   }
 }

@@ -1,8 +1,11 @@
+import { isFresh } from '../session/active-session';
 import type { AuthFeature } from '../setup/provide-auth';
 import { PLUGINS, type Runtime } from '../setup/runtime';
 import { onHumanInput } from './human-input';
+import { LastInput } from './last-input';
 
 const RETRY_MS = 1000;
+const SHARE_EVERY_MS = 10_000;
 
 /**
  * Renews the session before it runs out if a person has used any tab since the last renewal, even
@@ -18,31 +21,47 @@ export function withSlidingSession(): AuthFeature {
 function slide(runtime: Runtime): void {
   if (runtime.isServer) return;
   const { session } = runtime;
+  const { state } = session;
   const { clock } = session.env;
-  /** Set while there has been input that no renewal has answered yet. */
-  let cancel: (() => void) | undefined;
+  const lastInput = new LastInput(runtime, 'last-activity', SHARE_EVERY_MS, () => renewIfWanted());
+  /** The timer says so. Unlike the device's clock, it cannot be set back. */
+  let isDue = false;
+  let hasHadInputHere = false;
+  let cancelTimer: (() => void) | undefined;
 
-  const renewWhenDue = (hasJustHadInput: boolean): void => {
-    const { active } = session.state;
+  const lookAgainIn = (delayMs: number): void => {
+    cancelTimer?.();
+    cancelTimer = clock.after(delayMs, () => {
+      isDue = true;
+      renewIfWanted();
+    });
+  };
+
+  const renewIfWanted = (isPersonHere = false): void => {
+    const { active } = state;
     const now = clock.now();
-    cancel = undefined;
+    if (!active || active.refreshAt === Infinity) return;
+    if (!isDue && isFresh(active, now) && now < active.refreshAt) return;
     // Input from before a long sleep does not speak for anybody being here now.
-    if (!active || (now >= active.staleAt && !hasJustHadInput)) return;
-    if (active.refreshAt === Infinity) return;
-    if (now >= active.refreshAt) session.renewBehind();
-    const waitMs = now < active.refreshAt ? active.refreshAt - now : RETRY_MS;
-    cancel = clock.after(waitMs, () => renewWhenDue(false));
+    if (now >= active.staleAt && !isPersonHere) return;
+    if (!hasHadInputHere && !lastInput.isBetween(active.record.requestedAt ?? 0, now)) return;
+    session.beforeUse?.(now);
+    lookAgainIn(RETRY_MS);
+    session.renewBehind();
   };
 
   onHumanInput(runtime, () => {
-    const { active } = session.state;
-    if (!active || (cancel && clock.now() < active.refreshAt)) return;
-    session.beforeUse?.(clock.now());
-    cancel?.();
-    renewWhenDue(true);
+    if (!state.active) return;
+    // The first input after a renewal is shared at once, since this tab may not be open for long.
+    lastInput.note(clock.now());
+    if (!hasHadInputHere) lastInput.share();
+    hasHadInputHere = true;
+    renewIfWanted(true);
   });
-  session.state.changes.subscribe(() => {
-    cancel?.();
-    cancel = undefined;
+  state.changes.subscribe(() => {
+    isDue = hasHadInputHere = false;
+    cancelTimer?.();
+    const refreshAt = state.active?.refreshAt ?? Infinity;
+    if (refreshAt < Infinity) lookAgainIn(Math.max(0, refreshAt - clock.now()));
   });
 }
