@@ -1,6 +1,6 @@
 import { Observable } from 'rxjs';
 import { testToken } from '../src/testing/test-token';
-import { claimsOf } from '../src/session/tokens';
+import { claimsOf } from '../src/core/tokens/claims';
 import type { Page, World } from './world';
 
 export const LIFETIME_MS = 60_000;

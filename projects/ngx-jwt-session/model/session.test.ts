@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import * as fc from 'fast-check';
-import { restBackend } from '../src/rest/rest-backend';
-import { send } from '../src/session/send';
-import { Session } from '../src/session/session';
+import { restBackend } from '../src/backends/rest-backend';
+import { send } from '../src/core/flows/send';
+import { Session } from '../src/core/session';
 import { LIFETIME_MS, Server, type Family } from './server';
 import { microtasks, MODES, Page, TIMEOUT_MS, World, type Mode } from './world';
 

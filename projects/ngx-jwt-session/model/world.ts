@@ -1,5 +1,5 @@
 import { Observable, Subject } from 'rxjs';
-import { withinTime } from '../src/session/time-limit';
+import { withinTime } from '../src/core/time-limit';
 
 /** A silent storage tells no tab of a change, as a cookie does not. */
 export const MODES = [

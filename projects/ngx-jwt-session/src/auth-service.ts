@@ -3,11 +3,11 @@ import type { Signal } from '@angular/core';
 import { Router } from '@angular/router';
 import { Observable } from 'rxjs';
 import { returnUrlOf } from './routing/return-url';
-import type { ActiveSession } from './session/active-session';
-import type { AuthTokens, Claims } from './session/backend';
-import type { SignOutReason } from './session/record';
-import type { AuthEvent, AuthStatus } from './session/session-state';
-import { RUNTIME } from './setup/runtime';
+import type { ActiveSession } from './core/active-session';
+import type { AuthTokens, Claims } from './core/backend';
+import type { SignOutReason } from './core/tabs/record';
+import type { AuthEvent, AuthStatus } from './core/state-machine';
+import { RUNTIME } from './runtime/runtime';
 
 interface Snapshot {
   readonly status: AuthStatus;

@@ -1,19 +1,28 @@
 export { AuthService } from './auth-service';
 export { withDebugLogging } from './features/debug-logging';
-export { IdleTimeout, withIdleTimeout, type IdleTimeoutOptions } from './features/idle-timeout';
-export { withSlidingSession } from './features/sliding-session';
-export { SKIP_AUTH } from './http/context';
+export {
+  IdleTimeout,
+  withIdleTimeout,
+  type IdleTimeoutOptions,
+} from './features/activity/idle-timeout';
+export { withSlidingSession } from './features/activity/sliding-session';
+export { SKIP_AUTH } from './platform/http/context';
 export { AuthInterceptor, authInterceptor } from './http/interceptor';
 export type { AuthStorageChoice } from './platform/storage';
-export { restBackend } from './rest/rest-backend';
+export { restBackend } from './backends/rest-backend';
 export { AuthGuard, authGuard, guestGuard } from './routing/guards';
-export { AuthError, type AuthErrorCode } from './session/auth-error';
-export type { AuthBackend, AuthReply, AuthRequest, AuthTokens, Claims } from './session/backend';
-export type { AuthEndpoints, AuthStorage } from './session/ports';
-export type { SignOutReason } from './session/record';
-export type { AuthEvent, AuthStatus } from './session/session-state';
+export { AuthError, type AuthErrorCode } from './core/auth-error';
+export type { AuthBackend, AuthReply, AuthRequest, AuthTokens, Claims } from './core/backend';
+export type { AuthEndpoints, AuthStorage } from './core/ports';
+export type { SignOutReason } from './core/tabs/record';
+export type { AuthEvent, AuthStatus } from './core/state-machine';
 export { AuthModule } from './setup/auth-module';
 export { provideAuth, withBackend, withStorage } from './setup/provide-auth';
 export type { AuthConfig, AuthFeature } from './setup/provide-auth';
-export { AUTH_BACKEND, AUTH_ENDPOINTS, AUTH_OPTIONS, AUTH_STORAGE } from './setup/tokens';
-export type { AuthOptions } from './setup/tokens';
+export {
+  AUTH_BACKEND,
+  AUTH_ENDPOINTS,
+  AUTH_OPTIONS,
+  AUTH_STORAGE,
+} from './runtime/injection-tokens';
+export type { AuthOptions } from './runtime/injection-tokens';

@@ -2,10 +2,10 @@ import { DefaultUrlSerializer } from '@angular/router';
 import * as fc from 'fast-check';
 import { restBackend } from 'ngx-jwt-session';
 import { testToken } from 'ngx-jwt-session/testing';
-import { apiUrlMatcher } from './http/api-urls';
+import { apiUrlMatcher } from './platform/http/api-urls';
 import { returnUrlOf } from './routing/return-url';
-import { parseRecord } from './session/record';
-import { claimsOf, cleanTokens } from './session/tokens';
+import { parseRecord } from './core/tabs/record';
+import { claimsOf, cleanTokens } from './core/tokens/claims';
 
 const BASE = 'https://app.test/shop/page';
 const pieces = fc.constantFrom(

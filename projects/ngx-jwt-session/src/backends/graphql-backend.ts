@@ -1,7 +1,7 @@
-import { restBackend, usualTokens } from '../rest/rest-backend';
-import { badConfig } from '../session/auth-error';
-import type { AuthBackend, AuthRequest, AuthTokens } from '../session/backend';
-import { dig, isObject } from '../session/tokens';
+import { restBackend, usualTokens } from './rest-backend';
+import { badConfig } from '../core/auth-error';
+import type { AuthBackend, AuthRequest, AuthTokens } from '../core/backend';
+import { dig, isObject } from '../core/tokens/claims';
 import { isRefused } from './graphql-refusals';
 
 /** The text of an operation, or what `gql` makes of it. */

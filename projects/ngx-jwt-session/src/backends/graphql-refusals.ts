@@ -1,7 +1,7 @@
-import { codeOf, errorsOf, isRejection } from '../graphql/errors';
-import { isHtml } from '../session/auth-server';
-import type { AuthReply } from '../session/backend';
-import { dig, isObject } from '../session/tokens';
+import { codeOf, errorsOf, isRejection } from './graphql-errors';
+import { isHtml } from '../core/flows/server-calls';
+import type { AuthReply } from '../core/backend';
+import { dig, isObject } from '../core/tokens/claims';
 
 const REFUSAL_CODES: readonly unknown[] = [
   'FORBIDDEN',

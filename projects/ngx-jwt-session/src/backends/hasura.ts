@@ -1,4 +1,4 @@
-import type { AuthBackend } from '../session/backend';
+import type { AuthBackend } from '../core/backend';
 import { graphqlBackend, type GraphqlBackendOptions } from './graphql-backend';
 
 const LOGIN = `query ($email: String!, $password: String!) {

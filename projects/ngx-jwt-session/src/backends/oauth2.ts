@@ -1,7 +1,7 @@
-import { restBackend } from '../rest/rest-backend';
-import { badConfig } from '../session/auth-error';
-import type { AuthBackend } from '../session/backend';
-import { dig } from '../session/tokens';
+import { restBackend } from './rest-backend';
+import { badConfig } from '../core/auth-error';
+import type { AuthBackend } from '../core/backend';
+import { dig } from '../core/tokens/claims';
 
 export interface OAuth2Options extends Partial<AuthBackend> {
   /** A public client: a browser cannot keep a client secret. */

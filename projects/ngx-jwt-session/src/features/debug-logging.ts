@@ -1,5 +1,5 @@
 import type { AuthFeature } from '../setup/provide-auth';
-import { LOG, PLUGINS, type Runtime } from '../setup/runtime';
+import { LOG, PLUGINS, type Runtime } from '../runtime/runtime';
 
 /**
  * Logs what the session does and why. No line holds a token or a password.

@@ -1,10 +1,10 @@
 import { ApplicationRef, inject, Injectable } from '@angular/core';
 import type { ApolloClient, ObservableQuery } from '@apollo/client';
 import { Observable, Subject } from 'rxjs';
-import { ignore, sessionGone } from '../session/auth-error';
-import { sleep, withinTime } from '../session/time-limit';
-import { dig, isObject } from '../session/tokens';
-import { RUNTIME } from '../setup/runtime';
+import { ignore, sessionGone } from '../core/auth-error';
+import { sleep, withinTime } from '../core/time-limit';
+import { dig, isObject } from '../core/tokens/claims';
+import { RUNTIME } from '../runtime/runtime';
 
 const SETTLE_MS = 1000;
 

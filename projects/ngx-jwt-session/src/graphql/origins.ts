@@ -1,9 +1,9 @@
 import { ApolloLink, type ApolloClient } from '@apollo/client';
 import { map } from 'rxjs';
-import { isSameUser, type ActiveSession } from '../session/active-session';
-import { sessionGone } from '../session/auth-error';
-import type { Owner } from '../session/send';
-import type { Session } from '../session/session';
+import { isSameUser, type ActiveSession } from '../core/active-session';
+import { sessionGone } from '../core/auth-error';
+import type { Owner } from '../core/flows/send';
+import type { Session } from '../core/session';
 import { isMutation } from './verdict';
 
 /** The key in an operation's context. Links that copy an operation keep its context. */

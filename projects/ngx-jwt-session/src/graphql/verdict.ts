@@ -1,11 +1,11 @@
 import type { ApolloLink } from '@apollo/client';
 import { getMainDefinition } from '@apollo/client/utilities';
-import type { ActiveSession } from '../session/active-session';
-import type { AuthBackend, AuthReply } from '../session/backend';
-import type { Environment } from '../session/ports';
-import { isRejectedReply, type Verdict } from '../session/send';
-import { dig } from '../session/tokens';
-import { errorsOf, isRejection, mayBeRejection } from './errors';
+import type { ActiveSession } from '../core/active-session';
+import type { AuthBackend, AuthReply } from '../core/backend';
+import type { Environment } from '../core/ports';
+import { isRejectedReply, type Verdict } from '../core/flows/send';
+import { dig } from '../core/tokens/claims';
+import { errorsOf, isRejection, mayBeRejection } from '../backends/graphql-errors';
 
 export function isMutation({ operationType }: ApolloLink.Operation): boolean {
   return (operationType as string) === 'mutation';

@@ -3,13 +3,19 @@ import { HttpXsrfTokenExtractor } from '@angular/common/http';
 import type { HttpEvent, HttpHandlerFn, HttpRequest } from '@angular/common/http';
 import { inject } from '@angular/core';
 import { catchError, concat, concatMap, filter, of, throwError, type Observable } from 'rxjs';
-import type { ActiveSession } from '../session/active-session';
-import type { AuthError } from '../session/auth-error';
-import type { AuthBackend, AuthReply } from '../session/backend';
-import { isRejectedReply, type Delivery, type Exchange, type Verdict } from '../session/send';
-import { bodyOf, isResponse, LARGEST_REJECTION, needsBody, parseBody, replyOf } from './replies';
-
-export type HttpEvents = Observable<HttpEvent<unknown>>;
+import type { ActiveSession } from '../core/active-session';
+import type { AuthError } from '../core/auth-error';
+import type { AuthBackend, AuthReply } from '../core/backend';
+import { isRejectedReply, type Delivery, type Exchange, type Verdict } from '../core/flows/send';
+import {
+  bodyOf,
+  type HttpEvents,
+  isResponse,
+  LARGEST_REJECTION,
+  needsBody,
+  parseBody,
+  replyOf,
+} from '../platform/http/replies';
 
 /**
  * A request of `HttpClient`, as the session core sees it. It keeps what `HttpClient` promises its

@@ -8,12 +8,13 @@ import type {
 } from '@angular/common/http';
 import { inject, Injectable, Injector, runInInjectionContext } from '@angular/core';
 import type { Observable } from 'rxjs';
-import type { ActiveSession } from '../session/active-session';
-import { currentOwner, send, sendOn, type Delivery } from '../session/send';
-import { RUNTIME, type Runtime } from '../setup/runtime';
-import { copyOf, LINK_HEADERS, SKIP_AUTH } from './context';
-import { HttpExchange, type HttpEvents } from './http-exchange';
-import { RUN_LAST } from './last-interceptor';
+import type { ActiveSession } from '../core/active-session';
+import { currentOwner, send, sendOn, type Delivery } from '../core/flows/send';
+import { RUNTIME, type Runtime } from '../runtime/runtime';
+import { copyOf, LINK_HEADERS, SKIP_AUTH } from '../platform/http/context';
+import type { HttpEvents } from '../platform/http/replies';
+import { HttpExchange } from './http-exchange';
+import { RUN_LAST } from '../platform/http/last-interceptor';
 import { ReplayExchange } from './replay-exchange';
 
 /**

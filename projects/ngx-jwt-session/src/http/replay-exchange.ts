@@ -1,6 +1,6 @@
 import type { HttpHandlerFn, HttpRequest } from '@angular/common/http';
-import type { ActiveSession } from '../session/active-session';
-import type { AuthBackend } from '../session/backend';
+import type { ActiveSession } from '../core/active-session';
+import type { AuthBackend } from '../core/backend';
 import { HttpExchange, replaceInHeaders } from './http-exchange';
 
 /**

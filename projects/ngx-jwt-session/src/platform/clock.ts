@@ -1,4 +1,4 @@
-import type { Clock } from '../session/ports';
+import type { Clock } from '../core/ports';
 
 /** Runs a function where Angular's zone does not see the timers and listeners that it sets. */
 export type Outside = <T>(task: () => T) => T;

@@ -1,6 +1,6 @@
 import { Observable } from 'rxjs';
-import type { Clock } from '../session/ports';
-import { sleep, withinTime } from '../session/time-limit';
+import type { Clock } from '../core/ports';
+import { sleep, withinTime } from '../core/time-limit';
 
 /** Changes a number that all tabs share, atomically, and returns the new value. */
 export type Ledger = (key: string, change: (value: number) => number) => Promise<number>;

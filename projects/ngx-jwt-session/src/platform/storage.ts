@@ -1,7 +1,7 @@
-import { ignore } from '../session/auth-error';
-import type { AuthStorage } from '../session/ports';
-import { parseRecord } from '../session/record';
-import { whenReady } from '../session/time-limit';
+import { ignore } from '../core/auth-error';
+import type { AuthStorage } from '../core/ports';
+import { parseRecord } from '../core/tabs/record';
+import { whenReady } from '../core/time-limit';
 
 /** Where the session is kept. */
 export type AuthStorageChoice = 'local' | 'session' | 'memory' | AuthStorage;

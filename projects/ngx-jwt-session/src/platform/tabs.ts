@@ -1,6 +1,6 @@
 import { NEVER, Subject } from 'rxjs';
-import { ignore } from '../session/auth-error';
-import type { Clock, Tabs, TabSignal } from '../session/ports';
+import { ignore } from '../core/auth-error';
+import type { Clock, Tabs, TabSignal } from '../core/ports';
 import type { Outside } from './clock';
 import { browserLedger } from './ledger';
 import { browserLock } from './lock';

@@ -1,5 +1,5 @@
 import type { Route, Router, UrlTree } from '@angular/router';
-import type { Runtime } from '../setup/runtime';
+import type { Runtime } from '../runtime/runtime';
 import { returnUrlOf } from './return-url';
 
 export type Audience = 'users' | 'guests';

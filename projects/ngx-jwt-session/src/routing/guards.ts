@@ -2,8 +2,8 @@ import { ErrorHandler, inject, Injectable, Injector, runInInjectionContext } fro
 import { RedirectCommand, Router } from '@angular/router';
 import type { ActivatedRouteSnapshot, GuardResult, Route } from '@angular/router';
 import type { RouterStateSnapshot, UrlSegment } from '@angular/router';
-import { badConfig, ignore } from '../session/auth-error';
-import { RUNTIME } from '../setup/runtime';
+import { badConfig, ignore } from '../core/auth-error';
+import { RUNTIME } from '../runtime/runtime';
 import { detourFrom, type Audience } from './access';
 import { blankPage } from './blank-page';
 import { PageWatch } from './page-watch';

@@ -1,9 +1,9 @@
 import { inject, Injectable, NgZone } from '@angular/core';
 import { EventType, NavigationCancellationCode, Router, RouteReuseStrategy } from '@angular/router';
 import type { ActivatedRouteSnapshot, Event, Route } from '@angular/router';
-import { isSameUser, type ActiveSession } from '../session/active-session';
-import { ignore } from '../session/auth-error';
-import { RUNTIME } from '../setup/runtime';
+import { isSameUser, type ActiveSession } from '../core/active-session';
+import { ignore } from '../core/auth-error';
+import { RUNTIME } from '../runtime/runtime';
 import { detourFrom, type Audience } from './access';
 import { blankPage } from './blank-page';
 import { keepStoredPagesPrivate } from './stored-pages';

@@ -1,5 +1,5 @@
 import type { UrlTree } from '@angular/router';
-import type { AuthOptions } from '../setup/tokens';
+import type { AuthOptions } from '../runtime/injection-tokens';
 
 /** A URL without its query, fragment, parameters and closing slash. */
 export function pathOf(url: string): string {

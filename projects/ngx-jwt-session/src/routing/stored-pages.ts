@@ -1,6 +1,6 @@
 import type { ComponentRef } from '@angular/core';
 import type { DetachedRouteHandle, RouteReuseStrategy } from '@angular/router';
-import type { ActiveSession } from '../session/active-session';
+import type { ActiveSession } from '../core/active-session';
 
 /**
  * An app's `RouteReuseStrategy` may keep pages, data and all, to show them again. This has it hand

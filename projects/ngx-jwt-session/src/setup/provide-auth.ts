@@ -1,14 +1,19 @@
 import { APP_BOOTSTRAP_LISTENER, inject, Injector, makeEnvironmentProviders } from '@angular/core';
 import { provideEnvironmentInitializer } from '@angular/core';
 import type { EnvironmentProviders, Provider } from '@angular/core';
-import { provideLastInterceptor } from '../http/last-interceptor';
+import { provideLastInterceptor } from '../platform/http/last-interceptor';
 import type { AuthStorageChoice } from '../platform/storage';
-import type { AuthBackend } from '../session/backend';
-import type { AuthEndpoints } from '../session/ports';
-import { RUNTIME } from './runtime';
-import { AUTH_BACKEND, AUTH_ENDPOINTS, AUTH_OPTIONS, AUTH_STORAGE } from './tokens';
-import type { AuthOptions } from './tokens';
-import { checkEndpoints, checkOptions } from './validate';
+import type { AuthBackend } from '../core/backend';
+import type { AuthEndpoints } from '../core/ports';
+import { RUNTIME } from '../runtime/runtime';
+import {
+  AUTH_BACKEND,
+  AUTH_ENDPOINTS,
+  AUTH_OPTIONS,
+  AUTH_STORAGE,
+} from '../runtime/injection-tokens';
+import type { AuthOptions } from '../runtime/injection-tokens';
+import { checkEndpoints, checkOptions } from '../runtime/config-checks';
 
 export interface AuthConfig extends AuthOptions {
   /** Leave it out to provide `AUTH_ENDPOINTS` yourself. */

@@ -4,11 +4,11 @@ import { of } from 'rxjs';
 import { timerlessClock } from '../platform/clock';
 import { noStorage } from '../platform/storage';
 import { singleTab } from '../platform/tabs';
-import { restBackend } from '../rest/rest-backend';
-import { firstRecord } from '../session/issue';
-import { Session } from '../session/session';
-import { RUNTIME, type Runtime } from '../setup/runtime';
-import { AUTH_BACKEND, AUTH_OPTIONS } from '../setup/tokens';
+import { restBackend } from '../backends/rest-backend';
+import { firstRecord } from '../core/tokens/records-from-tokens';
+import { Session } from '../core/session';
+import { RUNTIME, type Runtime } from '../runtime/runtime';
+import { AUTH_BACKEND, AUTH_OPTIONS } from '../runtime/injection-tokens';
 import { testToken } from './test-token';
 
 export interface AuthTestingOptions {

@@ -1,0 +1,81 @@
+import { isHtml } from '../core/flows/server-calls';
+import type { AuthBackend, AuthTokens } from '../core/backend';
+import { dig, isObject } from '../core/tokens/claims';
+
+const HASURA_CLAIMS = 'https://hasura.io/jwt/claims';
+const ASP_NET_ROLE = 'http://schemas.microsoft.com/ws/2008/06/identity/claims/role';
+const ASP_NET_USER_ID = 'http://schemas.xmlsoap.org/ws/2005/05/identity/claims/nameidentifier';
+
+/** In lower case with no underscores. JHipster's `id_token` is last, as OAuth's is no access token. */
+const ACCESS_TOKEN_NAMES = [
+  'accesstoken',
+  'access',
+  'authtoken',
+  'jwttoken',
+  'jwt',
+  'token',
+  'idtoken',
+];
+const BARE_JWT = /^\s*(bearer\s+)?eyJ[\w-]+\.[\w-]*\.[\w.-]*\s*$/i;
+
+/**
+ * JSON in, JSON out, `Authorization: Bearer`. Override the parts where your server differs.
+ *
+ * @example
+ * withBackend(restBackend({ refresh: ({ refreshToken }) => ({ body: { token: refreshToken } }) }))
+ */
+export function restBackend(overrides: Partial<AuthBackend> = {}): AuthBackend {
+  const given = Object.entries(overrides).filter(([, value]) => value !== undefined);
+  return {
+    login: (credentials) => ({ body: credentials }),
+    refresh: ({ refreshToken }) => ({ body: { refreshToken } }),
+    logout: ({ refreshToken }) => ({ body: { refreshToken } }),
+    readTokens: ({ body }) =>
+      typeof body === 'string' && BARE_JWT.test(body)
+        ? { accessToken: body }
+        : (usualTokens(body) ?? usualTokens(dig(body, 'data'))),
+    headers: ({ accessToken }) => ({ Authorization: `Bearer ${accessToken}` }),
+    isRejected: ({ status }) => status === 401,
+    isRefused: (reply) => [400, 401, 403, 422].includes(reply.status) && !isHtml(reply),
+    roles: (claims) =>
+      claims['roles'] ??
+      claims['authorities'] ??
+      dig(claims, 'realm_access', 'roles') ??
+      dig(claims, HASURA_CLAIMS, 'x-hasura-allowed-roles') ??
+      asList(claims['role'] ?? claims[ASP_NET_ROLE]) ??
+      claims['auth'],
+    userId: (claims) =>
+      claims['sub'] ??
+      claims['user_id'] ??
+      claims['id'] ??
+      dig(claims, HASURA_CLAIMS, 'x-hasura-user-id') ??
+      claims['userId'] ??
+      claims[ASP_NET_USER_ID] ??
+      claims['nameid'],
+    expiry: (claims) => Number(claims['exp']) * 1000,
+    ...Object.fromEntries(given),
+  };
+}
+
+/** These claims hold one role as a string, which may have a space in it, and several as a list. */
+function asList(claim: unknown): unknown[] | undefined {
+  return claim ? [claim].flat() : undefined;
+}
+
+/** Reads the usual spellings, in camel or snake case. The more specific name wins. */
+export function usualTokens(body: unknown): Partial<AuthTokens> | undefined {
+  const fields = Object.entries(isObject(body) ? body : {});
+  const byName = new Map(
+    fields.map(([key, value]) => [key.replace(/_/g, '').toLowerCase(), value]),
+  );
+  const find = (...names: string[]): unknown =>
+    names.map((name) => byName.get(name)).find((value) => value && !isObject(value));
+  const accessToken = find(...ACCESS_TOKEN_NAMES);
+  if (typeof accessToken !== 'string') return undefined;
+  return {
+    accessToken,
+    refreshToken: find('refreshtoken', 'refresh') as string | undefined,
+    expiresInMs: Number(find('expiresin', 'accesstokenexpiresin')) * 1000,
+    refreshExpiresInMs: Number(find('refreshexpiresin', 'refreshtokenexpiresin')) * 1000,
+  };
+}

@@ -1,0 +1,29 @@
+import type { AuthError } from '../auth-error';
+import type { Failure } from './server-calls';
+
+const FIRST_PAUSE_MS = 1000;
+const LONGEST_PAUSE_MS = 30_000;
+const LONGEST_RETRY_AFTER_MS = 3_600_000;
+
+/** A time without refreshes, after one that failed. Until its end, callers get that `error`. */
+export interface Pause {
+  readonly error: AuthError;
+  readonly failures: number;
+  readonly from: number;
+  readonly lengthMs: number;
+}
+
+/** Twice as long as the `last` pause, or as long as the server asked for. */
+export function nextPause({ error, retryAfterMs = 0 }: Failure, now: number, last?: Pause): Pause {
+  const failures = last?.failures ?? 0;
+  const lengthMs = Math.max(
+    Math.min(FIRST_PAUSE_MS * 2 ** failures, LONGEST_PAUSE_MS),
+    Math.min(retryAfterMs, LONGEST_RETRY_AFTER_MS),
+  );
+  return { error, failures: failures + 1, from: now, lengthMs };
+}
+
+/** A clock that was set back ends the pause, which would otherwise last that much longer. */
+export function isRunning({ from, lengthMs }: Pause, now: number): boolean {
+  return now >= from && now < from + lengthMs;
+}

@@ -1,0 +1,64 @@
+import type { Environment } from '../ports';
+import { ended, parseRecord, withoutTokens, type SessionRecord } from './record';
+import { isPending, whenReady, withinTime } from '../time-limit';
+
+type Soon<T> = T | Promise<T>;
+
+/**
+ * The app's storage, made safe: it never throws or hangs, it works in call order, and it is
+ * synchronous whenever the storage is.
+ */
+export class RecordStore {
+  readonly #env: Environment;
+  #busy?: Promise<unknown>;
+  /** Taken from reads only, since a storage may drop a write without a word. */
+  #lastSeen?: SessionRecord;
+
+  constructor(env: Environment) {
+    this.#env = env;
+  }
+
+  /** Undefined if nothing readable is there. A record that was removed reads as a logout. */
+  read(): Soon<SessionRecord | undefined> {
+    const { storage, storageKey, backend } = this.#env;
+    return this.#run(() =>
+      whenReady(storage.getItem(storageKey), (text) => {
+        if (!text) return this.#lastSeen && ended(this.#lastSeen, 'logout');
+        const record = parseRecord(text);
+        const isOurs = record?.accessToken || record?.ended || backend.refreshCookie;
+        return record && isOurs ? (this.#lastSeen = record) : undefined;
+      }),
+    );
+  }
+
+  write(record: SessionRecord): Soon<unknown> {
+    const { storage, storageKey, backend } = this.#env;
+    const text = JSON.stringify(backend.refreshCookie ? withoutTokens(record) : record);
+    const written = this.#run(() => whenReady(storage.setItem(storageKey, text), () => true));
+    // A full storage must not bring back an earlier session at the next load. An earlier revision
+    // of this one may stay: other tabs would take its removal for a logout.
+    const mayStay = !record.ended && record.rev > 0;
+    return whenReady(written, (ok) => ok || mayStay || this.remove());
+  }
+
+  remove(): Soon<unknown> {
+    return this.#run(() => this.#env.storage.removeItem(this.#env.storageKey));
+  }
+
+  #run<T>(operation: () => T | PromiseLike<T>): Soon<T | undefined> {
+    const { clock, timeoutMs, log } = this.#env;
+    const failed = (): undefined => void log?.('the storage failed');
+    const attempt = (): Soon<T | undefined> => {
+      try {
+        const result = operation();
+        if (!isPending(result)) return result;
+        return withinTime(clock, timeoutMs, 'Storage', result).catch(failed);
+      } catch {
+        return failed();
+      }
+    };
+    const result = this.#busy ? this.#busy.then(attempt) : attempt();
+    if (isPending(result)) this.#busy = result;
+    return result;
+  }
+}

@@ -1,0 +1,84 @@
+import { inject, NgZone } from '@angular/core';
+import { ApolloLink } from '@apollo/client';
+import { NEVER, Observable, tap } from 'rxjs';
+import { CacheGuard } from '../cache-guard';
+import { Origins } from '../origins';
+import { onceUserIsKnown } from '../owner';
+import { isMutation } from '../verdict';
+import type { ActiveSession } from '../../core/active-session';
+import { badConfig, sessionGone } from '../../core/auth-error';
+import type { Owner } from '../../core/flows/send';
+import { RUNTIME } from '../../runtime/runtime';
+import { Connection, type AuthWsLinkOptions } from './connection';
+import { SocketOperation } from './socket-operation';
+
+type Results = Observable<ApolloLink.Result>;
+
+/**
+ * A terminating link for subscriptions over graphql-ws. It connects with a fresh token, carries
+ * subscriptions across expiries and outages, and ends them with their session. Call it in an
+ * injection context.
+ *
+ * @example
+ * ApolloLink.split(
+ *   ({ operationType }) => operationType === 'subscription',
+ *   authWsLink({ url: '/graphql' }),
+ *   ApolloLink.from([authLink(), httpLink]),
+ * )
+ */
+export function authWsLink(options: AuthWsLinkOptions): ApolloLink {
+  if (!options.url) throw badConfig('authWsLink needs a url');
+  const runtime = inject(RUNTIME);
+  if (runtime.isServer) return new ApolloLink(() => NEVER);
+  const cacheGuard = inject(CacheGuard);
+  const zone = inject(NgZone);
+  const { session } = runtime;
+  const currentId = (): string | undefined => session.state.active?.record.id;
+  /** The newest is last. An older one lives on while other operations are content with it. */
+  let connections: Connection[] = [];
+
+  const connect = async (id?: string, rejected?: ActiveSession): Promise<Connection> => {
+    const open = (): Connection | undefined => {
+      if (id !== currentId() || runtime.destroyed.aborted) throw sessionGone(currentId());
+      connections = connections.filter(({ isLost }) => !isLost);
+      const newest = connections.at(-1);
+      return rejected && newest?.active === rejected ? undefined : newest;
+    };
+    const shared = open();
+    if (shared) return shared;
+    const url = typeof options.url === 'function' ? await options.url() : options.url;
+    const active = id ? await session.acquire(id, rejected) : undefined;
+    if (!open()) connections.push(new Connection(runtime, options, active, url));
+    return connections.at(-1)!;
+  };
+
+  const handle = (operation: ApolloLink.Operation): Results =>
+    onceUserIsKnown(session, () => run(operation, origins.ownerOf(operation)));
+
+  const run = (operation: ApolloLink.Operation, id: Owner): Results => {
+    const flight = new SocketOperation(session, options, operation, (rejected) =>
+      connect(id, rejected),
+    );
+    const restart = id || isMutation(operation) ? undefined : (): Results => handle(operation);
+    const results = flight.results().pipe(tap(() => origins.noteAuthorized(operation, !!id)));
+    return cacheGuard.watch(operation.client, flight, results, restart);
+  };
+
+  session.state.changes.subscribe({
+    next: () =>
+      connections.forEach((each) => each.active?.record.id === currentId() || each.close()),
+    complete: () => connections.forEach((each) => each.close()),
+  });
+  const link = new ApolloLink(
+    (operation) =>
+      new Observable((subscriber) =>
+        handle(operation).subscribe({
+          next: (result) => zone.run(() => subscriber.next(result)),
+          error: (error: unknown) => zone.run(() => subscriber.error(error)),
+          complete: () => zone.run(() => subscriber.complete()),
+        }),
+      ),
+  );
+  const origins = new Origins(session, link);
+  return link;
+}

@@ -1,0 +1,49 @@
+import { inject } from '@angular/core';
+import { ApolloLink } from '@apollo/client';
+import { tap, type Observable } from 'rxjs';
+import { CacheGuard } from '../cache-guard';
+import { Origins } from '../origins';
+import { onceUserIsKnown } from '../owner';
+import { isMutation } from '../verdict';
+import { send } from '../../core/flows/send';
+import { RUNTIME } from '../../runtime/runtime';
+import { OperationExchange, type CallerContext } from './operation-exchange';
+
+type Results = Observable<ApolloLink.Result>;
+
+/**
+ * Adds a fresh token to each operation, replays one that the server rejects, and empties the cache
+ * when the user changes. Call it in an injection context, and put it right before the HTTP link.
+ *
+ * @example
+ * provideApollo(() => ({
+ *   link: ApolloLink.from([authLink(), inject(HttpLink).create({ uri: '/graphql' })]),
+ *   cache: new InMemoryCache(),
+ * }))
+ */
+export function authLink(): ApolloLink {
+  const runtime = inject(RUNTIME);
+  const cacheGuard = inject(CacheGuard);
+  const { session } = runtime;
+
+  const run = (operation: ApolloLink.Operation, forward: ApolloLink.ForwardFunction): Results => {
+    const exchange = new OperationExchange(session.env, operation, forward);
+    const { uri } = operation.getContext() as CallerContext;
+    const url = typeof uri === 'function' ? uri(operation) : uri;
+    const isLeftAlone =
+      exchange.isSkipped(session.state.active?.tokenHeader) ||
+      (url !== undefined && !runtime.isApiUrl(url));
+    const owner = isLeftAlone ? undefined : origins.ownerOf(operation);
+    const results = send(session, owner, exchange).pipe(
+      tap(() => origins.noteAuthorized(operation, !exchange.isBare)),
+    );
+    const restart =
+      owner || isMutation(operation) ? undefined : (): Results => run(operation, forward);
+    return cacheGuard.watch(operation.client, exchange, results, restart);
+  };
+  const link = new ApolloLink((operation, forward) =>
+    onceUserIsKnown(session, () => run(operation, forward)),
+  );
+  const origins = new Origins(session, link);
+  return link;
+}

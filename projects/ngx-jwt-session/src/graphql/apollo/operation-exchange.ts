@@ -1,0 +1,136 @@
+import { HttpHeaders, type HttpContext } from '@angular/common/http';
+import { ServerError, type ApolloLink } from '@apollo/client';
+import { catchError, type Observable } from 'rxjs';
+import type { Flight } from '../cache-guard';
+import { isMutation, verdictOn } from '../verdict';
+import { copyOf, LINK_HEADERS, SKIP_AUTH } from '../../platform/http/context';
+import { parseBody } from '../../platform/http/replies';
+import type { ActiveSession } from '../../core/active-session';
+import type { AuthError } from '../../core/auth-error';
+import type { AuthReply } from '../../core/backend';
+import type { Environment } from '../../core/ports';
+import type { Delivery, Exchange, Verdict } from '../../core/flows/send';
+import { dig } from '../../core/tokens/claims';
+import { replayBelowInterceptors, type Passenger } from './graphql-replay';
+
+/** The parts of an operation's context that apollo-angular's and Apollo's HTTP links share. */
+export interface CallerContext {
+  readonly uri?: string | ((operation: ApolloLink.Operation) => string);
+  readonly headers?: HttpHeaders | Record<string, string>;
+  readonly httpContext?: HttpContext;
+  readonly response?: { readonly status: number; readonly headers: Pick<Headers, 'get'> };
+}
+
+/** A GraphQL operation over HTTP, as the session core sees it. */
+export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
+  isBare = true;
+  readonly #env: Environment;
+  readonly #operation: ApolloLink.Operation;
+  readonly #forward: ApolloLink.ForwardFunction;
+  readonly #given: CallerContext;
+  #hasDelivered = false;
+  #sent?: ActiveSession;
+  #passenger?: Passenger;
+
+  constructor(
+    env: Environment,
+    operation: ApolloLink.Operation,
+    forward: ApolloLink.ForwardFunction,
+  ) {
+    this.#env = env;
+    this.#operation = operation;
+    this.#forward = forward;
+    this.#given = operation.getContext() as CallerContext;
+  }
+
+  isSkipped(tokenHeader = 'Authorization'): boolean {
+    return this.#isGiven(tokenHeader) || !!this.#given.httpContext?.get(SKIP_AUTH);
+  }
+
+  isRead(): boolean {
+    return !isMutation(this.#operation);
+  }
+
+  dispatch(active: ActiveSession | undefined, delivery: Delivery): Observable<ApolloLink.Result> {
+    const { query, variables, extensions, operationName, operationType, client } = this.#operation;
+    const { headers = {}, httpContext: givenContext } = this.#given;
+    const added = active?.headers.filter(([name]) => !this.#isGiven(name)) ?? [];
+    const httpContext = copyOf(givenContext);
+    const passenger: Passenger = { verdictOn: (reply) => this.#verdictOn(reply) };
+    this.#passenger = passenger;
+    if (active || delivery.excuse) replayBelowInterceptors(httpContext, passenger, delivery);
+    httpContext.set(
+      LINK_HEADERS,
+      added.map(([name]) => name),
+    );
+    const ours = {
+      httpContext,
+      headers:
+        headers instanceof HttpHeaders
+          ? added.reduce((all, [name, value]) => all.set(name, value), headers)
+          : { ...headers, ...Object.fromEntries(added) },
+    };
+    this.#sent = active;
+    this.isBare = !active;
+    // The links above keep their own headers, so they never see the token, or send it again.
+    return this.#forward({
+      ...{ query, variables, extensions, operationName, operationType, client },
+      getContext: () => ({ ...this.#operation.getContext(), ...ours }),
+      setContext: (update: unknown) => {
+        const context = { ...this.#operation.getContext(), ...ours };
+        const {
+          headers = ours.headers,
+          httpContext = ours.httpContext,
+          ...rest
+        } = (
+          typeof update === 'function' ? (update as (old: object) => object)(context) : update
+        ) as CallerContext;
+        Object.assign(ours, { headers, httpContext });
+        this.#operation.setContext(rest);
+      },
+    }).pipe(
+      catchError((error: unknown) => {
+        throw passenger.failure ?? error;
+      }),
+    );
+  }
+
+  judge(outcome: unknown, isError: boolean): Verdict {
+    const reply = !this.#hasDelivered && !this.#passenger?.wasHandled && this.replyOf(outcome);
+    const verdict = reply ? this.#verdictOn(reply) : 'accepted';
+    // With `@defer`, later parts cannot be taken back by a replay.
+    this.#hasDelivered ||= !isError && verdict !== 'rejected';
+    return verdict;
+  }
+
+  replyOf(outcome: unknown): AuthReply | undefined {
+    const isHttpError = ServerError.is(outcome);
+    // One answer to a whole batch fails each operation with an error that holds it as `result`.
+    const body = outcome instanceof Error ? dig(outcome, 'result') : outcome;
+    if (!body && !isHttpError) return undefined;
+    const { response } = isHttpError ? outcome : (this.#operation.getContext() as CallerContext);
+    return {
+      status: response?.status ?? 200,
+      body: isHttpError ? parseBody(outcome.bodyText) : body,
+      header: (name) => response?.headers.get(name) ?? null,
+    };
+  }
+
+  toError(error?: AuthError): unknown {
+    return error;
+  }
+
+  #verdictOn(reply: AuthReply): Verdict {
+    const verdict = verdictOn(this.#env, this.#operation, reply, this.#sent);
+    // A rejected operation holds nothing of its user while it waits for the next token.
+    this.isBare = verdict === 'rejected' || !this.#sent;
+    return verdict;
+  }
+
+  #isGiven(name: string): boolean {
+    const { headers = {} } = this.#given;
+    return headers instanceof HttpHeaders
+      ? headers.has(name)
+      : Object.keys(headers).some((key) => key.toLowerCase() === name.toLowerCase());
+  }
+}

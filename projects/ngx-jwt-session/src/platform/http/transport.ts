@@ -1,0 +1,70 @@
+import { HttpClient, HttpContext } from '@angular/common/http';
+import type { HttpEvent, HttpInterceptorFn } from '@angular/common/http';
+import type { Injector } from '@angular/core';
+import { defer, Observable, tap } from 'rxjs';
+import type { AuthReply } from '../../core/backend';
+import type { Clock, ServerCall, ShapedReply, Transport } from '../../core/ports';
+import { SKIP_AUTH } from './context';
+import { keepaliveSender } from './keepalive';
+import { RUN_LAST } from './last-interceptor';
+import { isResponse, replyOf } from './replies';
+import { sendKeepingText } from './text-replies';
+
+/**
+ * Sends the library's own calls through `HttpClient`, so that the app's interceptors shape them and
+ * their replies. Whatever those do, the core also gets the reply as the server sent it.
+ *
+ * @param patienceMs How long an interceptor may sit on a reply before the call goes on without it.
+ */
+export function httpTransport(injector: Injector, clock: Clock, patienceMs: number): Transport {
+  const keepalive = keepaliveSender(injector);
+  return (call) =>
+    new Observable<ShapedReply>((subscriber) => {
+      let unshaped: AuthReply | undefined;
+      let stopWaiting: (() => void) | undefined;
+      const finish = (outcome?: unknown): void => {
+        const shaped = isResponse(outcome) ? replyOf(outcome) : unshaped;
+        // Angular fails a 2xx reply that is no JSON, and its text is then lost.
+        const isTextLost = isResponse(outcome) && !outcome.ok && outcome.status < 300 && !unshaped;
+        if (shaped) subscriber.next({ ...shaped, ...(isTextLost && { status: 0 }), unshaped });
+        else if (outcome) subscriber.error(outcome);
+        subscriber.complete();
+      };
+      const note = (outcome: unknown): void => {
+        if (!isResponse(outcome)) return;
+        unshaped = replyOf(outcome);
+        stopWaiting = clock.after(patienceMs, finish);
+        subscriber.add(stopWaiting);
+      };
+      // An interceptor that retries comes here more than once, and the last reply counts.
+      const last: HttpInterceptorFn = (request, next) =>
+        defer(() => {
+          stopWaiting?.();
+          unshaped = undefined;
+          return sendKeepingText(request, call.outlivesPage ? keepalive(next) : next);
+        }).pipe(tap<HttpEvent<unknown>>({ next: note, error: note }));
+      return request(injector.get(HttpClient), call, last).subscribe({
+        next: finish,
+        error: finish,
+        complete: finish,
+      });
+    });
+}
+
+function request(http: HttpClient, call: ServerCall, last: HttpInterceptorFn): Observable<unknown> {
+  const { url, method = 'POST', body, form, headers, params, withCredentials } = call;
+  return http.request(method, url, {
+    body: form ? encodeForm(form) : body,
+    headers: { ...headers, ...(form && { 'Content-Type': 'application/x-www-form-urlencoded' }) },
+    params,
+    observe: 'response',
+    withCredentials,
+    transferCache: false,
+    context: new HttpContext().set(SKIP_AUTH, true).set(RUN_LAST, last),
+  });
+}
+
+function encodeForm(form: object): string {
+  const fields = Object.entries(form).filter(([, value]) => value !== undefined && value !== null);
+  return String(new URLSearchParams(fields));
+}
