@@ -7,6 +7,29 @@ import ts from 'typescript-eslint';
 const LIBRARY = 'projects/ngx-jwt-session';
 const TESTS = ['**/*.{spec,test}.ts', '**/test/**', `${LIBRARY}/model/**`, 'e2e/**', 'checks/**'];
 
+/** The library's folders. One may import only from the layers before its own. */
+const LAYERS = [
+  ['core'],
+  ['platform', 'backends'],
+  ['runtime'],
+  ['http', 'routing'],
+  ['graphql', 'features', 'fetch'],
+  ['setup', 'testing'],
+];
+
+function importsPointDown(folder, depth) {
+  const barred = LAYERS.slice(depth)
+    .flat()
+    .filter((other) => other !== folder);
+  const regex = `^(\\.\\./)+(${barred.join('|')})/${depth ? '' : '|^@angular/'}`;
+  const patterns = [{ regex, message: 'Imports point toward the core.' }];
+  return {
+    files: [`${LIBRARY}/src/${folder}/**/*.ts`],
+    ignores: TESTS,
+    rules: { 'no-restricted-imports': ['error', { patterns }] },
+  };
+}
+
 export default defineConfig(
   globalIgnores(['dist', '.angular', '.cache', 'test-results']),
   {
@@ -26,18 +49,7 @@ export default defineConfig(
       'no-control-regex': 'off',
     },
   },
-  {
-    files: [`${LIBRARY}/src/session/*.ts`],
-    ignores: TESTS,
-    rules: {
-      'no-restricted-imports': [
-        'error',
-        {
-          patterns: [{ group: ['../*', '@angular/*'], message: 'Imports point toward the core.' }],
-        },
-      ],
-    },
-  },
+  LAYERS.flatMap((layer, depth) => layer.map((folder) => importsPointDown(folder, depth))),
   {
     files: TESTS,
     rules: {

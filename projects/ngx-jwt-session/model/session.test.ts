@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import * as fc from 'fast-check';
 import { restBackend } from '../src/backends/rest-backend';
+import { credentialsFor } from '../src/core/credentials/choose';
 import { send } from '../src/core/flows/send';
 import { Session } from '../src/core/session';
 import { LIFETIME_MS, Server, type Family } from './server';
@@ -42,9 +43,12 @@ class Scene {
   load(tab: number, writes = this.tabs[tab].page.writes) {
     this.tabs[tab]?.page.close();
     const page = new Page(this.world, writes, this.mode === 'silent storage');
+    const backend = restBackend({ refreshCookie: this.server.usesCookie });
+    const endpoints = { login: 'login', refresh: 'refresh', logout: 'logout' };
     const session = new Session({
-      backend: restBackend({ refreshCookie: this.server.usesCookie }),
-      endpoints: { login: 'login', refresh: 'refresh', logout: 'logout' },
+      backend,
+      credentials: credentialsFor(backend, endpoints),
+      endpoints,
       storage: page.storage,
       storageKey: 'model',
       timeoutMs: TIMEOUT_MS,

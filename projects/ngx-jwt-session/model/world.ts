@@ -106,12 +106,12 @@ export class Page {
   tabs = {
     signals: this.#signals,
     post: (message) => this.#toOthers('messages', (other) => other.#signals.next({ message })),
-    advance: (key, value) =>
+    ledger: (key, change) =>
       new Promise<number>((resolve) =>
         this.#later(
           'ledger',
           () => {
-            this.world.ledger.set(key, Math.max(value, this.world.ledger.get(key) ?? 0));
+            this.world.ledger.set(key, change(this.world.ledger.get(key) ?? 0));
             resolve(this.world.ledger.get(key)!);
           },
           this,

@@ -2,11 +2,11 @@ import { computed, inject, Injectable, Injector, NgZone, signal, untracked } fro
 import type { Signal } from '@angular/core';
 import { Router } from '@angular/router';
 import { Observable } from 'rxjs';
-import { returnUrlOf } from './routing/return-url';
 import type { ActiveSession } from './core/active-session';
 import type { AuthTokens, Claims } from './core/backend';
-import type { SignOutReason } from './core/tabs/record';
 import type { AuthEvent, AuthStatus } from './core/state-machine';
+import type { SignOutReason } from './core/tabs/record';
+import { returnUrlOf } from './routing/return-url';
 import { RUNTIME } from './runtime/runtime';
 
 interface Snapshot {

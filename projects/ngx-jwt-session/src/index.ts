@@ -18,7 +18,8 @@ export type { SignOutReason } from './core/tabs/record';
 export type { AuthEvent, AuthStatus } from './core/state-machine';
 export { AuthModule } from './setup/auth-module';
 export { provideAuth, withBackend, withStorage } from './setup/provide-auth';
-export type { AuthConfig, AuthFeature } from './setup/provide-auth';
+export type { AuthConfig } from './setup/provide-auth';
+export type { AuthFeature } from './runtime/feature';
 export {
   AUTH_BACKEND,
   AUTH_ENDPOINTS,

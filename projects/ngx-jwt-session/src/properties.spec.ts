@@ -5,7 +5,8 @@ import { testToken } from 'ngx-jwt-session/testing';
 import { apiUrlMatcher } from './platform/http/api-urls';
 import { returnUrlOf } from './routing/return-url';
 import { parseRecord } from './core/tabs/record';
-import { claimsOf, cleanTokens } from './core/tokens/claims';
+import { claimsOf } from './core/tokens/claims';
+import { cleanTokens } from './core/tokens/clean';
 
 const BASE = 'https://app.test/shop/page';
 const pieces = fc.constantFrom(

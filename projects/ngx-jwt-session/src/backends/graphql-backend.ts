@@ -1,8 +1,8 @@
-import { restBackend, usualTokens } from './rest-backend';
 import { badConfig } from '../core/auth-error';
 import type { AuthBackend, AuthRequest, AuthTokens } from '../core/backend';
-import { dig, isObject } from '../core/tokens/claims';
+import { dig, isObject } from '../core/unknown-data';
 import { isRefused } from './graphql-refusals';
+import { restBackend, usualTokens } from './rest-backend';
 
 /** The text of an operation, or what `gql` makes of it. */
 export type GraphqlDocument =

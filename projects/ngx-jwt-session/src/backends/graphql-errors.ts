@@ -1,4 +1,4 @@
-import { dig } from '../core/tokens/claims';
+import { dig } from '../core/unknown-data';
 
 /** Apollo Server, Hasura, Hot Chocolate and Directus, in that order. */
 const REJECTION_CODES: readonly unknown[] = [

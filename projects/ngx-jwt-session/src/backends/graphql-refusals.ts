@@ -1,7 +1,7 @@
-import { codeOf, errorsOf, isRejection } from './graphql-errors';
-import { isHtml } from '../core/flows/server-calls';
 import type { AuthReply } from '../core/backend';
-import { dig, isObject } from '../core/tokens/claims';
+import { isHtml } from '../core/flows/kinds-of-reply';
+import { dig, isObject } from '../core/unknown-data';
+import { codeOf, errorsOf, isRejection } from './graphql-errors';
 
 const REFUSAL_CODES: readonly unknown[] = [
   'FORBIDDEN',

@@ -1,7 +1,7 @@
-import { restBackend } from './rest-backend';
 import { badConfig } from '../core/auth-error';
 import type { AuthBackend } from '../core/backend';
-import { dig } from '../core/tokens/claims';
+import { dig } from '../core/unknown-data';
+import { restBackend } from './rest-backend';
 
 export interface OAuth2Options extends Partial<AuthBackend> {
   /** A public client: a browser cannot keep a client secret. */

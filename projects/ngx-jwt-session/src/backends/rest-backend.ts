@@ -1,6 +1,6 @@
-import { isHtml } from '../core/flows/server-calls';
 import type { AuthBackend, AuthTokens } from '../core/backend';
-import { dig, isObject } from '../core/tokens/claims';
+import { isHtml } from '../core/flows/kinds-of-reply';
+import { dig, isObject } from '../core/unknown-data';
 
 const HASURA_CLAIMS = 'https://hasura.io/jwt/claims';
 const ASP_NET_ROLE = 'http://schemas.microsoft.com/ws/2008/06/identity/claims/role';

@@ -1,5 +1,5 @@
-import { restBackend } from './rest-backend';
 import type { AuthBackend } from '../core/backend';
+import { restBackend } from './rest-backend';
 
 /**
  * Django REST framework's Simple JWT. Log in with `{ username, password }`.

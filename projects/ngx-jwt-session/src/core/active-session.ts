@@ -1,57 +1,56 @@
-import type { AuthTokens, Claims } from './backend';
+import type { Claims } from './backend';
 import type { Environment } from './ports';
-import type { SessionRecord } from './tabs/record';
+import { tokensOf, type SessionRecord } from './tabs/record';
 import { claimsOf } from './tokens/claims';
 
-/** A live record with everything worked out that a request needs, in the order of its life. */
+/** A token that is about to expire would be dead by the time it reached the server. */
+const LONGEST_TIME_IN_TRANSIT_MS = 1000;
+
+/** A live record with everything worked out that a request needs. Times are in order of life. */
 export interface ActiveSession {
+  /** What ties pending work to this session. It stays the same through refreshes. */
+  readonly id: string;
   readonly record: SessionRecord;
   readonly claims: Claims | null;
+  /** False while the access token has yet to be fetched, as after a reload with a cookie. */
+  readonly canAuthorize: boolean;
   readonly headers: readonly (readonly [name: string, value: string])[];
   /** The header that holds the access token. A caller who sets it is left alone. */
   readonly tokenHeader: string;
   /** Before this the device's clock must have been set back, and no deadline can be trusted. */
   readonly validFrom: number;
-  /** From here a request goes at once and a refresh runs behind it. */
+  /** From here the token is due: a request goes at once, and a refresh runs behind it. */
   readonly refreshAt: number;
-  /** From here a request waits for a refresh. */
+  /** From here the token is stale: a request waits for a refresh. */
   readonly staleAt: number;
   /** Until here a refresh can be had. */
   readonly renewableUntil: number;
   readonly endsAt: number;
 }
 
-export function tokensOf({ accessToken = '', refreshToken }: SessionRecord): AuthTokens {
-  return { accessToken, refreshToken };
-}
-
 export function activate(env: Environment, record: SessionRecord): ActiveSession {
-  const { backend, endpoints, refreshAheadMs } = env;
-  const { accessToken, requestedAt = 0, expiresAt = Infinity } = record;
-  const hasRefreshToken = backend.refreshCookie || record.refreshToken;
-  const credentialUntil = {
-    'refresh-token': hasRefreshToken ? (record.refreshExpiresAt ?? Infinity) : 0,
-    'live-access-token': expiresAt,
-    'access-token': Infinity,
-  }[backend.renewWith ?? 'refresh-token'];
-  const renewableUntil = endpoints.refresh ? credentialUntil : 0;
-  // A server that attaches tokens to its replies renews an expired one that is simply sent to it.
-  const endsAt = Math.max(expiresAt, backend.readAttachedTokens ? credentialUntil : renewableUntil);
+  const { backend, credentials, endpoints, refreshAheadMs } = env;
+  const { id, accessToken, requestedAt = 0, expiresAt = Infinity } = record;
+  const renewableUntil = endpoints.refresh ? credentials.renewableUntil(record) : 0;
+  const endsAt = Math.max(expiresAt, renewableUntil, credentials.acceptedUntil?.(record) ?? 0);
 
   const lifetime = Math.max(0, expiresAt - requestedAt);
   const ahead = Math.min(refreshAheadMs ?? lifetime / 4, lifetime * 0.75);
   const refreshAt = lifetime < Infinity ? expiresAt - ahead : Infinity;
-  const timeInTransit = Math.min(lifetime / 10, 1000);
+  const timeInTransit = Math.min(lifetime / 10, LONGEST_TIME_IN_TRANSIT_MS);
   const staleAt = renewableUntil > expiresAt ? expiresAt - timeInTransit : endsAt;
+  const canAuthorize = credentials.canAuthorize(record);
   const headers = accessToken ? Object.entries(backend.headers(tokensOf(record))) : [];
   return {
+    id,
     record,
     claims: claimsOf(accessToken),
+    canAuthorize,
     headers,
     tokenHeader: headers.find(([, value]) => value.includes(accessToken!))?.[0] ?? 'Authorization',
     validFrom: renewableUntil ? requestedAt - 1000 : -Infinity,
     refreshAt: refreshAt < renewableUntil ? refreshAt : Infinity,
-    staleAt: accessToken ? staleAt : -Infinity,
+    staleAt: canAuthorize ? staleAt : -Infinity,
     renewableUntil,
     endsAt,
   };
@@ -63,5 +62,5 @@ export function isFresh(active: ActiveSession, now: number): boolean {
 
 /** False also where either user is unknown, as with opaque tokens. */
 export function isSameUser(a: ActiveSession, b: ActiveSession): boolean {
-  return a.record.id === b.record.id || (!!a.record.user && a.record.user === b.record.user);
+  return a.id === b.id || (!!a.record.user && a.record.user === b.record.user);
 }

@@ -30,11 +30,13 @@ export function badConfig(mend: string): AuthError {
   return new AuthError('bad-config', `ngx-jwt-session: ${mend}.`);
 }
 
-/** Why work from an earlier session cannot go on, given the session that there is now. */
-export function sessionGone(successor: unknown): AuthError {
-  return successor
-    ? new AuthError('session-changed', 'A later login or logout came first.')
-    : new AuthError('session-expired', 'The session has ended.');
+export function sessionChanged(): AuthError {
+  return new AuthError('session-changed', 'A later login or logout came first.');
+}
+
+/** Why work from an earlier session cannot go on, given the session that there is now, if any. */
+export function sessionGone(successor: object | string | undefined): AuthError {
+  return successor ? sessionChanged() : new AuthError('session-expired', 'The session has ended.');
 }
 
 /** For a promise whose failure is either expected or reported elsewhere. */

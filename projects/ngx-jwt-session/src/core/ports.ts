@@ -1,5 +1,6 @@
 import type { Observable } from 'rxjs';
 import type { AuthBackend, AuthReply, AuthRequest } from './backend';
+import type { Credentials } from './credentials/credentials';
 
 /** A place for the session's record, shaped like `localStorage`. Each method may be async. */
 export interface AuthStorage {
@@ -30,13 +31,19 @@ export interface Tabs {
   post(message: string): void;
   /** Resolves with a function that releases the lock. Rejects if it takes too long. */
   lock(name: string): Promise<() => void>;
-  /** Raises a shared number to at least `value` and returns it. Never reads a stale value. */
-  advance(key: string, value: number): Promise<number>;
+  readonly ledger: Ledger;
 }
 
+/** Changes a number that all tabs share, atomically, and returns the new value. It starts at 0. */
+export type Ledger = (key: string, change: (value: number) => number) => Promise<number>;
+
 /** A login, refresh or logout request, ready to be sent. */
-export interface ServerCall extends AuthRequest {
+export interface ServerCall extends AuthRequest, CallOptions {
   readonly url: string;
+}
+
+export interface CallOptions {
+  readonly headers?: Readonly<Record<string, string>>;
   readonly withCredentials?: boolean;
   /** It has to reach the server, and its cookies the browser, even if the page is left. */
   readonly outlivesPage?: boolean;
@@ -54,6 +61,7 @@ export type Transport = (call: ServerCall) => Observable<ShapedReply>;
 /** Everything that the session core knows of the world. */
 export interface Environment {
   readonly backend: AuthBackend;
+  readonly credentials: Credentials;
   readonly endpoints: AuthEndpoints;
   readonly storage: AuthStorage;
   readonly storageKey: string;

@@ -1,73 +1,70 @@
 import type { Subscription } from 'rxjs';
-import { activate, isFresh, tokensOf, type ActiveSession } from './active-session';
-import { withAttachedTokens } from './credentials/attached-tokens';
+import { isFresh, type ActiveSession } from './active-session';
 import { AuthError, badConfig, ignore, sessionGone } from './auth-error';
-import { requestTokens, revoke } from './flows/server-calls';
-import type { AuthReply, AuthTokens } from './backend';
-import { received } from './tokens/records-from-tokens';
+import type { AuthTokens } from './backend';
 import { Logins } from './flows/login';
-import { logOut } from './flows/logout';
+import { Refresher } from './flows/refresh';
+import { requestTokens } from './flows/server-calls';
+import type { SessionHooks } from './hooks';
 import type { Environment, TabSignal } from './ports';
-import { isLoggedOut, type SessionRecord } from './tabs/record';
-import { retryLogout } from './credentials/refresh-cookie';
-import { Renewal } from './flows/refresh';
-import { SessionState } from './state-machine';
-import { SharedRecord } from './tabs/shared-record';
+import { StateMachine } from './state-machine';
+import type { LogoutReason } from './tabs/record';
+import { givenTokens } from './tokens/records-from-tokens';
 
-/** The session core: every decision is made here or in this folder, with nothing of Angular. */
+/**
+ * The session core, as the rest of the library uses it. It knows nothing of Angular. This class
+ * only starts the flows; read `state-machine.ts` first for what they lead to.
+ */
 export class Session {
-  readonly state = new SessionState();
+  readonly state: StateMachine;
+  readonly logins: Logins;
   /** Resolves when the status leaves `restoring`. */
   readonly restored: Promise<void>;
-  /** The last session that was begun in this tab. */
-  ownId?: string;
-  /** Checks a further deadline, before each use of the token. */
-  beforeUse?: (now: number) => void;
+  hooks: readonly SessionHooks[] = [];
 
-  readonly #shared: SharedRecord;
-  readonly #logins: Logins;
-  /** That of the session shown now. */
-  #renewal!: Renewal;
+  /** That of the live session. */
+  #refresher!: Refresher;
   /** Set until the storage has been read once. */
   #loading?: Promise<void>;
-  #isLoggingOutUnread = false;
-  #cancelEnd?: () => void;
+  #cancelEndTimer?: () => void;
   #signals?: Subscription;
 
   constructor(readonly env: Environment) {
-    const { state } = this;
-    this.#shared = new SharedRecord(env, (record, isOwn) => this.#show(record, isOwn));
-    this.#logins = new Logins(env, this.#shared, (record) => {
-      this.ownId = record.id;
-      state.finishRestoring();
-      this.#shared.adopt(record, true);
-    });
+    const state = (this.state = new StateMachine(env));
+    this.logins = new Logins(this);
     this.restored = new Promise((resolve) => {
       state.changes.subscribe(() => state.status !== 'restoring' && resolve());
     });
+    state.steps.subscribe((step) => {
+      if (step.before) this.#refresher.follow(step);
+      if (step.record.id !== step.before?.id) this.#refresher = new Refresher(this);
+    });
   }
 
-  start(): void {
-    const { tabs, clock } = this.env;
+  start(hooks: readonly SessionHooks[] = []): void {
+    const { env, state } = this;
+    this.hooks = hooks;
+    state.changes.subscribe(() => {
+      hooks.forEach((feature) => feature.onChange?.());
+      this.#watchEnd();
+    });
+    state.events.subscribe((event) => hooks.forEach((feature) => feature.onEvent?.(event)));
+    this.#signals = env.tabs.signals.subscribe((signal) => this.#react(signal));
+    void this.logins.learnLatestOrder();
+
     let loaded: () => void;
     this.#loading = new Promise((resolve) => (loaded = resolve));
-    this.#signals = tabs.signals.subscribe((signal) => this.#react(signal));
-    void this.#logins.learnLatest();
-    void this.#shared.sync(() => {
+    void state.shared.sync(() => {
       this.#loading = undefined;
       loaded();
-      retryLogout(this.env, this.#shared);
-      const { active } = this.state;
-      const finish = (): void => this.state.finishRestoring();
-      if (!active || (active.record.accessToken && clock.now() < active.endsAt)) finish();
-      else void this.#renewal.renew(active).then(finish, finish);
+      this.#finishRestoring();
     });
   }
 
   stop(): void {
-    this.#shared.closed = true;
+    this.state.shared.isClosed = true;
     this.#signals?.unsubscribe();
-    this.#cancelEnd?.();
+    this.#cancelEndTimer?.();
     this.state.changes.complete();
     this.state.events.complete();
   }
@@ -75,38 +72,39 @@ export class Session {
   /** The session, if its token can be sent right now. This is the path of every request. */
   usable(): ActiveSession | undefined {
     const now = this.env.clock.now();
-    this.beforeUse?.(now);
-    const { active, status } = this.state;
-    if (status !== 'signed-in' || !isFresh(active!, now)) return undefined;
-    if (now >= active!.refreshAt) this.renewBehind();
+    for (const feature of this.hooks) feature.beforeUse?.(now);
+    const { active, name } = this.state;
+    if (name !== 'signed-in' || !isFresh(active!, now)) return undefined;
+    if (now >= active!.refreshAt) this.refreshBehind();
     return active;
   }
 
   /** The session `id` with a token that can be sent, and that is not the `rejected` one. */
   async acquire(id: string, rejected?: ActiveSession): Promise<ActiveSession> {
     const usable = this.usable();
-    for (let wasRenewed = false; ; wasRenewed = true) {
-      const { active } = this.state;
-      if (active?.record.id !== id || this.#shared.closed) throw sessionGone(active);
+    for (let wasRefreshed = false; ; wasRefreshed = true) {
+      const { active, shared } = this.state;
+      if (active?.id !== id || shared.isClosed) throw sessionGone(active);
       // However short its life, a token that has just come is as good as they get.
-      if ((usable || wasRenewed) && active !== rejected) return active;
-      await this.#renewal.renew(active);
+      if ((usable || wasRefreshed) && active !== rejected) return active;
+      await this.#refresher.refresh(active);
     }
   }
 
-  /** Null if nobody is signed in, or is any more. */
+  /** The session with a token that can be sent. Null if nobody is signed in, or is any more. */
   async fresh(): Promise<ActiveSession | null> {
     if (this.state.status === 'restoring') await this.restored;
     const { active } = this.state;
     if (!active) return null;
-    return this.acquire(active.record.id).catch((error: unknown) => {
+    return this.acquire(active.id).catch((error: unknown) => {
       if (this.state.active) throw error;
       return null;
     });
   }
 
-  renewBehind(): void {
-    if (this.state.active) this.#renewal.renew(this.state.active).catch(ignore);
+  /** Starts a refresh that nobody waits for. */
+  refreshBehind(): void {
+    if (this.state.active) this.#refresher.refresh(this.state.active).catch(ignore);
   }
 
   async refresh(): Promise<void> {
@@ -118,75 +116,57 @@ export class Session {
     if (now >= active.renewableUntil && now < active.endsAt) {
       throw new AuthError('unavailable', 'This session has no live refresh token.');
     }
-    await this.acquire(active.record.id, active);
+    await this.acquire(active.id, active);
   }
 
   login(credentials: object): Promise<void> {
-    return this.#logins.begin(() => requestTokens(this.env, 'login', credentials), this.#loading);
+    return this.logins.begin(() => requestTokens(this.env, 'login', credentials), this.#loading);
   }
 
-  async setTokens(given: AuthTokens): Promise<void> {
-    const issued = received(given, this.env.clock.now());
-    return this.#logins.begin(async () => issued, this.#loading);
+  async setTokens(tokens: AuthTokens): Promise<void> {
+    const issued = givenTokens(this.env, tokens);
+    return this.logins.begin(async () => issued, this.#loading);
   }
 
-  async logout(reason: 'logout' | 'idle' = 'logout'): Promise<void> {
-    this.#logins.overtake();
-    if (this.#loading && !this.#shared.current) {
-      this.#isLoggingOutUnread = true;
-      this.state.finishRestoring();
+  /** Ends the session in every tab at once, then tells the server. Never rejects. */
+  async logout(reason: LogoutReason = 'logout'): Promise<void> {
+    this.logins.overtake();
+    if (this.#loading && !this.state.shared.current) {
+      this.state.discard();
       await this.#loading;
-      this.#isLoggingOutUnread = false;
     }
-    return logOut(this.env, this.#shared, reason);
+    return this.env.credentials.logout(this, reason);
   }
 
-  adoptAttachedTokens(reply: AuthReply, sent: ActiveSession): void {
-    const record = this.state.active?.record;
-    const next = record?.id === sent.record.id && withAttachedTokens(this.env, record, reply);
-    if (next) this.#shared.commit(next);
-  }
-
-  #show(record: SessionRecord, isOwn: boolean): void {
+  #finishRestoring(): void {
     const { env, state } = this;
-    const before = state.active?.record;
-    const isSameSession = record.id === before?.id;
-    if (this.#isLoggingOutUnread) return;
-    if (!isOwn && !this.#loading && (isSameSession ? isLoggedOut(record) : !record.ended)) {
-      this.#logins.overtake();
-    }
-    if (isSameSession && !record.ended) {
-      this.#renewal.resume();
-    } else {
-      if (before) this.#renewal.abandon(record);
-      this.#renewal = new Renewal(env, this.#shared, state);
-    }
-    // The tab that logged out had not heard of these tokens.
-    if (isSameSession && isLoggedOut(record) && before.rev > record.rev && !record.undelivered) {
-      void revoke(env, tokensOf(before));
-    }
-    if (record.ended) state.end(record.ended);
-    else state.show(activate(env, record));
-    this.#watchEnd();
+    state.finishLoading();
+    env.credentials.catchUpWithServer?.(this);
+    const { active } = state;
+    const confirm = (): void => state.confirm();
+    if (!active || (active.canAuthorize && env.clock.now() < active.endsAt)) confirm();
+    else void this.#refresher.refresh(active).then(confirm, confirm);
   }
 
   /** Ends on time a session that cannot be renewed, and fetches the token of one that has none. */
   #watchEnd(): void {
     const { active } = this.state;
     const { clock } = this.env;
-    this.#cancelEnd?.();
+    this.#cancelEndTimer?.();
     if (!active) return;
     const leftMs = active.endsAt - clock.now();
-    if (leftMs <= 0 || !active.record.accessToken) this.renewBehind();
-    else if (leftMs < Infinity) this.#cancelEnd = clock.after(leftMs, () => this.#watchEnd());
+    // The refresh finds that the session is over, unless another tab has renewed it.
+    if (leftMs <= 0 || !active.canAuthorize) this.refreshBehind();
+    else if (leftMs < Infinity) this.#cancelEndTimer = clock.after(leftMs, () => this.#watchEnd());
   }
 
   #react(signal: TabSignal): void {
-    if (typeof signal === 'object') return this.#shared.hear(signal.message);
+    const { shared, active } = this.state;
+    if (typeof signal === 'object') return shared.hear(signal.message);
     if (signal === 'online') {
-      if (this.state.active && this.#renewal.resume()) this.renewBehind();
-      retryLogout(this.env, this.#shared);
+      if (active && this.#refresher.endPause()) this.refreshBehind();
+      this.env.credentials.catchUpWithServer?.(this);
     }
-    void this.#shared.sync(() => this.#watchEnd());
+    void shared.sync(() => this.#watchEnd());
   }
 }

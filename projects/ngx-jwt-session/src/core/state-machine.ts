@@ -1,6 +1,8 @@
 import { Subject } from 'rxjs';
-import type { ActiveSession } from './active-session';
-import type { SignOutReason } from './tabs/record';
+import { activate, type ActiveSession } from './active-session';
+import type { Environment } from './ports';
+import type { SessionRecord, SignOutReason } from './tabs/record';
+import { SharedRecord, type Published } from './tabs/shared-record';
 
 export type AuthStatus = 'restoring' | 'signed-in' | 'signed-out';
 
@@ -10,46 +12,138 @@ export type AuthEvent =
   | { readonly type: 'refreshed' }
   | { readonly type: 'signed-out'; readonly reason: SignOutReason };
 
-/** The session as this tab shows it, and the events that tell of it. */
-export class SessionState {
-  status: AuthStatus = 'restoring';
-  /** May be set while restoring, when the stored session has yet to be confirmed. */
+/** Each state of a tab, with the status that the app sees in it. */
+const STATUS_IN = {
+  /** The storage has not answered yet. */
+  loading: 'restoring',
+  /** The same, but the app has logged out. Whatever the storage holds will not be shown. */
+  discarding: 'signed-out',
+  /** There is a stored session. If it has no token to send, it is refreshed before it is shown. */
+  confirming: 'restoring',
+  'signed-in': 'signed-in',
+  'signed-out': 'signed-out',
+} as const;
+
+export type State = keyof typeof STATUS_IN;
+
+/** A record that this tab is about to move to. */
+export interface Step {
+  readonly record: SessionRecord;
+  /** The live record that it follows, if there is one. */
+  readonly before?: SessionRecord;
+  /** It was made in this tab, not read from the storage or heard from another tab. */
+  readonly isOwn: boolean;
+}
+
+/**
+ * The states of one tab, and every way from one to another.
+ *
+ * ```text
+ * from         to           by              when
+ * loading      confirming   (a record)      the storage holds a session
+ * loading      signed-out   finishLoading   it holds none
+ * loading      discarding   discard         logout() comes before the storage has answered
+ * discarding   signed-out   finishLoading
+ * confirming   signed-in    confirm         it has a token, or its refresh is merely unavailable
+ * any          signed-in    signIn          a login
+ * signed-in    signed-in    renew           new tokens
+ * any          signed-out   end             a logout, the idle deadline, expiry or a refusal
+ * ```
+ *
+ * A session is a series of records (`tabs/record.ts`). `signIn`, `renew` and `end` each move to a
+ * newer one. Other tabs do the same, and `tabs/shared-record.ts` brings their records here. So all
+ * of them pass through `#moveTo`. What decides on a transition is in `flows/`.
+ *
+ * Whether a token is fresh, due or stale is no state: it is read off the clock at each use.
+ */
+export class StateMachine {
+  name: State = 'loading';
+  /** The live session. It is also set while `confirming`. */
   active?: ActiveSession;
   signOutReason?: SignOutReason;
-  /** For the library's own parts, which so are up to date before the app hears of a change. */
+  /** The id of the last session that a login in this tab began. */
+  ownLoginId?: string;
+  readonly shared: SharedRecord;
+
+  /** For the flows, ahead of each move to another record. */
+  readonly steps = new Subject<Step>();
+  /** For the library's other parts, which so are up to date before the app hears of a change. */
   readonly changes = new Subject<void>();
+  /** For the app. */
   readonly events = new Subject<AuthEvent>();
-  /** Each listener gets each event in order, also if a listener causes the next one. */
-  readonly #queue: AuthEvent[] = [];
 
-  finishRestoring(): void {
-    if (this.status !== 'restoring') return;
-    this.status = this.active ? 'signed-in' : 'signed-out';
-    this.changes.next();
+  readonly #env: Environment;
+  readonly #eventQueue: AuthEvent[] = [];
+
+  constructor(env: Environment) {
+    this.#env = env;
+    this.shared = new SharedRecord(env, (record, isOwn) => this.#moveTo(record, isOwn));
   }
 
-  show(active: ActiveSession): void {
-    const type = active.record.id === this.active?.record.id ? 'refreshed' : 'signed-in';
-    this.active = active;
+  get status(): AuthStatus {
+    return STATUS_IN[this.name];
+  }
+
+  finishLoading(): void {
+    if (this.name === 'loading' || this.name === 'discarding') this.#enter('signed-out');
+  }
+
+  discard(): void {
+    this.#enter('discarding');
+  }
+
+  confirm(): void {
+    if (this.name === 'confirming') this.#enter('signed-in');
+  }
+
+  signIn(record: SessionRecord): Published {
+    this.ownLoginId = record.id;
+    const published = this.shared.publish(record);
+    // A login is an event, even if it comes while a stored session is being confirmed.
+    this.confirm();
+    this.shared.adopt(record, true);
+    return published;
+  }
+
+  /**
+   * Moves to what a refresh came to: new tokens, a refusal, or another user's session. The caller
+   * has published the record under the lock, and calls this outside it, where listeners may run.
+   */
+  renew(published: SessionRecord): void {
+    this.shared.adopt(published, true);
+  }
+
+  /** `last` is the record that says why the session is over. */
+  end(last: SessionRecord): Published {
+    const published = this.shared.publish(last);
+    this.shared.adopt(last, true);
+    return published;
+  }
+
+  #moveTo(record: SessionRecord, isOwn: boolean): void {
+    if (this.name === 'discarding') return;
+    const before = this.active?.record;
+    this.steps.next({ record, before, isOwn });
+
+    if (record.ended) {
+      if (!before) return;
+      this.active = undefined;
+      this.signOutReason = record.ended;
+      return this.#enter('signed-out', { type: 'signed-out', reason: record.ended });
+    }
+    this.active = activate(this.#env, record);
     this.signOutReason = undefined;
-    if (this.status === 'restoring') return this.changes.next();
-    this.status = 'signed-in';
-    this.#announce({ type });
+    if (this.status === 'restoring') return this.#enter('confirming');
+    this.#enter('signed-in', { type: record.id === before?.id ? 'refreshed' : 'signed-in' });
   }
 
-  end(reason: SignOutReason): void {
-    if (!this.active) return;
-    this.active = undefined;
-    this.signOutReason = reason;
-    this.status = 'signed-out';
-    this.#announce({ type: 'signed-out', reason });
-  }
-
-  #announce(event: AuthEvent): void {
-    const isDraining = this.#queue.push(event) > 1;
+  /** Each listener gets each event in order, also if a listener causes the next one. */
+  #enter(name: State, event?: AuthEvent): void {
+    this.name = name;
+    const isFirstInQueue = event && this.#eventQueue.push(event) === 1;
     this.changes.next();
-    if (isDraining) return;
-    for (const next of this.#queue) this.events.next(next);
-    this.#queue.length = 0;
+    if (!isFirstInQueue) return;
+    for (const queued of this.#eventQueue) this.events.next(queued);
+    this.#eventQueue.length = 0;
   }
 }

@@ -3,7 +3,7 @@ import type { ApolloClient, ObservableQuery } from '@apollo/client';
 import { Observable, Subject } from 'rxjs';
 import { ignore, sessionGone } from '../core/auth-error';
 import { sleep, withinTime } from '../core/time-limit';
-import { dig, isObject } from '../core/tokens/claims';
+import { dig, isObject } from '../core/unknown-data';
 import { RUNTIME } from '../runtime/runtime';
 
 const SETTLE_MS = 1000;
@@ -24,11 +24,11 @@ export class CacheGuard {
   constructor() {
     const { state } = this.#runtime.session;
     let { status } = state;
-    let id = state.active?.record.id;
+    let id = state.active?.id;
     state.changes.subscribe(() => {
       const [wasRestoring, before] = [status === 'restoring', id];
       status = state.status;
-      id = state.active?.record.id;
+      id = state.active?.id;
       if (id === before || (wasRestoring && !before)) return;
       this.#changes.next();
       for (const client of this.#clients) void this.#empty(client);
@@ -83,7 +83,7 @@ export class CacheGuard {
     client.cache.restore({});
     // A query holds on to its last result, through a refetch that fails too.
     queries.forEach((query: Partial<Pick<ObservableQuery, 'reset'>>) => query.reset?.());
-    const before = session.state.active?.record.id;
+    const before = session.state.active?.id;
     if (!before) {
       // By now the router has been asked to leave the page, and is stable once it has.
       await sleep(session.env.clock, 0);
@@ -92,7 +92,7 @@ export class CacheGuard {
         ignore,
       );
     }
-    if (destroyed.aborted || session.state.active?.record.id !== before) return;
+    if (destroyed.aborted || session.state.active?.id !== before) return;
     const active = client.getObservableQueries('active');
     for (const query of queries.filter((query) => active.has(query))) {
       query.reobserve().catch(ignore);

@@ -51,7 +51,7 @@ export class Origins {
   }
 
   #currentOwner(): Owner {
-    return this.#session.state.active?.record.id;
+    return this.#session.state.active?.id;
   }
 
   /**
@@ -63,9 +63,7 @@ export class Origins {
     const { active } = this.#session.state;
     const hasUserChanged = earliest && active && !isSameUser(earliest, active);
     const mayHaveBeenHeld = firstLinkOf(operation.client.link) !== this.#ownLink;
-    return hasUserChanged && mayHaveBeenHeld && isMutation(operation)
-      ? earliest.record.id
-      : undefined;
+    return hasUserChanged && mayHaveBeenHeld && isMutation(operation) ? earliest.id : undefined;
   }
 
   /** Puts a link above all of the client's, where an operation arrives as soon as it is made. */

@@ -1,11 +1,12 @@
 import type { ApolloLink } from '@apollo/client';
 import { getMainDefinition } from '@apollo/client/utilities';
+import { errorsOf, isRejection, mayBeRejection } from '../backends/graphql-errors';
 import type { ActiveSession } from '../core/active-session';
 import type { AuthBackend, AuthReply } from '../core/backend';
+import { isRejectedReply } from '../core/flows/kinds-of-reply';
+import type { Verdict } from '../core/flows/send';
 import type { Environment } from '../core/ports';
-import { isRejectedReply, type Verdict } from '../core/flows/send';
-import { dig } from '../core/tokens/claims';
-import { errorsOf, isRejection, mayBeRejection } from '../backends/graphql-errors';
+import { dig } from '../core/unknown-data';
 
 export function isMutation({ operationType }: ApolloLink.Operation): boolean {
   return (operationType as string) === 'mutation';

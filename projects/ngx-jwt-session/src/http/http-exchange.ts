@@ -6,16 +6,17 @@ import { catchError, concat, concatMap, filter, of, throwError, type Observable 
 import type { ActiveSession } from '../core/active-session';
 import type { AuthError } from '../core/auth-error';
 import type { AuthBackend, AuthReply } from '../core/backend';
-import { isRejectedReply, type Delivery, type Exchange, type Verdict } from '../core/flows/send';
+import { isRejectedReply } from '../core/flows/kinds-of-reply';
+import type { Delivery, Exchange, Verdict } from '../core/flows/send';
 import {
   bodyOf,
-  type HttpEvents,
   isResponse,
   LARGEST_REJECTION,
   needsBody,
   parseBody,
   replyOf,
 } from '../platform/http/replies';
+import type { HttpEvents } from '../platform/http/replies';
 
 /**
  * A request of `HttpClient`, as the session core sees it. It keeps what `HttpClient` promises its

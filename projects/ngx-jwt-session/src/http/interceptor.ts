@@ -10,11 +10,11 @@ import { inject, Injectable, Injector, runInInjectionContext } from '@angular/co
 import type { Observable } from 'rxjs';
 import type { ActiveSession } from '../core/active-session';
 import { currentOwner, send, sendOn, type Delivery } from '../core/flows/send';
-import { RUNTIME, type Runtime } from '../runtime/runtime';
 import { copyOf, LINK_HEADERS, SKIP_AUTH } from '../platform/http/context';
-import type { HttpEvents } from '../platform/http/replies';
-import { HttpExchange } from './http-exchange';
 import { RUN_LAST } from '../platform/http/last-interceptor';
+import type { HttpEvents } from '../platform/http/replies';
+import { RUNTIME, type Runtime } from '../runtime/runtime';
+import { HttpExchange } from './http-exchange';
 import { ReplayExchange } from './replay-exchange';
 
 /**

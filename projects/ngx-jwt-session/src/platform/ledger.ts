@@ -1,9 +1,6 @@
 import { Observable } from 'rxjs';
-import type { Clock } from '../core/ports';
+import type { Clock, Ledger } from '../core/ports';
 import { sleep, withinTime } from '../core/time-limit';
-
-/** Changes a number that all tabs share, atomically, and returns the new value. */
-export type Ledger = (key: string, change: (value: number) => number) => Promise<number>;
 
 const TABLE = 'ledger';
 const KEPT_ENTRIES = 100;

@@ -1,7 +1,6 @@
 import { catchError, Observable } from 'rxjs';
-import type { Clock } from '../core/ports';
+import type { Clock, Ledger } from '../core/ports';
 import { sleep, withinTime } from '../core/time-limit';
-import type { Ledger } from './ledger';
 
 type Release = () => void;
 

@@ -10,7 +10,7 @@ export const singleTab: Tabs = {
   signals: NEVER,
   post: ignore,
   lock: async () => ignore,
-  advance: async (_key, value) => value,
+  ledger: async (_key, change) => change(0),
 };
 
 export interface BrowserTabsOptions {
@@ -74,7 +74,7 @@ export function browserTabs(options: BrowserTabsOptions): Tabs {
       signals,
       post: openChannel(name, (message) => signals.next({ message }), signal),
       lock,
-      advance: (key, value) => ledger(key, (noted) => Math.max(noted, value)),
+      ledger,
     };
   });
 }

@@ -55,7 +55,12 @@ export class PageWatch {
       .map((route) => {
         const audience = audienceOf(route);
         // After a login in this tab, it is for the login page to say what comes next.
-        if (!audience || (audience === 'guests' && active?.record.id === session.ownId)) return;
+        if (
+          !audience ||
+          (audience === 'guests' && active?.record.id === session.state.ownLoginId)
+        ) {
+          return;
+        }
         const configs = route.pathFromRoot.map(({ routeConfig }) => routeConfig);
         return detourFrom(this.#runtime, router, audience, configs, router.url);
       })

@@ -1,8 +1,8 @@
-import type { AuthStorageChoice } from '../platform/storage';
 import { badConfig } from '../core/auth-error';
 import type { AuthBackend } from '../core/backend';
 import type { AuthEndpoints } from '../core/ports';
-import { dig } from '../core/tokens/claims';
+import { dig } from '../core/unknown-data';
+import type { AuthStorageChoice } from '../platform/storage';
 import type { AuthOptions } from './injection-tokens';
 
 type Rule = readonly [test: (value: unknown) => unknown, mend: string];
@@ -71,18 +71,11 @@ export function checkOptions(options: AuthOptions): void {
   });
 }
 
-export function checkParts(
-  backend: AuthBackend,
-  storage: AuthStorageChoice,
-  endpoints: AuthEndpoints,
-): void {
+export function checkParts(backend: AuthBackend, storage: AuthStorageChoice): void {
   const has = (part: unknown, ...methods: string[]): boolean =>
     methods.every((method) => typeof dig(part, method) === 'function');
   if (!has(backend, 'login', 'headers', 'isRefused')) {
     throw badConfig('the backend must come from a call like restBackend({ ... })');
-  }
-  if (backend.refreshCookie && !endpoints.refresh) {
-    throw badConfig('refreshCookie needs endpoints.refresh');
   }
   const isNamed = ['local', 'session', 'memory'].includes(storage as string);
   if (!isNamed && !has(storage, 'getItem', 'setItem', 'removeItem')) {

@@ -1,7 +1,7 @@
 import { InjectionToken } from '@angular/core';
-import type { AuthStorageChoice } from '../platform/storage';
 import type { AuthBackend } from '../core/backend';
 import type { AuthEndpoints } from '../core/ports';
+import type { AuthStorageChoice } from '../platform/storage';
 
 export interface AuthOptions {
   /** Where tokens may go: origins, with a path if you like. Default: the endpoints' origins. */

@@ -1,17 +1,19 @@
 import { isPlatformServer, PlatformLocation } from '@angular/common';
 import { DestroyRef, DOCUMENT, inject, InjectionToken, Injector, NgZone } from '@angular/core';
 import { PendingTasks, PLATFORM_ID } from '@angular/core';
-import { apiUrlMatcher, rootOf, type UrlMatcher } from '../platform/http/api-urls';
-import { httpTransport } from '../platform/http/transport';
+import { restBackend } from '../backends/rest-backend';
+import { credentialsFor } from '../core/credentials/choose';
+import { Session } from '../core/session';
 import { browserClock, timerlessClock, type Outside } from '../platform/clock';
 import { cookieIn } from '../platform/cookies';
+import { apiUrlMatcher, rootOf, type UrlMatcher } from '../platform/http/api-urls';
+import { httpTransport } from '../platform/http/transport';
 import { browserStorage, serverStorage } from '../platform/storage';
 import { browserTabs, singleTab } from '../platform/tabs';
-import { restBackend } from '../backends/rest-backend';
-import { Session } from '../core/session';
+import { checkEndpoints, checkOptions, checkParts } from './config-checks';
+import { FEATURES } from './feature';
 import { AUTH_BACKEND, AUTH_ENDPOINTS, AUTH_OPTIONS, AUTH_STORAGE } from './injection-tokens';
 import type { AuthOptions } from './injection-tokens';
-import { checkEndpoints, checkOptions, checkParts } from './config-checks';
 
 /** The app's one session, and what the Angular parts need beside it. */
 export interface Runtime {
@@ -22,9 +24,6 @@ export interface Runtime {
   readonly outside: Outside;
   readonly destroyed: AbortSignal;
 }
-
-/** Features that attach to the session before it starts. They run in an injection context. */
-export const PLUGINS = /* @__PURE__ */ new InjectionToken<((runtime: Runtime) => void)[]>('');
 
 export const LOG = /* @__PURE__ */ new InjectionToken<(line: string) => void>('');
 
@@ -40,7 +39,8 @@ function createRuntime(): Runtime {
   const choice = inject(AUTH_STORAGE, optional) ?? 'local';
   checkEndpoints(endpoints);
   checkOptions(options);
-  checkParts(backend, choice, endpoints);
+  checkParts(backend, choice);
+  const credentials = credentialsFor(backend, endpoints);
 
   const injector = inject(Injector);
   const document = inject(DOCUMENT);
@@ -52,10 +52,11 @@ function createRuntime(): Runtime {
   const clock = isServer ? timerlessClock : browserClock(outside, destroyed);
   const { storageKey = 'ngx-jwt-session', timeoutMs = 10_000, refreshAheadMs } = options;
   // A cookie outlives the tab and is shared by all, so the note that there is one must be too.
-  const place = backend.refreshCookie && typeof choice === 'string' ? 'local' : choice;
+  const place = credentials.needsSharedStorage && typeof choice === 'string' ? 'local' : choice;
   const isShared = place !== 'memory';
   const session = new Session({
     backend,
+    credentials,
     endpoints: isServer ? { login: endpoints.login } : endpoints,
     storage: (isServer ? serverStorage : browserStorage)(place),
     storageKey,
@@ -82,9 +83,9 @@ function createRuntime(): Runtime {
   );
   const isApiUrl = apiUrlMatcher(options.apiUrls ?? origins, baseUrl);
   const runtime = { session, options, isApiUrl, isServer, outside, destroyed };
-  inject(PLUGINS, optional)?.forEach((plugin) => plugin(runtime));
+  const hooks = inject(FEATURES, optional)?.map((makeHooks) => makeHooks(runtime));
   if (isServer) void session.restored.then(inject(PendingTasks).add());
-  session.start();
+  session.start(hooks);
   return runtime;
 }
 

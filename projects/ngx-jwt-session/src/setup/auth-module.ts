@@ -1,7 +1,8 @@
 import { provideHttpClient, withInterceptors } from '@angular/common/http';
 import { NgModule, type ModuleWithProviders } from '@angular/core';
 import { authInterceptor } from '../http/interceptor';
-import { provideAuth, type AuthConfig, type AuthFeature } from './provide-auth';
+import type { AuthFeature } from '../runtime/feature';
+import { provideAuth, type AuthConfig } from './provide-auth';
 
 /**
  * The whole set-up for an NgModule app, `HttpClient` and the interceptor included. Import it in

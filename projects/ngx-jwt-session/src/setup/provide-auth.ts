@@ -1,11 +1,12 @@
 import { APP_BOOTSTRAP_LISTENER, inject, Injector, makeEnvironmentProviders } from '@angular/core';
 import { provideEnvironmentInitializer } from '@angular/core';
-import type { EnvironmentProviders, Provider } from '@angular/core';
-import { provideLastInterceptor } from '../platform/http/last-interceptor';
-import type { AuthStorageChoice } from '../platform/storage';
+import type { EnvironmentProviders } from '@angular/core';
 import type { AuthBackend } from '../core/backend';
 import type { AuthEndpoints } from '../core/ports';
-import { RUNTIME } from '../runtime/runtime';
+import { provideLastInterceptor } from '../platform/http/last-interceptor';
+import type { AuthStorageChoice } from '../platform/storage';
+import { checkEndpoints, checkOptions } from '../runtime/config-checks';
+import type { AuthFeature } from '../runtime/feature';
 import {
   AUTH_BACKEND,
   AUTH_ENDPOINTS,
@@ -13,16 +14,11 @@ import {
   AUTH_STORAGE,
 } from '../runtime/injection-tokens';
 import type { AuthOptions } from '../runtime/injection-tokens';
-import { checkEndpoints, checkOptions } from '../runtime/config-checks';
+import { RUNTIME } from '../runtime/runtime';
 
 export interface AuthConfig extends AuthOptions {
   /** Leave it out to provide `AUTH_ENDPOINTS` yourself. */
   readonly endpoints?: AuthEndpoints;
-}
-
-/** What a `with…` function returns. */
-export interface AuthFeature {
-  readonly ɵproviders: Provider[];
 }
 
 /**

@@ -1,14 +1,15 @@
 import { DestroyRef, inject, makeEnvironmentProviders } from '@angular/core';
 import type { EnvironmentProviders } from '@angular/core';
 import { of } from 'rxjs';
+import { restBackend } from '../backends/rest-backend';
+import { storedTokens } from '../core/credentials/stored-tokens';
+import { Session } from '../core/session';
+import { firstRecord } from '../core/tokens/records-from-tokens';
 import { timerlessClock } from '../platform/clock';
 import { noStorage } from '../platform/storage';
 import { singleTab } from '../platform/tabs';
-import { restBackend } from '../backends/rest-backend';
-import { firstRecord } from '../core/tokens/records-from-tokens';
-import { Session } from '../core/session';
-import { RUNTIME, type Runtime } from '../runtime/runtime';
 import { AUTH_BACKEND, AUTH_OPTIONS } from '../runtime/injection-tokens';
+import { RUNTIME, type Runtime } from '../runtime/runtime';
 import { testToken } from './test-token';
 
 export interface AuthTestingOptions {
@@ -46,6 +47,7 @@ function testRuntime({ claims, signedIn = !!claims }: AuthTestingOptions): Runti
       refresh: ({ accessToken }) => ({ body: { accessToken } }),
       login: () => ({ body: tokens }),
     },
+    credentials: storedTokens,
     endpoints: { login: 'login', refresh: 'refresh' },
     storage: { ...noStorage, getItem: () => stored },
     storageKey: 'test',

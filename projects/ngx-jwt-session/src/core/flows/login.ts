@@ -1,32 +1,39 @@
-import { sessionGone } from '../auth-error';
-import { revoke, type Failure } from './server-calls';
+import { sessionChanged } from '../auth-error';
 import type { AuthTokens } from '../backend';
-import { firstRecord, type Issued } from '../tokens/records-from-tokens';
-import type { Environment } from '../ports';
-import type { SessionRecord } from '../tabs/record';
-import { replaceCookie } from '../credentials/refresh-cookie';
-import { LATEST_LOGIN, type Published, type SharedRecord } from '../tabs/shared-record';
+import type { Session } from '../session';
+import { noteLogin } from '../tabs/ledger';
+import { isLoggedOut } from '../tabs/record';
+import type { Published } from '../tabs/shared-record';
+import type { Issued } from '../tokens/deadlines';
+import { firstRecord } from '../tokens/records-from-tokens';
+import type { Failure } from './server-calls';
 
+/** Gets the tokens for a new session. */
 type Obtain = () => Promise<Issued | Failure>;
-type Discard = (tokens: AuthTokens) => Promise<unknown>;
+
+/** Gets the tokens and begins their session. They go to `discard` if the login was overtaken. */
+export type LandLogin = (discard?: (tokens: AuthTokens) => Promise<unknown>) => Promise<Published>;
 
 /** Begins sessions. A login lands only if no login or logout, in any tab, has come after it. */
 export class Logins {
-  readonly #env: Environment;
-  readonly #shared: SharedRecord;
-  readonly #onLanded: (record: SessionRecord) => void;
+  readonly #session: Session;
+  /** Counts logins and logouts. A login is overtaken when this has moved on from its own. */
   #turn = 0;
   #latestOrder = 0;
 
-  constructor(env: Environment, shared: SharedRecord, onLanded: (record: SessionRecord) => void) {
-    this.#env = env;
-    this.#shared = shared;
-    this.#onLanded = onLanded;
+  constructor(session: Session) {
+    this.#session = session;
+    const { state } = session;
+    state.steps.subscribe(({ record, before, isOwn }) => {
+      const isLoginOrLogout = record.id === before?.id ? isLoggedOut(record) : !record.ended;
+      // What the storage holds at the start is older than any login of this page.
+      if (isLoginOrLogout && !isOwn && state.name !== 'loading') this.overtake();
+    });
   }
 
   /** So that the next login comes after all earlier ones, even if the clock was set back. */
-  async learnLatest(): Promise<void> {
-    this.#latestOrder = await this.#env.tabs.advance(LATEST_LOGIN, 0);
+  async learnLatestOrder(): Promise<void> {
+    this.#latestOrder = await noteLogin(this.#session.env.tabs);
   }
 
   /** Keeps the logins that are under way from landing. */
@@ -36,35 +43,24 @@ export class Logins {
 
   /** Resolves when the session is stored, so that the app can safely leave the page. */
   async begin(obtain: Obtain, loading?: Promise<void>): Promise<void> {
+    const session = this.#session;
     const turn = ++this.#turn;
     if (loading) await loading;
-    const { stored } = await (this.#env.backend.refreshCookie
-      ? replaceCookie(this.#env, this.#shared, () => this.#landWithCookie(turn, obtain))
-      : this.#land(turn, obtain));
+    const { stored } = await session.env.credentials.login(session, async (discard) => {
+      if (turn !== this.#turn) throw sessionChanged();
+      const issued = await obtain();
+      if ('error' in issued) throw issued.error;
+      if (turn === this.#turn) return this.#signIn(issued);
+      await discard?.(issued.tokens);
+      throw sessionChanged();
+    });
     await stored;
   }
 
-  async #land(turn: number, obtain: Obtain, discard?: Discard): Promise<Published> {
-    if (turn !== this.#turn) throw sessionGone(true);
-    const issued = await obtain();
-    if ('error' in issued) throw issued.error;
-    if (turn !== this.#turn) {
-      await discard?.(issued.tokens);
-      throw sessionGone(true);
-    }
-    const { current } = this.#shared;
+  #signIn(issued: Issued): Published {
+    const { env, state } = this.#session;
+    const { current } = state.shared;
     const latestOrder = Math.max(this.#latestOrder, current?.order ?? 0);
-    const record = firstRecord(this.#env.backend, issued, latestOrder, current?.clockOffsetMs);
-    const published = this.#shared.publish(record);
-    this.#onLanded(record);
-    return published;
-  }
-
-  /** The reply sets the cookie in any case, and the lock's next holder must know whose it is. */
-  async #landWithCookie(turn: number, obtain: Obtain): Promise<Published> {
-    await this.learnLatest();
-    const published = await this.#land(turn, obtain, (tokens) => revoke(this.#env, tokens));
-    await published.noted;
-    return published;
+    return state.signIn(firstRecord(env.backend, issued, latestOrder, current?.clockOffsetMs));
   }
 }

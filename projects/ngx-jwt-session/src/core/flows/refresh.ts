@@ -1,18 +1,15 @@
-import { isFresh, tokensOf, type ActiveSession } from '../active-session';
+import { isFresh, type ActiveSession } from '../active-session';
 import { ignore, type AuthError } from '../auth-error';
-import { requestTokens, revoke, type Failure } from './server-calls';
-import { isRunning, nextPause, type Pause } from './backoff';
-import { nextRecord } from '../tokens/records-from-tokens';
-import { underLock, type Environment } from '../ports';
-import { atRank, ended, isLoggedOut, LOGGED_OUT, rank, type SessionRecord } from '../tabs/record';
-import { COOKIE_LOCK } from '../credentials/refresh-cookie';
-import type { SessionState } from '../state-machine';
-import type { SharedRecord } from '../tabs/shared-record';
+import type { Environment } from '../ports';
+import type { Session } from '../session';
+import type { StateMachine, Step } from '../state-machine';
+import { noteRank } from '../tabs/ledger';
+import { progressAt, rankOf } from '../tabs/rank';
+import { endOf, isLoggedOut, type SessionRecord } from '../tabs/record';
 import { withinTime } from '../time-limit';
-
-const COOKIE_CATCH_UP_MS = 1000;
-/** Attached tokens make revisions with no lock. A refresh outranks those made while it ran. */
-const LEAD_OVER_ATTACHED = 100;
+import { isRunning, nextPause, type Pause } from './backoff';
+import type { Failure } from './server-calls';
+import { successorOf } from './successor';
 
 /** What a turn with the lock came to. Undefined if the session had moved on by then. */
 type Turn = { readonly next: SessionRecord } | { readonly behind: number } | Failure | undefined;
@@ -21,115 +18,123 @@ type Turn = { readonly next: SessionRecord } | { readonly behind: number } | Fai
  * Replaces the tokens of one session, or finds that it is over. There is one attempt at a time, in
  * all tabs together, and a pause after one that failed.
  */
-export class Renewal {
+export class Refresher {
+  readonly #session: Session;
   readonly #env: Environment;
-  readonly #shared: SharedRecord;
-  readonly #state: SessionState;
-  #flight?: Promise<void>;
-  #release?: () => void;
+  readonly #state: StateMachine;
+  #attempt?: Promise<void>;
+  #releaseCallers?: () => void;
   #pause?: Pause;
   #isLoggedOut = false;
 
-  constructor(env: Environment, shared: SharedRecord, state: SessionState) {
-    this.#env = env;
-    this.#shared = shared;
-    this.#state = state;
+  constructor(session: Session) {
+    this.#session = session;
+    this.#env = session.env;
+    this.#state = session.state;
   }
 
   /** Resolves once `from` is replaced or over. Rejects if the session stays as it was. */
-  renew(from: ActiveSession): Promise<void> {
-    return (this.#flight ??= new Promise<void>((resolve, reject) => {
-      this.#release = resolve;
+  refresh(from: ActiveSession): Promise<void> {
+    return (this.#attempt ??= new Promise<void>((resolve, reject) => {
+      this.#releaseCallers = resolve;
       this.#run(from).then(resolve, reject);
-    }).finally(() => (this.#flight = undefined)));
+    }).finally(() => (this.#attempt = undefined)));
   }
 
-  /** Ends the pause. Returns whether there was one. */
-  resume(): boolean {
+  /** Returns whether there was a pause. */
+  endPause(): boolean {
     const wasPaused = !!this.#pause;
     this.#pause = undefined;
     return wasPaused;
   }
 
-  /** Lets the callers go. A refresh under way carries on, since its reply may need revoking. */
-  abandon(successor: SessionRecord): void {
-    this.#isLoggedOut = isLoggedOut(successor);
-    this.#release?.();
+  /** Hears of the record that comes after one of this session. */
+  follow({ record, before }: Step): void {
+    const isSameSession = record.id === before!.id;
+    this.endPause();
+    if (isSameSession && !record.ended) return;
+    // The callers go. A refresh under way carries on, since its reply may need revoking.
+    this.#isLoggedOut = isLoggedOut(record);
+    this.#releaseCallers?.();
+    // The tab that logged out had not heard of these tokens.
+    if (isSameSession && this.#isLoggedOut && before!.rev > record.rev) {
+      this.#env.credentials.revokeLeftOver?.(this.#env, before!);
+    }
   }
 
   async #run(from: ActiveSession): Promise<void> {
-    const { clock, backend } = this.#env;
+    const { clock, credentials } = this.#env;
     const pause = this.#pause;
     const now = clock.now();
     if (pause && isRunning(pause, now) && now < from.renewableUntil) throw pause.error;
+    /** The rank of a revision whose tokens this tab has given up waiting for. */
     let missedRank = 0;
-    for (let active = this.#due(from); active; active = this.#due(from)) {
+    for (let active = this.#stillDue(from); active; active = this.#stillDue(from)) {
       const turn = await this.#takeTurn(from, active, missedRank);
       if (!turn) continue;
-      if ('next' in turn) return this.#shared.adopt(turn.next, true);
+      if ('next' in turn) return this.#state.renew(turn.next);
       if ('error' in turn) {
-        if (this.#due(from) !== active) continue;
+        if (this.#stillDue(from) !== active) continue;
         return clock.now() < active.endsAt ? this.#fail(turn) : this.#expire(active);
       }
-      if (await this.#catchUp()) continue;
-      // No tab has the successor any more. A cookie still does; a spent token is worth nothing.
-      const mayGoOn = backend.refreshCookie && !atRank(active.record, turn.behind).ended;
+      if (await this.#waitForNewerRecord()) continue;
+      // No tab has the successor any more, and a spent token is worth nothing.
+      const mayGoOn = credentials.goOnAloneAfterMs && !progressAt(turn.behind, active.record).ended;
       if (!mayGoOn) return this.#expire(active);
       missedRank = turn.behind;
     }
   }
 
   /** The session as it is now, unless it is over or has got fresh tokens since `from`. */
-  #due(from: ActiveSession): ActiveSession | undefined {
-    const { active } = this.#state;
-    if (this.#shared.closed || active?.record.id !== from.record.id) return undefined;
+  #stillDue(from: ActiveSession): ActiveSession | undefined {
+    const { active, shared } = this.#state;
+    if (shared.isClosed || active?.record.id !== from.record.id) return undefined;
     return active === from || !isFresh(active, this.#env.clock.now()) ? active : undefined;
   }
 
   /** Refreshes under the lock, unless a tab has got further than `active` and `missedRank`. */
   #takeTurn(from: ActiveSession, active: ActiveSession, missedRank: number): Promise<Turn> {
-    const { tabs, backend } = this.#env;
     const { record } = active;
-    const isDue = (): boolean => this.#due(from) === active;
-    return underLock(tabs, backend.refreshCookie ? COOKIE_LOCK : record.id, async () => {
-      const latest = isDue() ? await this.#shared.latestRank(record) : 0;
-      if (!isDue()) return undefined;
-      if (latest > Math.max(rank(record), missedRank)) return { behind: latest };
-      return this.#refresh(active, atRank(record, latest).rev);
-    }).catch((error: AuthError) => ({ error }));
+    return this.#env.credentials
+      .takeTurn<Turn>(this.#session, record, async (latestRank) => {
+        if (this.#stillDue(from) !== active) return undefined;
+        if (latestRank > Math.max(rankOf(record), missedRank)) return { behind: latestRank };
+        return this.#publishSuccessor(active, progressAt(latestRank, record).rev);
+      })
+      .catch((error: AuthError) => ({ error }));
   }
 
-  /** The outcome is published, but no listener hears of it until the lock is released. */
-  async #refresh(active: ActiveSession, rev: number): Promise<Turn> {
+  /** The other tabs learn the outcome now. This tab's listeners do once the lock is released. */
+  async #publishSuccessor(active: ActiveSession, rev: number): Promise<Turn> {
     const env = this.#env;
     const { id } = active.record;
     let next = await successorOf(env, active, rev);
     if ('error' in next) return next;
     // Tokens for someone else begin a new session, which must not outrank a logout or login.
     if (next.id !== id) {
-      await env.tabs.advance(id, rank({ rev: rev + 1 }));
-      if (this.#state.active?.record.id !== id) next = ended(active.record, 'refused');
+      await noteRank(env.tabs, id, { rev: rev + 1 });
+      if (this.#state.active?.record.id !== id) next = endOf(active.record, 'refused');
     }
-    await (this.#isLoggedOut ? env.tabs.advance(id, LOGGED_OUT) : this.#shared.publish(next).noted);
-    const isLeftOver = this.#isLoggedOut && !next.ended && !env.backend.refreshCookie;
-    if (isLeftOver) void revoke(env, tokensOf(next));
+    await (this.#isLoggedOut
+      ? noteRank(env.tabs, id, { rev, ended: 'logout' })
+      : this.#state.shared.publish(next).noted);
+    if (this.#isLoggedOut && !next.ended) env.credentials.revokeLeftOver?.(env, next);
     return { next };
   }
 
-  /** Waits, outside the lock, for the newer record that another tab has received. */
-  async #catchUp(): Promise<boolean> {
-    const { clock, timeoutMs, backend, log } = this.#env;
-    const limitMs = backend.refreshCookie ? COOKIE_CATCH_UP_MS : timeoutMs;
+  /** Waits, outside the lock, for what another tab has received. Resolves with whether it came. */
+  async #waitForNewerRecord(): Promise<boolean> {
+    const { clock, timeoutMs, credentials, log } = this.#env;
+    const { active: before, changes, shared } = this.#state;
     log?.('waiting for the tokens of another tab');
-    const before = this.#state.active;
-    const change = withinTime(clock, limitMs, 'A tab', this.#state.changes).catch(ignore);
-    void this.#shared.sync();
-    await change;
+    const change = withinTime(clock, credentials.goOnAloneAfterMs ?? timeoutMs, 'A tab', changes);
+    void shared.sync();
+    await change.catch(ignore);
     return this.#state.active !== before;
   }
 
   #expire({ record }: ActiveSession): void {
-    this.#shared.commit(ended(record, 'expired'));
+    this.#state.end(endOf(record, 'expired'));
   }
 
   #fail(failure: Failure): never {
@@ -138,21 +143,4 @@ export class Renewal {
     log?.(`${error.message} Next refresh in ${lengthMs} ms at the earliest.`);
     throw error;
   }
-}
-
-/** The record that follows revision `rev`: new tokens, or the session's end. */
-async function successorOf(
-  env: Environment,
-  { record, renewableUntil, endsAt }: ActiveSession,
-  rev: number,
-): Promise<SessionRecord | Failure> {
-  const now = env.clock.now();
-  // Without a refresh to be had, a session gets here by being rejected or by expiring.
-  if (now >= renewableUntil) return ended(record, now < endsAt ? 'refused' : 'expired');
-  const result = await requestTokens(env, 'refresh', tokensOf(record));
-  if ('error' in result) {
-    return result.error.code === 'session-expired' ? ended({ ...record, rev }, 'refused') : result;
-  }
-  const lead = env.backend.readAttachedTokens ? LEAD_OVER_ATTACHED : 0;
-  return nextRecord(env.backend, { ...record, rev: rev + lead }, result);
 }

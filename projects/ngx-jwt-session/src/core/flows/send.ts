@@ -1,7 +1,7 @@
 import { Observable, type Subscriber } from 'rxjs';
 import { isSameUser, type ActiveSession } from '../active-session';
 import { AuthError, sessionGone } from '../auth-error';
-import type { AuthBackend, AuthReply } from '../backend';
+import type { AuthReply } from '../backend';
 import type { Session } from '../session';
 import { withinTime } from '../time-limit';
 
@@ -47,8 +47,8 @@ export interface Delivery {
 export function currentOwner(session: Session): Owner | Promise<Owner> {
   const { state } = session;
   return state.status === 'restoring' && !state.active
-    ? session.restored.then(() => state.active?.record.id)
-    : state.active?.record.id;
+    ? session.restored.then(() => state.active?.id)
+    : state.active?.id;
 }
 
 /**
@@ -68,15 +68,7 @@ export function sendOn<T>(delivery: Delivery, exchange: Exchange<T>): Observable
   return new Observable((caller) => new Watcher(delivery, exchange, caller).dispatch());
 }
 
-/** A backend that trips over a reply, say one with no body, has not found a rejection in it. */
-export function isRejectedReply(backend: AuthBackend, reply: AuthReply): boolean {
-  try {
-    return backend.isRejected(reply);
-  } catch {
-    return false;
-  }
-}
-
+/** Takes one request from one place to the server, and back to its caller. */
 class Watcher<T> {
   readonly #delivery: Delivery;
   readonly #exchange: Exchange<T>;
@@ -97,7 +89,7 @@ class Watcher<T> {
     const { active } = session.state;
     if (!owner || (active && this.#exchange.isLeftAlone?.(active))) return this.dispatch();
     const usable = session.usable();
-    if (usable?.record.id !== owner) return this.#acquire(owner);
+    if (usable?.id !== owner) return this.#acquire(owner);
     this.#delivery.sent = usable;
     this.dispatch();
   }
@@ -125,7 +117,7 @@ class Watcher<T> {
     const acquired = delivery.session.acquire(owner, rejected).catch((error: AuthError) => error);
     this.#waitFor(acquired, (result) => {
       // Promises settle in turn, and the caller ahead in line may have logged out.
-      const isGone = !(result instanceof Error) && state.active?.record.id !== owner;
+      const isGone = !(result instanceof Error) && state.active?.id !== owner;
       const outcome = isGone ? sessionGone(state.active) : result;
       if (outcome instanceof Error) {
         const mayGoBare = !rejected && outcome.code !== 'session-changed';
@@ -166,19 +158,18 @@ class Watcher<T> {
     }
     if (outcome === delivery.passed || !(sent || excuse)) return false;
     const verdict = this.#exchange.judge(outcome, isError);
-    if (sent && session.env.backend.readAttachedTokens) {
-      const reply = this.#exchange.replyOf(outcome);
-      if (reply) session.adoptAttachedTokens(reply, sent);
-    }
+    const { onReply } = session.env.credentials;
+    const reply = sent && onReply && this.#exchange.replyOf(outcome);
+    if (reply) onReply(session, sent, reply);
     const mayAct = !delivery.wasReplayed;
-    if (verdict === 'partly-run' && mayAct && sent === active) session.renewBehind();
+    if (verdict === 'partly-run' && mayAct && sent === active) session.refreshBehind();
     if (verdict !== 'rejected' || !mayAct) {
       delivery.passed = outcome;
       return false;
     }
     if (!sent) return this.#fail(excuse!);
     session.env.log?.('the API rejected the access token');
-    this.#acquire(sent.record.id, sent);
+    this.#acquire(sent.id, sent);
     return true;
   }
 

@@ -1,13 +1,15 @@
 import { defer, switchMap } from 'rxjs';
 import { AuthError, type AuthErrorCode } from '../auth-error';
 import type { AuthReply, AuthRequest, AuthTokens } from '../backend';
-import { issuedAtOf, type Issued } from '../tokens/records-from-tokens';
-import type { Environment, ServerCall, ShapedReply } from '../ports';
-import { redact } from './redact';
+import type { Environment, ShapedReply, Transport } from '../ports';
 import { withinTime } from '../time-limit';
-import { cleanTokens, positive } from '../tokens/claims';
+import { issuedAtOf } from '../tokens/claims';
+import type { Issued } from '../tokens/deadlines';
+import { positive, unlessItThrows } from '../unknown-data';
+import { isHtml, isNoAnswer, isOutage, isSuccess } from './kinds-of-reply';
+import { redact } from './redact';
 
-type Call = 'login' | 'refresh' | 'logout';
+export type CallName = 'login' | 'refresh' | 'logout';
 
 /** A failed call, with how long the server asked to be left alone. */
 export interface Failure {
@@ -15,16 +17,21 @@ export interface Failure {
   readonly retryAfterMs?: number;
 }
 
-export function isHtml({ body }: AuthReply): boolean {
-  return typeof body === 'string' && /^\s*</.test(body);
-}
-
-function isSuccess({ status }: AuthReply): boolean {
-  return status >= 200 && status < 300;
-}
-
-function isPassingTrouble({ status }: AuthReply): boolean {
-  return !status || status === 408 || status === 429;
+/** Builds and sends one of the library's own requests. Rejects if there is no reply in time. */
+export async function callServer(
+  env: Environment,
+  call: CallName,
+  build: () => AuthRequest | Promise<AuthRequest>,
+): Promise<ShapedReply> {
+  const dispatch = (request: AuthRequest): ReturnType<Transport> => {
+    const options = env.credentials.callOptions?.(env, call);
+    const headers = { ...request.headers, ...options?.headers };
+    return env.transport({ ...request, ...options, headers, url: env.endpoints[call]! });
+  };
+  const replies = defer(async () => build()).pipe(switchMap(dispatch));
+  const reply = await withinTime(env.clock, env.timeoutMs, `The ${call} endpoint`, replies);
+  env.log?.(`${call}: HTTP ${reply.status}`);
+  return reply;
 }
 
 /** Logs in or refreshes. Never rejects. */
@@ -35,12 +42,13 @@ export async function requestTokens(
 ): Promise<Issued | Failure> {
   const requestedAt = env.clock.now();
   try {
-    const shaped = await exchange(env, call, input);
+    const shaped = await callServer(env, call, () => env.backend[call](input as never));
     const { unshaped = shaped } = shaped;
     const receivedAt = env.clock.now();
     const date = positive(Date.parse(unshaped.header('Date') ?? ''));
     const tokens = tokensIn(env, shaped);
     if (typeof tokens !== 'string') {
+      // Only a login's `iat` tells the time. A server may copy it into the tokens that follow.
       const serverTime = date ?? (call === 'login' ? issuedAtOf(tokens.accessToken) : undefined);
       return { tokens, requestedAt, receivedAt, serverTime };
     }
@@ -48,14 +56,10 @@ export async function requestTokens(
     const reply = isSuccess(unshaped) && !isRefusal(env, call, unshaped) ? shaped : unshaped;
     const [code, cause] = diagnose(env, call, reply, tokens);
     const { status, body } = reply;
-    const message = `The ${call} failed (HTTP ${status}). ${cause}`;
+    const shown = status ? { status, body: redact(body, input) } : undefined;
     const retryAfter = reply.header('Retry-After') ?? '';
     return {
-      error: new AuthError(
-        code,
-        message,
-        status ? { status, body: redact(body, input) } : undefined,
-      ),
+      error: new AuthError(code, `The ${call} failed (HTTP ${status}). ${cause}`, shown),
       retryAfterMs: positive(+retryAfter * 1000 || Date.parse(retryAfter) - (date ?? receivedAt)),
     };
   } catch (thrown) {
@@ -64,58 +68,18 @@ export async function requestTokens(
   }
 }
 
-/** Tells the server of a logout. Resolves with whether there is no use in trying again. */
-export async function revoke(env: Environment, tokens: AuthTokens): Promise<boolean> {
-  if (!env.endpoints.logout) return true;
-  return exchange(env, 'logout', tokens).then(
-    ({ unshaped, ...shaped }) => {
-      const reply = unshaped ?? shaped;
-      return !(isPassingTrouble(reply) || isHtml(reply) || reply.status >= 500);
-    },
-    () => false,
-  );
-}
-
-async function exchange(env: Environment, call: Call, input: object): Promise<ShapedReply> {
-  const request = defer(async () => env.backend[call](input as never));
-  const reply = await withinTime(
-    env.clock,
-    env.timeoutMs,
-    `The ${call} endpoint`,
-    request.pipe(switchMap((built) => env.transport(addressed(env, call, built)))),
-  );
-  env.log?.(`${call}: HTTP ${reply.status}`);
-  return reply;
-}
-
-function addressed(env: Environment, call: Call, request: AuthRequest): ServerCall {
-  const { refreshCookie } = env.backend;
-  const headers = { ...request.headers };
-  if (typeof refreshCookie === 'object') {
-    const csrfToken = env.readCookie?.(refreshCookie.csrfCookie);
-    if (csrfToken) headers[refreshCookie.csrfHeader] = csrfToken;
-  }
-  return { ...request, url: env.endpoints[call]!, headers, withCredentials: !!refreshCookie };
-}
-
 /** The tokens, or why there are none. */
-function tokensIn({ backend }: Environment, reply: AuthReply): AuthTokens | string {
+function tokensIn({ backend, credentials }: Environment, reply: AuthReply): AuthTokens | string {
+  if (!isSuccess(reply) || isHtml(reply)) return 'Check the endpoint and the backend.';
   try {
-    return isSuccess(reply) && !isHtml(reply)
-      ? cleanTokens(backend.readTokens(reply))
-      : 'Check the endpoint and the backend.';
+    return credentials.tokensFrom(backend.readTokens(reply));
   } catch (thrown) {
     return thrown instanceof AuthError ? thrown.message : 'readTokens threw.';
   }
 }
 
-/** A backend that trips over a reply, say one whose body is text, has not found a refusal in it. */
 function isRefusal({ backend }: Environment, call: 'login' | 'refresh', reply: AuthReply): boolean {
-  try {
-    return !isPassingTrouble(reply) && backend.isRefused(reply, call);
-  } catch {
-    return false;
-  }
+  return !isNoAnswer(reply) && !!unlessItThrows(() => backend.isRefused(reply, call));
 }
 
 function diagnose(
@@ -127,7 +91,8 @@ function diagnose(
   if (isRefusal(env, call, reply)) {
     return [call === 'login' ? 'invalid-credentials' : 'session-expired', 'The server refused.'];
   }
-  return isPassingTrouble(reply) || reply.status >= 500 || (isHtml(reply) && reply.status !== 404)
+  // A page that says 404 more likely means a wrong endpoint than a captive portal.
+  return isOutage(reply) && reply.status !== 404
     ? ['unavailable', 'The server is unavailable.']
     : ['bad-response', whyNoTokens];
 }

@@ -1,6 +1,6 @@
 import type { Environment } from '../ports';
-import { ended, parseRecord, withoutTokens, type SessionRecord } from './record';
 import { isPending, whenReady, withinTime } from '../time-limit';
+import { endOf, parseRecord, type SessionRecord } from './record';
 
 type Soon<T> = T | Promise<T>;
 
@@ -20,20 +20,20 @@ export class RecordStore {
 
   /** Undefined if nothing readable is there. A record that was removed reads as a logout. */
   read(): Soon<SessionRecord | undefined> {
-    const { storage, storageKey, backend } = this.#env;
+    const { storage, storageKey, credentials } = this.#env;
     return this.#run(() =>
       whenReady(storage.getItem(storageKey), (text) => {
-        if (!text) return this.#lastSeen && ended(this.#lastSeen, 'logout');
+        if (!text) return this.#lastSeen && endOf(this.#lastSeen, 'logout');
         const record = parseRecord(text);
-        const isOurs = record?.accessToken || record?.ended || backend.refreshCookie;
-        return record && isOurs ? (this.#lastSeen = record) : undefined;
+        const isOfUse = record && (record.ended || credentials.canRestore(record));
+        return isOfUse ? (this.#lastSeen = record) : undefined;
       }),
     );
   }
 
   write(record: SessionRecord): Soon<unknown> {
-    const { storage, storageKey, backend } = this.#env;
-    const text = JSON.stringify(backend.refreshCookie ? withoutTokens(record) : record);
+    const { storage, storageKey, credentials } = this.#env;
+    const text = JSON.stringify(credentials.toStored(record));
     const written = this.#run(() => whenReady(storage.setItem(storageKey, text), () => true));
     // A full storage must not bring back an earlier session at the next load. An earlier revision
     // of this one may stay: other tabs would take its removal for a logout.

@@ -1,11 +1,16 @@
-import { isUsableToken } from '../tokens/claims';
+import type { AuthTokens } from '../backend';
+import { isUsableToken } from '../tokens/clean';
+import { unlessItThrows } from '../unknown-data';
 
 /** Why a session ended. `refused` means that the server turned down its last credential. */
 export type SignOutReason = 'logout' | 'idle' | 'expired' | 'refused';
 
+/** The reasons for which a session is ended on purpose. */
+export type LogoutReason = 'logout' | 'idle';
+
 /**
  * One revision of one session: what is stored, and what tabs tell each other. Records are totally
- * ordered by `compare`, so tabs agree whatever order the news arrives in.
+ * ordered (`rank.ts`), so tabs agree whatever order the news arrives in.
  * Times are epoch milliseconds by the device's clock.
  */
 export interface SessionRecord {
@@ -16,6 +21,7 @@ export interface SessionRecord {
   readonly order: number;
   /** How many times the tokens have been replaced. */
   readonly rev: number;
+  /** The user's id from the claims, as JSON. */
   readonly user?: string;
   readonly roles?: readonly string[];
   readonly accessToken?: string;
@@ -36,31 +42,17 @@ export function isLoggedOut(record: Pick<SessionRecord, 'ended'>): boolean {
   return record.ended === 'logout' || record.ended === 'idle';
 }
 
-/** The rank of a logout. */
-export const LOGGED_OUT = Infinity;
-
-/**
- * A record's place within its session: even while live, odd once ended. An expiry or a refusal
- * speaks of one revision only, so it loses to a newer one that this tab had not heard of.
- */
-export function rank(record: Pick<SessionRecord, 'rev' | 'ended'>): number {
-  return isLoggedOut(record) ? LOGGED_OUT : record.rev * 2 + (record.ended ? 1 : 0);
+/** A record with nothing in it but a new session's name and place. */
+export function newSession(order: number): SessionRecord {
+  return { v: 1, id: Math.random().toString(36).slice(2), order, rev: 0 };
 }
 
-/** What is known of the session of `record` at a rank that another tab has noted. */
-export function atRank(record: SessionRecord, noted: number): SessionRecord {
-  if (noted === LOGGED_OUT) return ended(record, 'logout');
-  const revision = { ...record, rev: Math.floor(noted / 2) };
-  return noted % 2 ? ended(revision, 'expired') : revision;
+export function tokensOf({ accessToken = '', refreshToken }: SessionRecord): AuthTokens {
+  return { accessToken, refreshToken };
 }
 
-/** Positive if `a` is newer than `b`. */
-export function compare(a: SessionRecord, b: SessionRecord): number {
-  if (a.id !== b.id) return a.order - b.order || (a.id > b.id ? 1 : -1);
-  return rank(a) - rank(b) || 0;
-}
-
-export function ended(record: SessionRecord, reason: SignOutReason): SessionRecord {
+/** The record that says that the session of `record` is over. It holds no token. */
+export function endOf(record: SessionRecord, reason: SignOutReason): SessionRecord {
   const { v, id, order, rev, clockOffsetMs } = record;
   return { v, id, order, rev, clockOffsetMs, ended: reason };
 }
@@ -71,20 +63,17 @@ export function withoutTokens(record: SessionRecord): SessionRecord {
 
 /** Undefined for anything but a whole record of this format. */
 export function parseRecord(text: unknown): SessionRecord | undefined {
-  try {
+  return unlessItThrows(() => {
     const record = JSON.parse(text as string) as SessionRecord;
     const { requestedAt = 0, expiresAt = 0, refreshExpiresAt = 0, clockOffsetMs = 0 } = record;
     const { order, rev, accessToken, refreshToken, roles = [] } = record;
+    const numbers = [order, rev, requestedAt, expiresAt, refreshExpiresAt, clockOffsetMs];
     const isWhole =
       record.v === 1 &&
       typeof record.id === 'string' &&
       Array.isArray(roles) &&
-      [order, rev, requestedAt, expiresAt, refreshExpiresAt, clockOffsetMs].every(
-        Number.isFinite,
-      ) &&
+      numbers.every(Number.isFinite) &&
       [accessToken, refreshToken].every((token) => token === undefined || isUsableToken(token));
     return isWhole ? record : undefined;
-  } catch {
-    return undefined;
-  }
+  });
 }

@@ -1,10 +1,11 @@
 import { inject, Injectable, InjectionToken, signal, untracked } from '@angular/core';
 import type { Signal, WritableSignal } from '@angular/core';
-import { onWake } from '../../platform/tabs';
 import { badConfig } from '../../core/auth-error';
-import type { AuthFeature } from '../../setup/provide-auth';
-import { PLUGINS, RUNTIME, type Runtime } from '../../runtime/runtime';
+import type { SessionHooks } from '../../core/hooks';
+import { onWake } from '../../platform/tabs';
 import { check, DURATION, POSITIVE_DURATION } from '../../runtime/config-checks';
+import { authFeature, type AuthFeature } from '../../runtime/feature';
+import { RUNTIME, type Runtime } from '../../runtime/runtime';
 import { onHumanInput } from './human-input';
 import { LastInput } from './last-input';
 
@@ -60,10 +61,9 @@ export function withIdleTimeout(options: IdleTimeoutOptions): AuthFeature {
   if (warnBeforeMs >= afterMs) {
     throw badConfig('withIdleTimeout: make warnBeforeMs less than afterMs');
   }
-  const plugin = (runtime: Runtime): void => {
-    if (!runtime.isServer) watchIdleness(runtime, afterMs, warnBeforeMs, inject(COUNTDOWN));
-  };
-  return { ɵproviders: [{ provide: PLUGINS, useValue: plugin, multi: true }] };
+  return authFeature((runtime) =>
+    runtime.isServer ? {} : watchIdleness(runtime, afterMs, warnBeforeMs, inject(COUNTDOWN)),
+  );
 }
 
 function watchIdleness(
@@ -71,7 +71,7 @@ function watchIdleness(
   afterMs: number,
   warnBeforeMs: number,
   countdown: Countdown,
-): void {
+): SessionHooks {
   const { session } = runtime;
   const { state, env } = session;
   const shareEveryMs = Math.min((afterMs - warnBeforeMs) / 4, 10_000);
@@ -107,17 +107,17 @@ function watchIdleness(
     else if (isDeliberate) restart(now);
   };
 
-  session.beforeUse = (now) => now >= warnAt && review();
   countdown.stay = () => countInput(true);
   onHumanInput(runtime, countInput);
   runtime.outside(() => onWake(review, runtime.destroyed));
-  state.changes.subscribe(() => {
+  const onChange = (): void => {
     const record = state.active?.record;
     const isNew = record && record.id !== sessionId && state.status !== 'restoring';
     sessionId = record?.id;
-    if (isNew && record.id === session.ownId) return restart(env.clock.now());
+    if (isNew && record.id === state.ownLoginId) return restart(env.clock.now());
     // News of another tab's login can come ahead of news of its input, or hours late.
     if (isNew && !record.rev) lastInput.learn(record.requestedAt);
     review();
-  });
+  };
+  return { beforeUse: (now) => now >= warnAt && review(), onChange };
 }

@@ -1,5 +1,5 @@
+import { positive } from '../../core/unknown-data';
 import { openChannel } from '../../platform/tabs';
-import { positive } from '../../core/tokens/claims';
 import type { Runtime } from '../../runtime/runtime';
 
 /** When a person last used any tab of the app. It outlives a reload, and is written sparingly. */

@@ -1,6 +1,7 @@
 import { isFresh } from '../../core/active-session';
-import type { AuthFeature } from '../../setup/provide-auth';
-import { PLUGINS, type Runtime } from '../../runtime/runtime';
+import type { SessionHooks } from '../../core/hooks';
+import { authFeature, type AuthFeature } from '../../runtime/feature';
+import type { Runtime } from '../../runtime/runtime';
 import { onHumanInput } from './human-input';
 import { LastInput } from './last-input';
 
@@ -15,11 +16,10 @@ const SHARE_EVERY_MS = 10_000;
  * provideAuth({ endpoints }, withSlidingSession())
  */
 export function withSlidingSession(): AuthFeature {
-  return { ɵproviders: [{ provide: PLUGINS, useValue: slide, multi: true }] };
+  return authFeature((runtime) => (runtime.isServer ? {} : slide(runtime)));
 }
 
-function slide(runtime: Runtime): void {
-  if (runtime.isServer) return;
+function slide(runtime: Runtime): SessionHooks {
   const { session } = runtime;
   const { state } = session;
   const { clock } = session.env;
@@ -45,9 +45,10 @@ function slide(runtime: Runtime): void {
     // Input from before a long sleep does not speak for anybody being here now.
     if (now >= active.staleAt && !isPersonHere) return;
     if (!hasHadInputHere && !lastInput.isBetween(active.record.requestedAt ?? 0, now)) return;
-    session.beforeUse?.(now);
+    // Another feature, such as the idle deadline, may have the first word.
+    session.usable();
     lookAgainIn(RETRY_MS);
-    session.renewBehind();
+    session.refreshBehind();
   };
 
   onHumanInput(runtime, () => {
@@ -58,10 +59,12 @@ function slide(runtime: Runtime): void {
     hasHadInputHere = true;
     renewIfWanted(true);
   });
-  state.changes.subscribe(() => {
-    isDue = hasHadInputHere = false;
-    cancelTimer?.();
-    const refreshAt = state.active?.refreshAt ?? Infinity;
-    if (refreshAt < Infinity) lookAgainIn(Math.max(0, refreshAt - clock.now()));
-  });
+  return {
+    onChange() {
+      isDue = hasHadInputHere = false;
+      cancelTimer?.();
+      const refreshAt = state.active?.refreshAt ?? Infinity;
+      if (refreshAt < Infinity) lookAgainIn(Math.max(0, refreshAt - clock.now()));
+    },
+  };
 }

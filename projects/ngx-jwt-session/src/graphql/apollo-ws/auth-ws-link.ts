@@ -1,14 +1,14 @@
 import { inject, NgZone } from '@angular/core';
 import { ApolloLink } from '@apollo/client';
 import { NEVER, Observable, tap } from 'rxjs';
-import { CacheGuard } from '../cache-guard';
-import { Origins } from '../origins';
-import { onceUserIsKnown } from '../owner';
-import { isMutation } from '../verdict';
 import type { ActiveSession } from '../../core/active-session';
 import { badConfig, sessionGone } from '../../core/auth-error';
 import type { Owner } from '../../core/flows/send';
 import { RUNTIME } from '../../runtime/runtime';
+import { CacheGuard } from '../cache-guard';
+import { Origins } from '../origins';
+import { onceUserIsKnown } from '../owner';
+import { isMutation } from '../verdict';
 import { Connection, type AuthWsLinkOptions } from './connection';
 import { SocketOperation } from './socket-operation';
 
@@ -33,7 +33,7 @@ export function authWsLink(options: AuthWsLinkOptions): ApolloLink {
   const cacheGuard = inject(CacheGuard);
   const zone = inject(NgZone);
   const { session } = runtime;
-  const currentId = (): string | undefined => session.state.active?.record.id;
+  const currentId = (): string | undefined => session.state.active?.id;
   /** The newest is last. An older one lives on while other operations are content with it. */
   let connections: Connection[] = [];
 
@@ -65,8 +65,7 @@ export function authWsLink(options: AuthWsLinkOptions): ApolloLink {
   };
 
   session.state.changes.subscribe({
-    next: () =>
-      connections.forEach((each) => each.active?.record.id === currentId() || each.close()),
+    next: () => connections.forEach((each) => each.active?.id === currentId() || each.close()),
     complete: () => connections.forEach((each) => each.close()),
   });
   const link = new ApolloLink(

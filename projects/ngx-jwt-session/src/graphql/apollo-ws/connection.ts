@@ -4,7 +4,7 @@ import { createClient, type Client, type ClientOptions } from 'graphql-ws';
 import { Observable, ReplaySubject } from 'rxjs';
 import type { ActiveSession } from '../../core/active-session';
 import { badConfig, ignore } from '../../core/auth-error';
-import { dig } from '../../core/tokens/claims';
+import { dig } from '../../core/unknown-data';
 import type { Runtime } from '../../runtime/runtime';
 
 type Params = Record<string, unknown> | undefined;

@@ -1,12 +1,12 @@
 import { inject } from '@angular/core';
 import { ApolloLink } from '@apollo/client';
 import { tap, type Observable } from 'rxjs';
+import { send } from '../../core/flows/send';
+import { RUNTIME } from '../../runtime/runtime';
 import { CacheGuard } from '../cache-guard';
 import { Origins } from '../origins';
 import { onceUserIsKnown } from '../owner';
 import { isMutation } from '../verdict';
-import { send } from '../../core/flows/send';
-import { RUNTIME } from '../../runtime/runtime';
 import { OperationExchange, type CallerContext } from './operation-exchange';
 
 type Results = Observable<ApolloLink.Result>;

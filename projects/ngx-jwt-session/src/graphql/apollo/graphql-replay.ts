@@ -1,12 +1,12 @@
 import { HttpContextToken } from '@angular/common/http';
 import type { HttpContext, HttpErrorResponse } from '@angular/common/http';
 import type { HttpHandlerFn, HttpRequest } from '@angular/common/http';
-import { RUN_LAST } from '../../platform/http/last-interceptor';
-import { ReplayExchange } from '../../http/replay-exchange';
 import type { ActiveSession } from '../../core/active-session';
 import type { AuthError } from '../../core/auth-error';
 import type { AuthReply } from '../../core/backend';
 import { sendOn, type Delivery, type Verdict } from '../../core/flows/send';
+import { ReplayExchange } from '../../http/replay-exchange';
+import { RUN_LAST } from '../../platform/http/last-interceptor';
 
 /** An operation that travels in a request of `HttpClient`, alone or in a batch. */
 export interface Passenger {

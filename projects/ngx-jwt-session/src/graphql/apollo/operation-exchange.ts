@@ -1,16 +1,16 @@
 import { HttpHeaders, type HttpContext } from '@angular/common/http';
 import { ServerError, type ApolloLink } from '@apollo/client';
 import { catchError, type Observable } from 'rxjs';
-import type { Flight } from '../cache-guard';
-import { isMutation, verdictOn } from '../verdict';
-import { copyOf, LINK_HEADERS, SKIP_AUTH } from '../../platform/http/context';
-import { parseBody } from '../../platform/http/replies';
 import type { ActiveSession } from '../../core/active-session';
 import type { AuthError } from '../../core/auth-error';
 import type { AuthReply } from '../../core/backend';
-import type { Environment } from '../../core/ports';
 import type { Delivery, Exchange, Verdict } from '../../core/flows/send';
-import { dig } from '../../core/tokens/claims';
+import type { Environment } from '../../core/ports';
+import { dig } from '../../core/unknown-data';
+import { copyOf, LINK_HEADERS, SKIP_AUTH } from '../../platform/http/context';
+import { parseBody } from '../../platform/http/replies';
+import type { Flight } from '../cache-guard';
+import { isMutation, verdictOn } from '../verdict';
 import { replayBelowInterceptors, type Passenger } from './graphql-replay';
 
 /** The parts of an operation's context that apollo-angular's and Apollo's HTTP links share. */

@@ -2,7 +2,7 @@ import { HttpResponse, HttpResponseBase } from '@angular/common/http';
 import type { HttpErrorResponse, HttpEvent } from '@angular/common/http';
 import type { Observable } from 'rxjs';
 import type { AuthBackend, AuthReply } from '../../core/backend';
-import { isRejectedReply } from '../../core/flows/send';
+import { isRejectedReply } from '../../core/flows/kinds-of-reply';
 
 export type HttpEvents = Observable<HttpEvent<unknown>>;
 

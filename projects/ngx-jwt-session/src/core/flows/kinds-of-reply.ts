@@ -1,0 +1,25 @@
+import type { AuthBackend, AuthReply } from '../backend';
+import { unlessItThrows } from '../unknown-data';
+
+export function isSuccess({ status }: AuthReply): boolean {
+  return status >= 200 && status < 300;
+}
+
+export function isHtml({ body }: AuthReply): boolean {
+  return typeof body === 'string' && /^\s*</.test(body);
+}
+
+/** No network, a time-out or a rate limit. No backend may take these for a refusal. */
+export function isNoAnswer({ status }: AuthReply): boolean {
+  return !status || status === 408 || status === 429;
+}
+
+/** Trouble that should pass: no answer, a server's error, or the page of a captive portal. */
+export function isOutage(reply: AuthReply): boolean {
+  return isNoAnswer(reply) || reply.status >= 500 || isHtml(reply);
+}
+
+/** Whether an API reply says that the access token is no good. */
+export function isRejectedReply(backend: AuthBackend, reply: AuthReply): boolean {
+  return !!unlessItThrows(() => backend.isRejected(reply));
+}

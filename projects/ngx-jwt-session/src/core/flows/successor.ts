@@ -1,0 +1,22 @@
+import type { ActiveSession } from '../active-session';
+import type { Environment } from '../ports';
+import { endOf, tokensOf, type SessionRecord } from '../tabs/record';
+import { nextRecord } from '../tokens/records-from-tokens';
+import { requestTokens, type Failure } from './server-calls';
+
+/** Asks the server for the record that follows revision `rev`: new tokens, or the session's end. */
+export async function successorOf(
+  env: Environment,
+  { record, renewableUntil, endsAt }: ActiveSession,
+  rev: number,
+): Promise<SessionRecord | Failure> {
+  const now = env.clock.now();
+  // Without a refresh to be had, a session gets here by being rejected or by expiring.
+  if (now >= renewableUntil) return endOf(record, now < endsAt ? 'refused' : 'expired');
+  const result = await requestTokens(env, 'refresh', tokensOf(record));
+  if ('error' in result) {
+    return result.error.code === 'session-expired' ? endOf({ ...record, rev }, 'refused') : result;
+  }
+  const lead = env.credentials.refreshLead ?? 0;
+  return nextRecord(env.backend, { ...record, rev: rev + lead }, result);
+}
