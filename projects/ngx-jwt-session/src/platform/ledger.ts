@@ -11,12 +11,23 @@ const LIMIT_MS = 2000;
  * from `localStorage`. It holds no secret.
  */
 export function browserLedger(name: string, clock: Clock): Ledger {
+  const inMemory = memoryLedger();
   return (key, change) =>
     withinTime(clock, LIMIT_MS, 'IndexedDB', transact(name, key, change)).catch(async () => {
       // The next best thing is to give the other tabs' news some time to arrive.
       await sleep(clock, 50 + Math.random() * 100);
-      return change(0);
+      return inMemory(key, change);
     });
+}
+
+/** For one page alone. */
+export function memoryLedger(): Ledger {
+  const entries = new Map<string, number>();
+  return async (key, change) => {
+    const value = change(entries.get(key) ?? 0);
+    entries.set(key, value);
+    return value;
+  };
 }
 
 function transact(

@@ -2,16 +2,13 @@ import { NEVER, Subject } from 'rxjs';
 import { ignore } from '../core/auth-error';
 import type { Clock, Tabs, TabSignal } from '../core/ports';
 import type { Outside } from './clock';
-import { browserLedger } from './ledger';
+import { browserLedger, memoryLedger } from './ledger';
 import { browserLock } from './lock';
 
 /** For a session that no other tab can have. */
-export const singleTab: Tabs = {
-  signals: NEVER,
-  post: ignore,
-  lock: async () => ignore,
-  ledger: async (_key, change) => change(0),
-};
+export function singleTab(): Tabs {
+  return { signals: NEVER, post: ignore, lock: async () => ignore, ledger: memoryLedger() };
+}
 
 export interface BrowserTabsOptions {
   readonly storageKey: string;
@@ -65,7 +62,7 @@ export function browserTabs(options: BrowserTabsOptions): Tabs {
   return outside(() => {
     onWake(wake, signal);
     addEventListener('online', () => signals.next('online'), { signal });
-    if (!isShared) return { ...singleTab, signals };
+    if (!isShared) return { ...singleTab(), signals };
     // A custom store may add a prefix to the key. No key at all means `clear()`.
     addEventListener('storage', ({ key }) => (key ?? storageKey).endsWith(storageKey) && wake(), {
       signal,

@@ -68,7 +68,7 @@ function createRuntime(): Runtime {
       : (name): string | undefined => cookieIn(document.cookie, name),
     clock,
     tabs: isServer
-      ? singleTab
+      ? singleTab()
       : browserTabs({ storageKey, timeoutMs, isShared, clock, outside, destroyed }),
     log: inject(LOG, optional) ?? undefined,
   });

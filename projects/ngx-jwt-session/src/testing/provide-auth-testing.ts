@@ -55,7 +55,7 @@ function testRuntime({ claims, signedIn = !!claims }: AuthTestingOptions): Runti
     transport: ({ body }) => of({ status: 200, body, header: () => null }),
     // Stopped, so that a test's fake clock cannot upset the session.
     clock: { ...timerlessClock, now: () => 0 },
-    tabs: singleTab,
+    tabs: singleTab(),
   });
   const lifetime = new AbortController();
   inject(DestroyRef).onDestroy(() => {

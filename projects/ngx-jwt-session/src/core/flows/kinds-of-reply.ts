@@ -1,5 +1,5 @@
 import type { AuthBackend, AuthReply } from '../backend';
-import { unlessItThrows } from '../unknown-data';
+import { dig, unlessItThrows } from '../unknown-data';
 
 export function isSuccess({ status }: AuthReply): boolean {
   return status >= 200 && status < 300;
@@ -17,6 +17,11 @@ export function isNoAnswer({ status }: AuthReply): boolean {
 /** Trouble that should pass: no answer, a server's error, or the page of a captive portal. */
 export function isOutage(reply: AuthReply): boolean {
   return isNoAnswer(reply) || reply.status >= 500 || isHtml(reply);
+}
+
+/** GraphQL servers report their own trouble with status 200, where others would say 500. */
+export function isGraphqlError(reply: AuthReply): boolean {
+  return isSuccess(reply) && !!dig(reply.body, 'errors', 0);
 }
 
 /** Whether an API reply says that the access token is no good. */

@@ -6,15 +6,17 @@ import { withinTime } from '../time-limit';
 import { issuedAtOf } from '../tokens/claims';
 import type { Issued } from '../tokens/deadlines';
 import { positive, unlessItThrows } from '../unknown-data';
-import { isHtml, isNoAnswer, isOutage, isSuccess } from './kinds-of-reply';
+import { isGraphqlError, isHtml, isNoAnswer, isOutage, isSuccess } from './kinds-of-reply';
 import { redact } from './redact';
 
 export type CallName = 'login' | 'refresh' | 'logout';
 
-/** A failed call, with how long the server asked to be left alone. */
 export interface Failure {
   readonly error: AuthError;
+  /** How long the server asked to be left alone. */
   readonly retryAfterMs?: number;
+  /** The server answered, but with no tokens, no refusal and no sign of trouble that will pass. */
+  readonly isUnclear?: boolean;
 }
 
 /** Builds and sends one of the library's own requests. Rejects if there is no reply in time. */
@@ -60,6 +62,7 @@ export async function requestTokens(
     const retryAfter = reply.header('Retry-After') ?? '';
     return {
       error: new AuthError(code, `The ${call} failed (HTTP ${status}). ${cause}`, shown),
+      isUnclear: !isOutage(unshaped) && !isGraphqlError(unshaped),
       retryAfterMs: positive(+retryAfter * 1000 || Date.parse(retryAfter) - (date ?? receivedAt)),
     };
   } catch (thrown) {

@@ -3,6 +3,7 @@ import type { Environment } from '../ports';
 import { endOf, tokensOf, type SessionRecord } from '../tabs/record';
 import { nextRecord } from '../tokens/records-from-tokens';
 import { requestTokens, type Failure } from './server-calls';
+import { addsUpToRefusal } from './unclear-answers';
 
 /** Asks the server for the record that follows revision `rev`: new tokens, or the session's end. */
 export async function successorOf(
@@ -15,7 +16,9 @@ export async function successorOf(
   if (now >= renewableUntil) return endOf(record, now < endsAt ? 'refused' : 'expired');
   const result = await requestTokens(env, 'refresh', tokensOf(record));
   if ('error' in result) {
-    return result.error.code === 'session-expired' ? endOf({ ...record, rev }, 'refused') : result;
+    const isRefused =
+      result.error.code === 'session-expired' || (await addsUpToRefusal(env, record, result));
+    return isRefused ? endOf({ ...record, rev }, 'refused') : result;
   }
   const lead = env.credentials.refreshLead ?? 0;
   return nextRecord(env.backend, { ...record, rev: rev + lead }, result);

@@ -1,0 +1,27 @@
+import type { Environment } from '../ports';
+import type { SessionRecord } from '../tabs/record';
+import type { Failure } from './server-calls';
+
+const ANSWERS_IN_A_ROW = 3;
+const OVER_MS = 300_000;
+
+/**
+ * Notes a failed refresh, and tells whether it now counts as a refusal. An answer that is neither
+ * tokens nor an outage may be a deploy in progress. If it keeps coming, the session is of no use.
+ * The count is in the ledger, so that it spans tabs and reloads.
+ */
+export async function addsUpToRefusal(
+  { tabs, clock }: Environment,
+  { id, rev }: SessionRecord,
+  { isUnclear }: Failure,
+): Promise<boolean> {
+  const key = `${id}:${rev}:unclear`;
+  const count = await tabs.ledger(key, (before) => (isUnclear ? before + 1 : 0));
+  if (!count) return false;
+  const now = clock.now();
+  const since = await tabs.ledger(
+    `${key}-since`,
+    (first) => (count > 1 && Math.min(first, now)) || now,
+  );
+  return count >= ANSWERS_IN_A_ROW && now - since >= OVER_MS;
+}
