@@ -1,4 +1,4 @@
-import { HttpClient, provideHttpClient, withInterceptors } from '@angular/common/http';
+import { HttpClient, provideHttpClient, withInterceptors, withXhr } from '@angular/common/http';
 import { Component, inject } from '@angular/core';
 import { bootstrapApplication } from '@angular/platform-browser';
 import { provideRouter, Router, RouterOutlet, withHashLocation } from '@angular/router';
@@ -37,7 +37,7 @@ const outcome = (promise: Promise<unknown>) =>
 bootstrapApplication(App, {
   providers: [
     provideRouter(routes, withHashLocation()),
-    provideHttpClient(withInterceptors([authInterceptor])),
+    provideHttpClient(withInterceptors([authInterceptor]), ...(setup.xhr ? [withXhr()] : [])),
     authProviders(setup),
     provideApollo(() => ({
       link: ApolloLink.from([

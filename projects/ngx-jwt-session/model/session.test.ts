@@ -110,8 +110,9 @@ class Scene {
       const family = this.server.familyOf(accessToken)!;
       if (refreshToken?.endsWith(`.${family.received}`)) this.owed.push([family, family.received]);
       this.loggedOut.add(id);
-      this.familiesAtLogout = this.server.families.length;
     }
+    // A cookie is logged out even from a tab that knows of no session.
+    if (id || this.server.usesCookie) this.familiesAtLogout = this.server.families.length;
     this.track(tab, session.logout());
     if (id) left.add(id);
     this.expect(!session.state.active, 'A logout did not clear at once.');

@@ -30,6 +30,7 @@ export class FakeServer {
   clockOffsetMs = 0;
   sendsDate = false;
   opaque = false;
+  wantsBearerAtLogout = false;
   roles: Record<string, string[]> = { alice: ['user'], bob: ['user', 'admin'] };
   /** Set to keep the refresh token here, as a browser's cookie jar would. */
   jar?: { value?: string };
@@ -154,6 +155,7 @@ export class FakeServer {
         grant.spent = true;
         return { body: this.issue(grant.user, grant.family) };
       case '/api/logout':
+        if (this.wantsBearerAtLogout && !user) return { status: 401 };
         // Only this token, so that a successor left alive would show.
         if (grant) grant.spent = true;
         if (this.jar) this.jar.value = undefined;

@@ -35,7 +35,7 @@ export function sessionChanged(): AuthError {
 }
 
 /** Why work from an earlier session cannot go on, given the session that there is now, if any. */
-export function sessionGone(successor: object | string | undefined): AuthError {
+export function sessionGone(successor?: object | string): AuthError {
   return successor ? sessionChanged() : new AuthError('session-expired', 'The session has ended.');
 }
 

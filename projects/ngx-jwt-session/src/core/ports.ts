@@ -28,6 +28,8 @@ export type TabSignal = { readonly message: unknown } | 'wake' | 'online';
 /** What the tabs of one browser profile share. */
 export interface Tabs {
   readonly signals: Observable<TabSignal>;
+  /** Emits when this page is being left, and at once if that has begun. */
+  readonly pageLeft?: Observable<undefined>;
   post(message: string): void;
   /** Resolves with a function that releases the lock. Rejects if it takes too long. */
   lock(name: string): Promise<() => void>;
@@ -37,13 +39,12 @@ export interface Tabs {
 /** Changes a number that all tabs share, atomically, and returns the new value. It starts at 0. */
 export type Ledger = (key: string, change: (value: number) => number) => Promise<number>;
 
-/** A login, refresh or logout request, ready to be sent. */
-export interface ServerCall extends AuthRequest, CallOptions {
-  readonly url: string;
-}
+export type CallName = 'login' | 'refresh' | 'logout';
 
-export interface CallOptions {
-  readonly headers?: Readonly<Record<string, string>>;
+/** A login, refresh or logout request, ready to be sent. */
+export interface ServerCall extends AuthRequest {
+  readonly name: CallName;
+  readonly url: string;
   readonly withCredentials?: boolean;
   /** It has to reach the server, and its cookies the browser, even if the page is left. */
   readonly outlivesPage?: boolean;

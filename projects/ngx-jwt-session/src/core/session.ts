@@ -112,7 +112,7 @@ export class Session {
     if (this.state.status === 'restoring') await this.restored;
     const now = this.env.clock.now();
     const { active } = this.state;
-    if (!active) throw sessionGone(active);
+    if (!active) return this.env.credentials.findSession?.(this) ?? Promise.reject(sessionGone());
     if (now >= active.renewableUntil && now < active.endsAt) {
       throw new AuthError('unavailable', 'This session has no live refresh token.');
     }
@@ -120,11 +120,13 @@ export class Session {
   }
 
   login(credentials: object): Promise<void> {
+    this.logins.overtake();
     return this.logins.begin(() => requestTokens(this.env, 'login', credentials), this.#loading);
   }
 
   async setTokens(tokens: AuthTokens): Promise<void> {
     const issued = givenTokens(this.env, tokens);
+    this.logins.overtake();
     return this.logins.begin(async () => issued, this.#loading);
   }
 

@@ -1,4 +1,4 @@
-import { NEVER, Subject } from 'rxjs';
+import { BehaviorSubject, filter, fromEvent, map, merge, NEVER, Subject } from 'rxjs';
 import { ignore } from '../core/auth-error';
 import type { Clock, Tabs, TabSignal } from '../core/ports';
 import type { Outside } from './clock';
@@ -62,13 +62,21 @@ export function browserTabs(options: BrowserTabsOptions): Tabs {
   return outside(() => {
     onWake(wake, signal);
     addEventListener('online', () => signals.next('online'), { signal });
-    if (!isShared) return { ...singleTab(), signals };
+    const isLeaving = new BehaviorSubject(false);
+    addEventListener('pagehide', () => isLeaving.next(true), { signal });
+    addEventListener('pageshow', () => isLeaving.next(false), { signal });
+    // `beforeunload` comes sooner, but a lasting listener for it would cost the back/forward cache.
+    const pageLeft = merge(isLeaving.pipe(filter(Boolean)), fromEvent(window, 'beforeunload')).pipe(
+      map(ignore),
+    );
+    if (!isShared) return { ...singleTab(), signals, pageLeft };
     // A custom store may add a prefix to the key. No key at all means `clear()`.
     addEventListener('storage', ({ key }) => (key ?? storageKey).endsWith(storageKey) && wake(), {
       signal,
     });
     return {
       signals,
+      pageLeft,
       post: openChannel(name, (message) => signals.next({ message }), signal),
       lock,
       ledger,

@@ -1,94 +1,99 @@
-import { ignore } from '../auth-error';
-import type { LandLogin } from '../flows/login';
+import { ignore, sessionGone } from '../auth-error';
+import type { Obtain } from '../flows/login';
 import { revoke } from '../flows/logout';
-import { underLock, type CallOptions, type Environment } from '../ports';
+import { requestTokens } from '../flows/server-calls';
+import type { CallName, Environment } from '../ports';
 import type { Session } from '../session';
 import { noteLogin } from '../tabs/ledger';
 import { LOGGED_OUT } from '../tabs/rank';
-import { endOf, tokensOf, type LogoutReason, type SessionRecord } from '../tabs/record';
-import type { Published } from '../tabs/shared-record';
+import { CookieLock } from './cookie-lock';
+import { CookieLogout } from './cookie-logout';
 import type { Credentials } from './credentials';
 
-/** All sessions share one cookie, so everything that sets or sends it shares one lock. */
-const COOKIE_LOCK = 'cookie';
+/** The name of a header, and of the readable cookie whose value the server wants in it. */
+export interface Csrf {
+  readonly csrfHeader?: string;
+  readonly csrfCookie?: string;
+}
+
+type Flows = Omit<
+  Credentials,
+  'tokensFrom' | 'toStored' | 'canRestore' | 'canAuthorize' | 'renewableUntil'
+>;
 
 /**
  * Login, refresh and logout for credentials in an HttpOnly cookie. The browser has one such cookie
  * for all tabs and sessions, each reply may replace it, and only the server can clear it.
  */
-export const cookieFlows = {
-  needsSharedStorage: true,
-  /** The cookie is the newest one even if no tab has the tokens that came with it. */
-  goOnAloneAfterMs: 1000,
-  login,
-  takeTurn,
-  logout,
-  /** The logout that is owed will revoke whichever cookie there is by then. */
-  revokeLeftOver: undefined,
-  catchUpWithServer(session): void {
-    if (!session.state.shared.current?.undelivered) return;
-    withCookie(session, () => deliverOwedLogout(session)).catch(ignore);
-  },
-} satisfies Partial<Credentials>;
+export function cookieFlows(csrfFor: (call: CallName) => Csrf): Flows {
+  const lock = new CookieLock();
+  const logout = new CookieLogout(lock);
+  let wasLogoutOwed = false;
+  let search: Promise<void> | undefined;
 
-/** Sends the cookies, and copies a readable one into a header if the server wants that. */
-export function cookieCallOptions(
+  /** Resolves as well if another tab signs in meanwhile. */
+  const searchWith = async (session: Session, obtain: Obtain): Promise<void> => {
+    const { state, logins } = session;
+    try {
+      await logins.begin(async () => {
+        await state.shared.sync();
+        if (wasLogoutOwed || state.active) throw sessionGone(state.active);
+        return obtain();
+      });
+    } catch (error) {
+      if (!state.active) throw error;
+    }
+  };
+
+  return {
+    needsSharedStorage: true,
+    // The cookie is the newest one, even if no tab has the tokens that came with it.
+    goOnAloneAfterMs: 1000,
+
+    sendCall(env, call) {
+      const headers = { ...call.headers, ...csrfHeaders(env, csrfFor(call.name)) };
+      return lock.send(env, { ...call, headers, withCredentials: true });
+    },
+
+    login: (session, land) =>
+      lock.hold(session.env, async () => {
+        wasLogoutOwed = await logout.deliverOwed(session);
+        await session.logins.learnLatestOrder();
+        // The reply sets the cookie even if the login has been overtaken.
+        const published = await land((overtaken) => revoke(session.env, overtaken));
+        // The lock's next holder must know whose cookie it is.
+        await published.noted;
+        return published;
+      }),
+
+    takeTurn: ({ env, state }, record, refresh) =>
+      lock.hold(env, async () => {
+        const [latestRank, latestLogin] = await Promise.all([
+          state.shared.latestRank(record),
+          noteLogin(env.tabs),
+        ]);
+        // A later login has replaced the cookie, whatever this tab's storage says.
+        return refresh(latestLogin > record.order ? LOGGED_OUT : latestRank);
+      }),
+
+    findSession(session) {
+      const refresh: Obtain = () => requestTokens(session.env, 'refresh', { accessToken: '' });
+      return (search ??= searchWith(session, refresh).finally(() => (search = undefined)));
+    },
+
+    logout: (session, reason) => logout.run(session, reason),
+
+    catchUpWithServer(session) {
+      if (!session.state.shared.current?.undelivered) return;
+      lock.hold(session.env, () => logout.deliverOwed(session)).catch(ignore);
+    },
+  };
+}
+
+export function csrfHeaders(
   env: Environment,
-  csrfHeader: string | undefined,
-  csrfCookie: string | undefined,
-): CallOptions {
-  const csrfToken = csrfHeader && csrfCookie && env.readCookie?.(csrfCookie);
-  return { withCredentials: true, headers: csrfToken ? { [csrfHeader]: csrfToken } : {} };
-}
-
-function withCookie<T>({ env }: Session, task: () => Promise<T>): Promise<T> {
-  return underLock(env.tabs, COOKIE_LOCK, task);
-}
-
-function login(session: Session, land: LandLogin): Promise<Published> {
-  return withCookie(session, async () => {
-    await deliverOwedLogout(session);
-    await session.logins.learnLatestOrder();
-    // The reply sets the cookie even if the login has been overtaken.
-    const published = await land((tokens) => revoke(session.env, tokens));
-    // The lock's next holder must know whose cookie it is.
-    await published.noted;
-    return published;
-  });
-}
-
-function takeTurn<T>(
-  session: Session,
-  record: SessionRecord,
-  refresh: (latestRank: number) => Promise<T>,
-): Promise<T> {
-  return withCookie(session, async () => {
-    const [latestRank, latestLogin] = await Promise.all([
-      session.state.shared.latestRank(record),
-      noteLogin(session.env.tabs),
-    ]);
-    // A later login has replaced the cookie, whatever this tab's storage says.
-    return refresh(latestLogin > record.order ? LOGGED_OUT : latestRank);
-  });
-}
-
-/** The logout stays in the storage, as owed, until it has got through. */
-async function logout(session: Session, reason: LogoutReason): Promise<void> {
-  const record = session.state.shared.current;
-  if (!record || record.ended) return;
-  const { noted, stored } = session.state.end({ ...endOf(record, reason), undelivered: true });
-  const told = withCookie(session, () => deliverLogout(session, record)).catch(ignore);
-  await Promise.all([noted, stored, told]);
-}
-
-async function deliverOwedLogout(session: Session): Promise<void> {
-  const stored = await session.state.shared.store.read();
-  if (stored?.undelivered) await deliverLogout(session, stored);
-}
-
-async function deliverLogout({ env, state }: Session, record: SessionRecord): Promise<void> {
-  const latestLogin = await noteLogin(env.tabs, state.shared.current?.order);
-  const isLaterLoginsCookie = latestLogin > record.order;
-  if (isLaterLoginsCookie) return;
-  if (await revoke(env, tokensOf(record))) await state.shared.store.remove();
+  { csrfHeader, csrfCookie }: Csrf,
+): Record<string, string> {
+  const token = csrfHeader && csrfCookie && env.readCookie?.(csrfCookie);
+  return token ? { [csrfHeader]: token } : {};
 }

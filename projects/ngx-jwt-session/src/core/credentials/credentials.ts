@@ -1,8 +1,7 @@
 import type { ActiveSession } from '../active-session';
 import type { AuthReply, AuthTokens } from '../backend';
 import type { LandLogin } from '../flows/login';
-import type { CallName } from '../flows/server-calls';
-import type { CallOptions, Environment } from '../ports';
+import type { Environment, ServerCall, Transport } from '../ports';
 import type { Session } from '../session';
 import type { LogoutReason, SessionRecord } from '../tabs/record';
 import type { Published } from '../tabs/shared-record';
@@ -34,8 +33,8 @@ export interface Credentials {
 
   // The flows. `env.tabs.lock` keeps tabs apart where a kind needs that.
 
-  /** What the browser has to add to a login, refresh or logout request. */
-  callOptions?(env: Environment, call: CallName): CallOptions;
+  /** Sends a login, refresh or logout request, if that takes more than `env.transport`. */
+  sendCall?(env: Environment, call: ServerCall): ReturnType<Transport>;
   /** Runs a login. `land` gets the tokens and begins the session. */
   login(session: Session, land: LandLogin): Promise<Published>;
   /** Runs `refresh` in one tab at a time, and tells it the highest rank that the session has. */
@@ -48,6 +47,8 @@ export interface Credentials {
   readonly goOnAloneAfterMs?: number;
   /** How many revisions a refresh skips, to outrank those that were made with no lock. */
   readonly refreshLead?: number;
+  /** Asks the server for a session that no record tells of, and signs in if there is one. */
+  findSession?(session: Session): Promise<void>;
   /** Ends the session at once, then tells the server. Never rejects. */
   logout(session: Session, reason: LogoutReason): Promise<void>;
   /** Deals with tokens that came, or were heard of, only after their session's logout. */

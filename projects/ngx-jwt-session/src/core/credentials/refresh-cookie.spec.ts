@@ -1,6 +1,9 @@
-import { restBackend, withBackend } from 'ngx-jwt-session';
+import { provideHttpClient, withInterceptors } from '@angular/common/http';
+import { inject } from '@angular/core';
+import { AuthService, restBackend, withBackend } from 'ngx-jwt-session';
+import { tap } from 'rxjs';
 import version1 from '../../../test/stored-sessions/version-1.json';
-import { openTab, server, signedInTab, storageKey } from '../../../test/tab';
+import { mapStorage, openTab, server, signedInTab, storageKey } from '../../../test/tab';
 import { failure, until } from '../../../test/waiting';
 
 const cookie = { features: [withBackend(restBackend({ refreshCookie: true }))] };
@@ -124,5 +127,58 @@ describe('a refresh cookie', () => {
     await Promise.all([refresh, login]);
     await b.auth.refresh();
     expect(b.user()).toBe('bob');
+  });
+});
+
+describe('a refresh cookie that no note tells of', () => {
+  beforeEach(() => (server.jar = { value: server.issue('alice').refreshToken }));
+
+  it('signs in at refresh(), once for all callers and tabs', async () => {
+    const [a, b] = [await openTab(cookie), await openTab(cookie)];
+    await Promise.all([a.auth.refresh(), a.auth.refresh(), b.auth.refresh()]);
+    await until(() => b.user());
+    expect([a.user(), a.events[0], b.user(), server.reuses]).toEqual([
+      'alice',
+      'signed-in',
+      'alice',
+      0,
+    ]);
+    expect(a.events.filter((event) => event === 'signed-in').length).toBe(1);
+  });
+
+  it('is revoked at logout()', async () => {
+    const tab = await openTab(cookie);
+    await tab.auth.logout();
+    expect([server.liveRefreshTokens(), tab.events, localStorage.length]).toEqual([0, [], 0]);
+  });
+
+  it('leaves the visitor signed out if the server refuses it', async () => {
+    const tab = await openTab(cookie);
+    server.revokeAll();
+    expect([(await failure(tab.auth.refresh())).code, tab.events]).toEqual(['session-expired', []]);
+  });
+
+  for (const storage of ['local', { ...mapStorage(), setItem: () => undefined }] as const) {
+    const where = typeof storage === 'string' ? 'in the storage' : 'with no storage';
+    it(`does not sign in while a logout is owed, ${where}`, async () => {
+      const { auth } = await openTab({ ...cookie, storage });
+      server.script('/api/logout', { status: 0 }, { status: 0 });
+      await auth.logout();
+      expect((await failure(auth.refresh())).code).toBe('session-expired');
+      expect(server.to('/api/refresh')).toEqual([]);
+    });
+  }
+
+  it("causes no loop in an app that logs out on the logout's own 401", async () => {
+    const loggingOut = (request, next) => {
+      const auth = inject(AuthService);
+      return next(request).pipe(tap({ error: () => auth.logout() }));
+    };
+    const providers = [provideHttpClient(withInterceptors([loggingOut]))];
+    const { auth } = await openTab({ ...cookie, providers });
+    server.script('/api/logout', { status: 401 }, { status: 401 });
+    await auth.logout();
+    await auth.login({ username: 'bob', password: 'right-horse' });
+    expect(server.to('/api/logout').length).toBe(1);
   });
 });

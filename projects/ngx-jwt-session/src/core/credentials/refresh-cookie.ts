@@ -3,7 +3,7 @@ import type { AuthBackend } from '../backend';
 import type { AuthEndpoints } from '../ports';
 import { withoutTokens } from '../tabs/record';
 import { cleanTokens } from '../tokens/clean';
-import { cookieCallOptions, cookieFlows } from './cookie-flows';
+import { cookieFlows } from './cookie-flows';
 import type { Credentials } from './credentials';
 import { storedTokens } from './stored-tokens';
 
@@ -16,14 +16,13 @@ export function refreshInCookie(
   endpoints: AuthEndpoints,
 ): Credentials {
   if (!endpoints.refresh) throw badConfig('refreshCookie needs endpoints.refresh');
-  const csrf = typeof refreshCookie === 'object' ? refreshCookie : undefined;
+  const csrf = typeof refreshCookie === 'object' ? refreshCookie : {};
   return {
-    ...storedTokens,
-    ...cookieFlows,
+    ...cookieFlows(() => csrf),
+    canAuthorize: storedTokens.canAuthorize,
     tokensFrom: (found) => ({ ...cleanTokens(found), refreshToken: undefined }),
     toStored: withoutTokens,
     canRestore: () => true,
     renewableUntil: (record) => record.refreshExpiresAt ?? Infinity,
-    callOptions: (env) => cookieCallOptions(env, csrf?.csrfHeader, csrf?.csrfCookie),
   };
 }

@@ -1,6 +1,6 @@
-import { logOutWithTokens, revoke } from '../flows/logout';
+import { logOutWithTokens, revokeTokens } from '../flows/logout';
 import { underLock } from '../ports';
-import { tokensOf, type SessionRecord } from '../tabs/record';
+import type { SessionRecord } from '../tabs/record';
 import { cleanTokens } from '../tokens/clean';
 import type { Credentials } from './credentials';
 
@@ -17,5 +17,5 @@ export const storedTokens: Credentials = {
   takeTurn: ({ env, state }, record, refresh) =>
     underLock(env.tabs, record.id, () => state.shared.latestRank(record).then(refresh)),
   logout: logOutWithTokens,
-  revokeLeftOver: (env, record) => void revoke(env, tokensOf(record)),
+  revokeLeftOver: (env, record) => void revokeTokens(env, record),
 };

@@ -1,18 +1,19 @@
 import { sessionChanged } from '../auth-error';
-import type { AuthTokens } from '../backend';
 import type { Session } from '../session';
 import { noteLogin } from '../tabs/ledger';
-import { isLoggedOut } from '../tabs/record';
+import { isLoggedOut, type SessionRecord } from '../tabs/record';
 import type { Published } from '../tabs/shared-record';
 import type { Issued } from '../tokens/deadlines';
 import { firstRecord } from '../tokens/records-from-tokens';
 import type { Failure } from './server-calls';
 
 /** Gets the tokens for a new session. */
-type Obtain = () => Promise<Issued | Failure>;
+export type Obtain = () => Promise<Issued | Failure>;
 
-/** Gets the tokens and begins their session. They go to `discard` if the login was overtaken. */
-export type LandLogin = (discard?: (tokens: AuthTokens) => Promise<unknown>) => Promise<Published>;
+/** Gets the tokens and begins their session. Its record goes to `discard` if it was overtaken. */
+export type LandLogin = (
+  discard?: (record: SessionRecord) => Promise<unknown>,
+) => Promise<Published>;
 
 /** Begins sessions. A login lands only if no login or logout, in any tab, has come after it. */
 export class Logins {
@@ -41,26 +42,28 @@ export class Logins {
     this.#turn++;
   }
 
+  /** The `order` of a session that comes after all that this tab knows of. */
+  nextOrder(): number {
+    const { env, state } = this.#session;
+    return Math.max(env.clock.now(), this.#latestOrder + 1, (state.shared.current?.order ?? 0) + 1);
+  }
+
   /** Resolves when the session is stored, so that the app can safely leave the page. */
   async begin(obtain: Obtain, loading?: Promise<void>): Promise<void> {
     const session = this.#session;
-    const turn = ++this.#turn;
+    const { env, state } = session;
+    const turn = this.#turn;
     if (loading) await loading;
-    const { stored } = await session.env.credentials.login(session, async (discard) => {
+    const { stored } = await env.credentials.login(session, async (discard) => {
       if (turn !== this.#turn) throw sessionChanged();
       const issued = await obtain();
       if ('error' in issued) throw issued.error;
-      if (turn === this.#turn) return this.#signIn(issued);
-      await discard?.(issued.tokens);
+      const knownOffsetMs = state.shared.current?.clockOffsetMs;
+      const record = firstRecord(env.backend, issued, this.nextOrder(), knownOffsetMs);
+      if (turn === this.#turn) return state.signIn(record);
+      await discard?.(record);
       throw sessionChanged();
     });
     await stored;
-  }
-
-  #signIn(issued: Issued): Published {
-    const { env, state } = this.#session;
-    const { current } = state.shared;
-    const latestOrder = Math.max(this.#latestOrder, current?.order ?? 0);
-    return state.signIn(firstRecord(env.backend, issued, latestOrder, current?.clockOffsetMs));
   }
 }

@@ -3,8 +3,8 @@ import { ignore, type AuthError } from '../auth-error';
 import type { Environment } from '../ports';
 import type { Session } from '../session';
 import type { StateMachine, Step } from '../state-machine';
-import { noteRank } from '../tabs/ledger';
-import { progressAt, rankOf } from '../tabs/rank';
+import { noteRank, spendAfterLogout } from '../tabs/ledger';
+import { LOGGED_OUT, progressAt, rankOf } from '../tabs/rank';
 import { endOf, isLoggedOut, type SessionRecord } from '../tabs/record';
 import { withinTime } from '../time-limit';
 import { isRunning, nextPause, type Pause } from './backoff';
@@ -115,9 +115,10 @@ export class Refresher {
       await noteRank(env.tabs, id, { rev: rev + 1 });
       if (this.#state.active?.record.id !== id) next = endOf(active.record, 'refused');
     }
-    await (this.#isLoggedOut
+    const noted = await (this.#isLoggedOut
       ? noteRank(env.tabs, id, { rev, ended: 'logout' })
       : this.#state.shared.publish(next).noted);
+    if (noted === LOGGED_OUT) await spendAfterLogout(env.tabs, { id, rev });
     if (this.#isLoggedOut && !next.ended) env.credentials.revokeLeftOver?.(env, next);
     return { next };
   }

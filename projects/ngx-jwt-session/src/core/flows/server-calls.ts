@@ -1,15 +1,13 @@
 import { defer, switchMap } from 'rxjs';
 import { AuthError, type AuthErrorCode } from '../auth-error';
 import type { AuthReply, AuthRequest, AuthTokens } from '../backend';
-import type { Environment, ShapedReply, Transport } from '../ports';
+import type { CallName, Environment, ShapedReply, Transport } from '../ports';
 import { withinTime } from '../time-limit';
 import { issuedAtOf } from '../tokens/claims';
 import type { Issued } from '../tokens/deadlines';
 import { positive, unlessItThrows } from '../unknown-data';
 import { isGraphqlError, isHtml, isNoAnswer, isOutage, isSuccess } from './kinds-of-reply';
 import { redact } from './redact';
-
-export type CallName = 'login' | 'refresh' | 'logout';
 
 export interface Failure {
   readonly error: AuthError;
@@ -26,9 +24,10 @@ export async function callServer(
   build: () => AuthRequest | Promise<AuthRequest>,
 ): Promise<ShapedReply> {
   const dispatch = (request: AuthRequest): ReturnType<Transport> => {
-    const options = env.credentials.callOptions?.(env, call);
-    const headers = { ...request.headers, ...options?.headers };
-    return env.transport({ ...request, ...options, headers, url: env.endpoints[call]! });
+    // A refresh whose reply no page can read would only spend the token, so it is left to die.
+    const outlivesPage = call === 'logout';
+    const addressed = { ...request, name: call, url: env.endpoints[call]!, outlivesPage };
+    return env.credentials.sendCall?.(env, addressed) ?? env.transport(addressed);
   };
   const replies = defer(async () => build()).pipe(switchMap(dispatch));
   const reply = await withinTime(env.clock, env.timeoutMs, `The ${call} endpoint`, replies);

@@ -1,5 +1,6 @@
 import type { Tabs } from '../ports';
-import { rankOf, type Progress } from './rank';
+import { LOGGED_OUT, rankOf, type Progress } from './rank';
+import type { SessionRecord } from './record';
 
 // The ledger holds numbers that all tabs share and that no tab ever reads stale. Its keys are a
 // format: tabs of earlier releases read and write them too.
@@ -14,6 +15,33 @@ export function noteRank(tabs: Tabs, id: string, progress: Progress): Promise<nu
 /** Notes a login's `order`, and returns that of the latest login in any tab. */
 export function noteLogin(tabs: Tabs, order = 0): Promise<number> {
   return raise(tabs, LATEST_LOGIN, order);
+}
+
+/** Notes the logout of `record`. Resolves with whether no tab had a newer revision by then. */
+export async function noteLogout(tabs: Tabs, record: SessionRecord): Promise<boolean> {
+  let before = 0;
+  await tabs.ledger(record.id, (noted) => {
+    before = noted;
+    return LOGGED_OUT;
+  });
+  // Another tab may have logged out at the same time, or have heard of this logout already.
+  return before <= rankOf(record) || before === LOGGED_OUT;
+}
+
+/**
+ * A logout's rank hides which revisions there were, so a refresh token that is used from then on
+ * is noted apart. Resolves with whether that of this revision was still unused.
+ */
+export async function spendAfterLogout(
+  tabs: Tabs,
+  { id, rev }: Pick<SessionRecord, 'id' | 'rev'>,
+): Promise<boolean> {
+  let wasUnused = false;
+  await tabs.ledger(`${id}:spent`, (firstUnusedRev) => {
+    wasUnused = firstUnusedRev <= rev;
+    return Math.max(firstUnusedRev, rev + 1);
+  });
+  return wasUnused;
 }
 
 function raise(tabs: Tabs, key: string, value: number): Promise<number> {

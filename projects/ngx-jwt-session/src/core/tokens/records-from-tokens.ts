@@ -10,15 +10,14 @@ export function givenTokens({ credentials, clock }: Environment, tokens: unknown
   return { tokens: credentials.tokensFrom(tokens), requestedAt: now, receivedAt: now };
 }
 
-/** The first record of a session that comes after every earlier one, up to `latestOrder`. */
+/** The first record of a new session. */
 export function firstRecord(
   backend: AuthBackend,
   issued: Issued,
-  latestOrder: number,
+  order: number,
   clockOffsetMs = 0,
 ): SessionRecord {
-  const empty = newSession(Math.max(issued.receivedAt, latestOrder + 1));
-  return withTokens(backend, { ...empty, clockOffsetMs }, issued);
+  return withTokens(backend, { ...newSession(order), clockOffsetMs }, issued);
 }
 
 /** The record after a refresh. Tokens for someone else begin a session of their own. */
@@ -29,7 +28,12 @@ export function nextRecord(
 ): SessionRecord {
   const user = userOf(backend, issued.tokens.accessToken);
   return user && record.user && user !== record.user
-    ? firstRecord(backend, issued, record.order, record.clockOffsetMs)
+    ? firstRecord(
+        backend,
+        issued,
+        Math.max(issued.receivedAt, record.order + 1),
+        record.clockOffsetMs,
+      )
     : withTokens(backend, { ...record, rev: record.rev + 1 }, issued);
 }
 

@@ -1,0 +1,64 @@
+import { concatMap, defer, type Observable } from 'rxjs';
+import { underLock, type Environment, type ServerCall, type ShapedReply } from '../ports';
+import { sleep } from '../time-limit';
+
+const LOCK = 'cookie';
+/** Keys of the ledger: until when a refresh may still land, and how slow recent calls have been. */
+const LANDS_BY = 'cookie:lands-by';
+const SLOWEST_MS = 'cookie:slowest-ms';
+
+const SHORTEST_WAIT_MS = 2000;
+const TIMES_THE_SLOWEST = 3;
+/** How much of a slow call is remembered at the next one. */
+const FADING = 0.8;
+
+/**
+ * All tabs and sessions share one cookie, so everything that sets or sends it shares one lock.
+ *
+ * A page that is left gives up its lock, but its refresh goes on and still replaces the cookie.
+ * No page can see that happen. So each refresh notes by when it should have landed, and takes the
+ * note back when it has. The lock's next holder waits out a note that is left.
+ */
+export class CookieLock {
+  /** This page has seen its own refresh fail, and need not wait for that. */
+  #ownNote?: number;
+
+  hold<T>({ tabs, clock, timeoutMs }: Environment, task: () => Promise<T>): Promise<T> {
+    return underLock(tabs, LOCK, async () => {
+      const landsBy = await tabs.ledger(LANDS_BY, (noted) => noted);
+      const waitMs = landsBy - clock.now();
+      // A longer wait means that the clock has been set back.
+      const longestMs = Math.max(timeoutMs, SHORTEST_WAIT_MS);
+      if (waitMs > 0 && waitMs <= longestMs && landsBy !== this.#ownNote) {
+        await sleep(clock, waitMs);
+      }
+      return task();
+    });
+  }
+
+  /** Sends a call of the lock's holder. */
+  send(env: Environment, call: ServerCall): Observable<ShapedReply> {
+    const { tabs, clock, timeoutMs } = env;
+    if (call.name === 'logout') return env.transport(call);
+    const outlivesPage = call.name === 'refresh';
+    const startedAt = clock.now();
+    const leaveNote = async (): Promise<void> => {
+      if (!outlivesPage) return;
+      const slowestMs = await tabs.ledger(SLOWEST_MS, (noted) => noted);
+      const waitMs = Math.max(SHORTEST_WAIT_MS, Math.min(slowestMs * TIMES_THE_SLOWEST, timeoutMs));
+      this.#ownNote = await tabs.ledger(LANDS_BY, () => clock.now() + waitMs);
+    };
+    const takeNoteBack = async (reply: ShapedReply): Promise<ShapedReply> => {
+      // With no reply, the page may be on its way out and the request still going.
+      if (!(reply.unshaped ?? reply).status) return reply;
+      const tookMs = clock.now() - startedAt;
+      void tabs.ledger(SLOWEST_MS, (noted) => Math.max(tookMs, noted * FADING));
+      if (outlivesPage) await tabs.ledger(LANDS_BY, () => 0);
+      return reply;
+    };
+    return defer(leaveNote).pipe(
+      concatMap(() => env.transport({ ...call, outlivesPage })),
+      concatMap(takeNoteBack),
+    );
+  }
+}
