@@ -8,6 +8,7 @@ import { accountRoutes } from './account-routes.ts';
 import { openDatabase, type Database } from './database.ts';
 import { answerError, HttpError } from './http-error.ts';
 import { install } from './install.ts';
+import { queryLimits } from './query-limits.ts';
 import { notesSchema, type Context } from './schema.ts';
 import type { Settings } from './settings.ts';
 import { bodyRoutes, cookieRoutes } from './sign-in-routes.ts';
@@ -23,7 +24,11 @@ export interface DemoApi {
 const LARGEST_BODY = 16_384;
 
 export async function startDemoApi(settings: Settings): Promise<DemoApi> {
-  const database = await openDatabase(settings.databaseUrl);
+  return serveDatabase(await openDatabase(settings.databaseUrl), settings);
+}
+
+/** Closing the API closes the database too. */
+export async function serveDatabase(database: Database, settings: Settings): Promise<DemoApi> {
   const identify = identifier(database, await install(database, settings));
   const schema = await notesSchema(database);
   const app = express().disable('x-powered-by');
@@ -38,6 +43,7 @@ export async function startDemoApi(settings: Settings): Promise<DemoApi> {
     context: async ({ request }): Promise<Context> => ({
       viewer: await identify(request.headers.get('Authorization')),
     }),
+    plugins: [queryLimits],
     maxRequestBodySize: LARGEST_BODY,
     cors: false,
     graphiql: false,

@@ -1,8 +1,9 @@
 import type { Server } from 'node:http';
-import type { GraphQLSchema } from 'graphql';
-import { CloseCode } from 'graphql-ws';
+import { GraphQLError, type ExecutionArgs, type GraphQLSchema } from 'graphql';
+import { CloseCode, type SubscribePayload } from 'graphql-ws';
 import { useServer } from 'graphql-ws/use/ws';
 import { WebSocketServer } from 'ws';
+import { parseWithinLimits, validateWithinLimits } from './query-limits.ts';
 import type { Context } from './schema.ts';
 import type { Identify } from './viewer.ts';
 
@@ -16,7 +17,6 @@ export function serveSockets(
   const sockets = new WebSocketServer({ server, path: '/graphql', maxPayload });
   useServer(
     {
-      schema,
       async onConnect({ connectionParams, extra: { socket } }) {
         const viewer = await identify(connectionParams?.['Authorization']);
         if (!viewer || socket.readyState !== socket.OPEN) return false;
@@ -25,6 +25,7 @@ export function serveSockets(
         socket.once('close', () => clearTimeout(timer));
         return true;
       },
+      onSubscribe: (_context, _id, payload) => prepare(schema, payload),
       context: async ({ connectionParams }): Promise<Context> => ({
         viewer: await identify(connectionParams?.['Authorization']),
       }),
@@ -32,4 +33,19 @@ export function serveSockets(
     sockets,
   );
   return () => sockets.clients.forEach((socket) => socket.terminate());
+}
+
+/** Errors are returned, since a thrown one would close the socket and end its other operations. */
+function prepare(
+  schema: GraphQLSchema,
+  { query, operationName, variables }: SubscribePayload,
+): ExecutionArgs | readonly GraphQLError[] {
+  try {
+    const document = parseWithinLimits(query);
+    const errors = validateWithinLimits(schema, document);
+    return errors.length ? errors : { schema, document, operationName, variableValues: variables };
+  } catch (error) {
+    if (error instanceof GraphQLError) return [error];
+    throw error;
+  }
 }
