@@ -1,5 +1,6 @@
--- Sign-in, refresh and sign-out. Each returns rows of a table, so Hasura can track it as it is.
+-- Sign-up, sign-in, refresh and sign-out. Each returns rows of a table, so Hasura can track it.
 -- "No" is no rows, not an error: an error would roll back the note of a failure or a revocation.
+-- Bad input and too many attempts are errors, whose codes end in the HTTP status that fits.
 -- The file can be run again on a database that has it already.
 
 create extension if not exists pgcrypto;
@@ -46,6 +47,8 @@ create table if not exists auth.failed_sign_ins (
   failed_at timestamptz not null default now()
 );
 create index if not exists failed_sign_ins_email on auth.failed_sign_ins (email);
+
+create table if not exists auth.sign_up_attempts (attempted_at timestamptz not null default now());
 
 -- Always empty: these give the functions' results their shape.
 create table if not exists auth_tokens (
@@ -101,13 +104,113 @@ returns setof auth_tokens language sql as $$
     s.remember;
 $$;
 
+-- Rows that another transaction holds are left for next time, so that nobody waits for this.
+create or replace function auth.delete_expired_sessions() returns void language sql as $$
+  delete from auth.sessions
+  where id in (select id from auth.sessions where expires_at < now() for update skip locked)
+$$;
+
+create or replace function auth.begin_session(user_id uuid, remember boolean)
+returns setof auth_tokens language plpgsql as $$
+declare
+  session_id uuid;
+begin
+  -- Only this function adds sessions, so clearing up here keeps them from piling up.
+  perform auth.delete_expired_sessions();
+  insert into auth.sessions (user_id, remember, expires_at)
+  values (begin_session.user_id, coalesce(begin_session.remember, false), now())
+  returning id into session_id;
+  return query select * from auth.issue(session_id, auth.base64url(gen_random_bytes(32)));
+end
+$$;
+
+-- A pattern for one character that cannot be seen: white space, a control or a format character.
+create or replace function auth.invisible_character() returns text language sql stable as $$
+  select '[\u0001-\u0020\u007f' || case getdatabaseencoding()
+    when 'UTF8' then
+      '-\u00a0\u00ad\u1680\u180e\u2000-\u200f\u2028-\u202f\u205f-\u206f\u3000\ufeff]'
+    else ']'
+  end
+$$;
+
+-- The one spelling of an address, however it was typed or pasted.
+create or replace function auth.canonical_address(email text) returns text
+language plpgsql stable as $$
+declare
+  padding text := format('^%1$s+|%1$s+$', auth.invisible_character());
+  address text := lower(regexp_replace(email, padding, '', 'g'));
+begin
+  -- An accented letter can be one character or two. PostgreSQL can join them only in UTF-8.
+  if getdatabaseencoding() = 'UTF8' then return normalize(address, nfc); end if;
+  return address;
+end
+$$;
+
+create or replace function auth.is_address(address text) returns boolean
+language sql stable as $$
+  select address ~ format('^%1$s(\.%1$s)*@%2$s(\.%2$s)+$', word, label)
+    and address !~ auth.invisible_character()
+    and octet_length(address) <= 254
+  from (values (
+    '[^][()<>@,;:\\".]+',
+    '(?!-)([a-z0-9-]|[^\u0001-\u007f])+(?<!-)'
+  )) as patterns (word, label)
+$$;
+
+-- bcrypt reads 72 bytes, and would let anything follow them.
+create or replace function auth.refuse_long_password(password text) returns void
+language plpgsql as $$
+begin
+  if octet_length(password) > 72 then
+    raise 'The password is too long: the limit is 72 bytes, and a character can take up to four.'
+      using errcode = 'IN400';
+  end if;
+end
+$$;
+
+-- No rows means that the address is taken.
+create or replace function sign_up(email text, password text, remember boolean default false)
+returns setof auth_tokens language plpgsql security definer set search_path = public, pg_temp as $$
+declare
+  address text := auth.canonical_address(sign_up.email);
+  user_id uuid;
+begin
+  if auth.is_address(address) is not true then
+    raise 'The e-mail address must look like name@example.com, and be at most 254 bytes long.'
+      using errcode = 'IN400';
+  end if;
+  if coalesce(char_length(password), 0) < 8 then
+    raise 'The password is too short: it needs at least 8 characters.' using errcode = 'IN400';
+  end if;
+  perform auth.refuse_long_password(password);
+
+  -- All addresses share one count, since whoever makes or probes accounts in bulk varies them.
+  -- One attempt at a time, or parallel ones would all pass it.
+  perform pg_advisory_xact_lock(hashtext('sign_up'), 0);
+  delete from auth.sign_up_attempts a where a.attempted_at < now() - interval '1 minute';
+  if (select count(*) from auth.sign_up_attempts) >= 30 then
+    raise 'Too many sign-ups. Try again in a minute.' using errcode = 'RL429';
+  end if;
+  insert into auth.sign_up_attempts default values;
+
+  insert into auth.users (email, password_hash)
+  values (address, crypt(password, gen_salt('bf', 10)))
+  on conflict do nothing
+  returning id into user_id;
+  if not found then return; end if;
+  return query select * from auth.begin_session(user_id, remember);
+end
+$$;
+
 create or replace function sign_in(email text, password text, remember boolean default false)
 returns setof auth_tokens language plpgsql security definer set search_path = public, pg_temp as $$
 declare
-  address text := lower(trim(sign_in.email));
+  address text := auth.canonical_address(sign_in.email);
+  -- An account that was not made by sign_up may be stored in another spelling.
+  as_typed text := lower(trim(sign_in.email));
   account auth.users;
-  session_id uuid;
 begin
+  perform auth.refuse_long_password(password);
   -- One attempt at a time for an address, or parallel guesses would all pass the count.
   perform pg_advisory_xact_lock(hashtext(address));
   delete from auth.failed_sign_ins f where f.failed_at < now() - interval '1 minute';
@@ -115,23 +218,19 @@ begin
     raise 'Too many failed sign-ins. Try again in a minute.' using errcode = 'RL429';
   end if;
 
-  select * into account from auth.users u where u.email = address and not u.disabled;
+  select * into account from auth.users u
+  where u.email in (address, as_typed) and not u.disabled
+  order by u.email = as_typed desc;
   -- An unknown address is hashed for too, so that the time taken does not give it away.
-  -- bcrypt reads 72 bytes, and would let anything follow them.
   if not coalesce(
-    crypt(password, coalesce(account.password_hash, gen_salt('bf', 10))) = account.password_hash
-      and octet_length(password) <= 72,
+    crypt(password, coalesce(account.password_hash, gen_salt('bf', 10))) = account.password_hash,
     false
   ) then
     insert into auth.failed_sign_ins (email) values (address);
     return;
   end if;
 
-  delete from auth.sessions s where s.user_id = account.id and s.expires_at < now();
-  insert into auth.sessions (user_id, remember, expires_at)
-  values (account.id, coalesce(sign_in.remember, false), now())
-  returning id into session_id;
-  return query select * from auth.issue(session_id, auth.base64url(gen_random_bytes(32)));
+  return query select * from auth.begin_session(account.id, remember);
 end
 $$;
 
@@ -152,6 +251,8 @@ begin
   if not found then return; end if;
 
   select t.spent_at into spent from auth.refresh_tokens t where t.hash = given;
+  -- The refresh that held the lock before this one may have deleted it.
+  if not found then return; end if;
   if session.expires_at < now()
     or (select u.disabled from auth.users u where u.id = session.user_id)
     or spent + settings.grace_period <= clock_timestamp()
@@ -165,6 +266,12 @@ begin
   end if;
 
   update auth.refresh_tokens t set spent_at = coalesce(spent, now()) where t.hash = given;
+  -- A spent token is kept to notice its reuse, until it would have expired even if unspent.
+  delete from auth.refresh_tokens t
+  where t.session_id = session.id and t.spent_at < now() - greatest(
+    case when session.remember then settings.remembered_lifetime else settings.refresh_lifetime end,
+    settings.grace_period
+  );
   return query select * from auth.issue(session.id, successor);
 end
 $$;

@@ -14,7 +14,7 @@ export function accountRoutes(database: Database, identify: Identify): Router {
   return Router()
     .get('/profile', async (request, response) => {
       const [profile] = await database.query(
-        `select u.email, u.roles, s.remember, s.expires_at as "sessionEndsAt"
+        `select u.id, u.email, u.roles, s.remember, s.expires_at as "sessionEndsAt"
          from auth.sessions s join auth.users u on u.id = s.user_id where s.id = $1`,
         (await viewerOf(request)).sessionId,
       );

@@ -23,6 +23,7 @@ export async function install(database: Database, settings: Settings): Promise<s
      on conflict do nothing`,
     JSON.stringify(DEMO_ACCOUNTS),
   );
+  await database.query('select auth.delete_expired_sessions()');
   const [{ jwt_secret }] = await database.query<{ jwt_secret: string }>(
     `update auth.settings
      set access_lifetime = make_interval(secs => $1), grace_period = make_interval(secs => $2)

@@ -1,5 +1,6 @@
 import cookieParser from 'cookie-parser';
 import { Router, type CookieOptions, type Request, type Response } from 'express';
+import { credentials, text } from './body-fields.ts';
 import type { Database } from './database.ts';
 import { HttpError } from './http-error.ts';
 
@@ -19,7 +20,6 @@ interface Carrier {
 }
 
 const COOKIE = 'refresh_token';
-const LONGEST_TEXT = 320;
 
 /** The refresh token is a field of the JSON bodies, as `restBackend()` expects. */
 export function bodyRoutes(database: Database): Router {
@@ -29,7 +29,7 @@ export function bodyRoutes(database: Database): Router {
   });
 }
 
-/** The refresh token is an HttpOnly cookie that goes to these three routes only. */
+/** The refresh token is an HttpOnly cookie that goes to these routes only. */
 export function cookieRoutes(
   database: Database,
   isAppOrigin: (origin?: string) => boolean,
@@ -57,45 +57,32 @@ export function cookieRoutes(
 }
 
 function routes(router: Router, database: Database, carrier: Carrier): Router {
-  const answer = (response: Response, [row]: TokenRow[], refusal: string): void => {
-    if (!row) throw new HttpError(401, refusal);
+  const answer = (response: Response, row: TokenRow): void => {
     const { access_token: accessToken, refresh_expires_in: refreshExpiresIn } = row;
     response.json({ accessToken, refreshExpiresIn, ...carrier.write(response, row) });
   };
   return router
+    .post('/register', async (request, response) => {
+      const sql = 'select * from sign_up($1, $2, $3)';
+      const [row] = await database.query<TokenRow>(sql, ...credentials(request));
+      if (!row) throw new HttpError(409, 'This e-mail address already has an account.');
+      answer(response, row);
+    })
     .post('/login', async (request, response) => {
-      const remember = field(request, 'remember') ?? false;
-      if (typeof remember !== 'boolean') {
-        throw new HttpError(400, 'remember must be true or false.');
-      }
-      const given = [text(request, 'email'), text(request, 'password'), remember];
-      const rows = await database.query<TokenRow>('select * from sign_in($1, $2, $3)', ...given);
-      answer(response, rows, 'Wrong e-mail address or password.');
+      const sql = 'select * from sign_in($1, $2, $3)';
+      const [row] = await database.query<TokenRow>(sql, ...credentials(request));
+      if (!row) throw new HttpError(401, 'Wrong e-mail address or password.');
+      answer(response, row);
     })
     .post('/refresh', async (request, response) => {
-      const token = carrier.read(request);
-      const rows = await database.query<TokenRow>('select * from refresh_session($1)', token);
-      answer(response, rows, 'The session has ended.');
+      const sql = 'select * from refresh_session($1)';
+      const [row] = await database.query<TokenRow>(sql, carrier.read(request));
+      if (!row) throw new HttpError(401, 'The session has ended.');
+      answer(response, row);
     })
     .post('/logout', async (request, response) => {
       await database.query('select * from sign_out($1)', carrier.read(request));
       carrier.clear?.(response);
       response.status(204).end();
     });
-}
-
-function field(request: Request, name: string): unknown {
-  return (request.body as Record<string, unknown> | undefined)?.[name];
-}
-
-function text(request: Request, name: string): string {
-  const value = field(request, name);
-  // PostgreSQL cannot hold a NUL.
-  if (typeof value === 'string' && value && value.length <= LONGEST_TEXT && !value.includes('\0')) {
-    return value;
-  }
-  throw new HttpError(
-    400,
-    `Send JSON in which ${name} is text of 1 to ${LONGEST_TEXT} characters.`,
-  );
 }

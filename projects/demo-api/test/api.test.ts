@@ -22,6 +22,26 @@ test('signs in whatever the letter case, and serves the profile', async () => {
   assert.equal((await profile(accessToken)).body.email, USER.email);
 });
 
+test('signs in with an address that was pasted with invisible characters around it', async () => {
+  for (const pad of ['\t', '\r\n', '\u00a0', '\u200b', '\u202f', '\u3000', '\ufeff', ' \u200e ']) {
+    const { status } = await call('/api/login', { ...USER, email: pad + USER.email + pad });
+    assert.equal(status, 200, JSON.stringify(pad));
+  }
+});
+
+test('counts failed sign-ins for all spellings of an address together', async () => {
+  const { email, password } = await newAccount('padded@example.com');
+  for (const pad of ['\t', '\n', '\u00a0', '\u200b', '\u3000']) {
+    await call('/api/login', { email: email + pad, password: 'x' });
+  }
+  assert.equal((await call('/api/login', { email, password })).status, 429);
+});
+
+test("names the user's id in the profile", async () => {
+  const { accessToken } = await login();
+  assert.equal((await profile(accessToken)).body.id, decodeJwt(accessToken).sub);
+});
+
 test('gives a wrong password and an unknown address the same answer', async () => {
   const wrong = await call('/api/login', { ...USER, password: "' or true --" });
   const unknown = await call('/api/login', { ...USER, email: 'nobody@example.com' });
@@ -30,7 +50,13 @@ test('gives a wrong password and an unknown address the same answer', async () =
 
 test('does not let anything follow the 72 bytes that bcrypt reads', async () => {
   const account = await newAccount('long@example.com', 'p'.repeat(72));
-  assert.equal((await call('/api/login', { ...account, password: 'p'.repeat(73) })).status, 401);
+  for (const password of ['p'.repeat(73), 'é'.repeat(37), 'p'.repeat(1000)]) {
+    for (const email of [account.email, 'nobody@example.com']) {
+      const { status, body } = await call('/api/login', { email, password });
+      assert.equal(status, 400);
+      assert.match(body.message, /too long.*72 bytes/);
+    }
+  }
   assert.equal((await call('/api/login', account)).status, 200);
 });
 
@@ -56,6 +82,36 @@ test('keeps a session 60 minutes sliding, or 30 days when remembered', async () 
   await endIn('-1 second');
   assert.equal((await refresh(body.refreshToken)).status, 401);
 });
+
+test("deletes one user's expired session, and no live one, when another signs in", async () => {
+  const [expired, live] = [await login(ADMIN), await login(ADMIN)];
+  const { sid } = decodeJwt(expired.accessToken);
+  await sql(`update auth.sessions set expires_at = now() - interval '1 second' where id = $1`, sid);
+  await login(USER);
+  assert.deepEqual(await sql('select id from auth.sessions where id = $1', sid), []);
+  assert.equal((await refresh(live.refreshToken)).status, 200);
+});
+
+for (const [remember, within, beyond] of [
+  [false, '59 minutes', '61 minutes'],
+  [true, '29 days', '31 days'],
+]) {
+  test(`notices the reuse of a token spent ${within} ago, and drops it by ${beyond}`, async () => {
+    const old = await login({ ...USER, remember });
+    const recent = (await refresh(old.refreshToken)).body;
+    const live = (await refresh(recent.refreshToken)).body;
+    const spend = `update auth.refresh_tokens set spent_at = now() - $2::interval
+      where hash = digest($1::text, 'sha256') returning 1`;
+    await sql(spend, old.refreshToken, beyond);
+    await sql(spend, recent.refreshToken, within);
+    const { accessToken } = (await refresh(live.refreshToken)).body;
+    assert.deepEqual(await sql(spend, old.refreshToken, beyond), []);
+    assert.equal((await refresh(old.refreshToken)).status, 401);
+    assert.equal((await profile(accessToken)).status, 200);
+    assert.equal((await refresh(recent.refreshToken)).status, 401);
+    assert.equal((await profile(accessToken)).status, 401);
+  });
+}
 
 test('stores refresh tokens hashed', async () => {
   const { refreshToken } = await login();

@@ -21,6 +21,16 @@ test('several servers share one PostgreSQL database', { skip }, async (t) => {
     assert.deepEqual(statuses, [200, ...Array(19).fill(401)]);
   });
 
+  await t.test('an address gets one account, however many race for it', async () => {
+    const account = { email: `${crypto.randomUUID()}@example.com`, password: 'a-password' };
+    await apis[0].database.query('delete from auth.sign_up_attempts');
+    const race = Array.from({ length: 34 }, (_, i) =>
+      (i % 2 ? a : b).call('/api/register', account),
+    );
+    const statuses = (await Promise.all(race)).map(({ status }) => status).sort();
+    assert.deepEqual(statuses, [200, ...Array(29).fill(409), ...Array(4).fill(429)]);
+  });
+
   await t.test("a note added through one reaches the other's socket", async () => {
     const { accessToken } = await a.login();
     const results = createClient({
