@@ -10,6 +10,15 @@ export interface Settings {
   readonly appFolder?: string;
 }
 
+/** For the API without the sample app: it leaves port 4200 to `ng serve`, and lets that call it. */
+export function settingsAloneFrom(env: NodeJS.ProcessEnv): Settings {
+  return settingsFrom({
+    ...env,
+    PORT: env['PORT'] || '3000',
+    APP_ORIGINS: env['APP_ORIGINS'] ?? 'http://localhost:4200',
+  });
+}
+
 export function settingsFrom(env: NodeJS.ProcessEnv): Settings {
   const whole = (name: string, usual: number, least: number, most: number): number => {
     const value = Number(env[name] || usual);
