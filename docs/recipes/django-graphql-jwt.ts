@@ -4,7 +4,7 @@ import { graphqlBackend } from 'ngx-jwt-session/backends';
 const says =
   (words: RegExp) =>
   ({ body }: AuthReply<{ errors?: { message: string }[] } | null>): boolean =>
-    !!body?.errors?.some(({ message }) => words.test(message));
+    Array.isArray(body?.errors) && body.errors.some(({ message }) => words.test(message));
 
 export const auth = provideAuth(
   { endpoints: { login: '/graphql', refresh: '/graphql' } },
@@ -15,8 +15,12 @@ export const auth = provideAuth(
       refresh: `mutation ($refreshToken: String!) {
         refreshToken(refreshToken: $refreshToken) { token refreshToken } }`,
       headers: ({ accessToken }) => ({ Authorization: `JWT ${accessToken}` }),
-      isRejected: says(/Signature has expired/),
-      isRefused: says(/valid credentials|Invalid refresh token|Refresh token is expired/),
+      isRejected: says(
+        /^(Signature has expired|Error decoding signature|Invalid token|User is disabled)$/,
+      ),
+      isRefused: says(
+        /valid credentials|Invalid refresh token|Refresh token is expired|User is disabled/,
+      ),
       userId: (claims) => claims['username'],
     }),
   ),

@@ -1,6 +1,14 @@
-import { provideAuth, restBackend, withBackend } from 'ngx-jwt-session';
+import { provideAuth, restBackend, withBackend, type AuthReply } from 'ngx-jwt-session';
 
 export const auth = provideAuth(
   { endpoints: { login: '/token' } },
-  withBackend(restBackend({ login: (form) => ({ form }), roles: (claims) => claims['scope'] })),
+  withBackend(
+    restBackend({
+      login: (form) => ({ form }),
+      roles: (claims) => claims['scope'],
+      isRejected: ({ status, body }: AuthReply<{ detail?: unknown } | null>) =>
+        (status === 401 && body?.detail !== 'Not enough permissions') ||
+        (status === 400 && body?.detail === 'Inactive user'),
+    }),
+  ),
 );

@@ -1,10 +1,12 @@
 import { provideAuth, restBackend, withBackend } from 'ngx-jwt-session';
+import { isRejected } from './flask';
 
 export const auth = provideAuth(
   { endpoints: { login: '/login', refresh: '/refresh', logout: '/logout' } },
   withBackend(
     restBackend({
       refreshCookie: { csrfCookie: 'csrf_refresh_token', csrfHeader: 'X-CSRF-TOKEN' },
+      isRejected,
     }),
   ),
 );

@@ -1,8 +1,16 @@
 import { provideAuth, restBackend, withBackend, type AuthReply } from 'ngx-jwt-session';
 
+const url = (service: string): string =>
+  `https://your-subdomain.${service}.your-region.nhost.run/v1`;
+
 export const auth = provideAuth(
   {
-    endpoints: { login: '/v1/signin/email-password', refresh: '/v1/token', logout: '/v1/signout' },
+    endpoints: {
+      login: `${url('auth')}/signin/email-password`,
+      refresh: `${url('auth')}/token`,
+      logout: `${url('auth')}/signout`,
+    },
+    apiUrls: ['auth', 'graphql', 'storage', 'functions'].map(url),
   },
   withBackend(
     restBackend({

@@ -7,6 +7,7 @@ export const auth = provideAuth(
     restBackend({
       refresh: ({ refreshToken }) => ({ form: { RefreshToken: refreshToken } }),
       headers: ({ accessToken }) => ({ authorization: accessToken }),
+      userId: (claims) => claims['userId'] ?? claims['username'] ?? claims['sub'],
       expiry: (claims) => claims['TOKEN_EXPIRATION_DATE'] ?? Number(claims['exp']) * 1000,
     }),
   ),

@@ -1,12 +1,17 @@
+import type { HttpInterceptorFn } from '@angular/common/http';
 import { provideAuth, restBackend, withBackend } from 'ngx-jwt-session';
 
 const apikey = 'your-publishable-key';
-const token = 'https://your-project.supabase.co/auth/v1/token';
-const logout = 'https://your-project.supabase.co/auth/v1/logout?scope=local';
+const project = 'https://your-project.supabase.co';
+const token = `${project}/auth/v1/token`;
+const logout = `${project}/auth/v1/logout?scope=local`;
 const headers = ({ accessToken = '' }): Record<string, string> => ({
   apikey,
   Authorization: `Bearer ${accessToken}`,
 });
+
+export const apikeyInterceptor: HttpInterceptorFn = (request, next) =>
+  next(request.url.startsWith(`${project}/`) ? request.clone({ setHeaders: { apikey } }) : request);
 
 export const auth = provideAuth(
   {

@@ -10,14 +10,18 @@ const MINUTE = 60_000;
 const INVALID_JWT = {
   errors: [{ message: 'JWTExpired', extensions: { code: 'invalid-jwt', path: '$' } }],
 };
-const SCHEMA = `type Tokens { jwt_token: String refresh_token: String }
-  input Login { email: String cleartext_password: String } input Both { temp_token: String jwt: String }
-  type Query { me: String  hasura_auth(args: Login!): [Tokens!]!  hasura_refresh: [Tokens!]!
+const LOGIN = 'input Login { email: String cleartext_password: String }';
+const SCHEMA = `${LOGIN} type Tokens { jwt_token: String refresh_token: String }
+  type Query { me: String  hasura_auth(args: Login!): [Tokens!]!  hasura_refresh: [Tokens!]! }`;
+const TEMP_TOKEN_SCHEMA = `${LOGIN} scalar uuid type Tokens { jwt_token: String temp_token: uuid }
+  input Both { temp_token: uuid jwt: String }
+  type Query { me: String  hasura_auth(args: Login!): [Tokens!]!
     refresh_jwt(args: Both!): [Tokens!]! }`;
 let database;
-let called;
 
-test.beforeEach(async ({ site }) => {
+/** Serves the schema that the recipe is for. Returns the root fields that get called. */
+async function serveHasura(site, recipe) {
+  const hasTempToken = recipe === 'hasuraArguments';
   const secret = crypto.randomUUID();
   database = await PGlite.create({ extensions: { pgcrypto } });
   await database.exec(await readFile('e2e/flows/hasura.sql', 'utf8'));
@@ -34,22 +38,26 @@ test.beforeEach(async ({ site }) => {
     );
     return (await database.query(`select * from ${sql}`, values)).rows;
   };
-  site.setup = { recipe: 'hasura', graphql: '/v1/graphql' };
+  site.setup = { recipe, graphql: '/v1/graphql' };
   site.routes.use('/v1/graphql', async (request, response, next) => {
     request.session = bearerOf(request) && (await verify(bearerOf(request)));
     return request.session === null ? response.json(INVALID_JWT) : next();
   });
   const resolvers = {
     me: (_, { session }) => session?.kind === 'access' && session.sub,
-    hasura_auth: ({ args }) => rows('hasura_auth($1, $2)', args.email, args.cleartext_password),
+    hasura_auth: ({ args }) =>
+      rows(
+        hasTempToken ? 'temp_token_auth($1, $2)' : 'hasura_auth($1, $2)',
+        args.email,
+        args.cleartext_password,
+      ),
     hasura_refresh: (_, { session }) => rows('hasura_refresh($1)', session),
-    async refresh_jwt({ args }) {
-      const session = await verify(args.temp_token);
-      return session?.sub === decodeJwt(args.jwt).sub ? rows('hasura_refresh($1)', session) : [];
-    },
+    refresh_jwt: ({ args }) =>
+      rows('refresh_jwt($1, $2)', args.temp_token, decodeJwt(args.jwt).sub),
   };
-  called = serveGraphql(site, SCHEMA, resolvers, '/v1/graphql');
-});
+  return serveGraphql(site, hasTempToken ? TEMP_TOKEN_SCHEMA : SCHEMA, resolvers, '/v1/graphql');
+}
+
 test.afterEach(() => database.close());
 
 for (const recipe of ['hasura', 'hasuraArguments']) {
@@ -58,7 +66,7 @@ for (const recipe of ['hasura', 'hasuraArguments']) {
     signIn,
     skip,
   }) => {
-    site.setup.recipe = recipe;
+    await serveHasura(site, recipe);
     const [tab] = await signIn();
     expect(await tab.login('alice', { password: 'wrong' })).toBe('failed: invalid-credentials');
     expect(await tab.go('/admin')).toBe('/admin');
@@ -82,6 +90,7 @@ test('typing in any tab renews with no request, and idleness never does', async 
   signIn,
   context,
 }) => {
+  const called = await serveHasura(site, 'hasura');
   await context.clock.install();
   const [unused, busy] = await signIn(2);
   const pass = (ms) => ((site.aheadMs += ms), context.clock.fastForward(ms));

@@ -1,6 +1,7 @@
 create extension pgcrypto;
 
-create table account (email text primary key, hash text, roles text[], enabled boolean default true);
+create table account (email text primary key, hash text, roles text[], enabled boolean default true,
+  temp_token uuid default gen_random_uuid());
 insert into account values ('alice', crypt('right-horse', gen_salt('bf')), '{user,admin}');
 
 create table tokens (jwt_token text, refresh_token text);
@@ -27,4 +28,17 @@ $$;
 create function hasura_refresh(session json) returns setof tokens language sql as $$
   select sign(a, 'access', 300), '' from account a
   where a.email = session ->> 'sub' and session ->> 'kind' = 'refresh' and enabled
+$$;
+
+-- The variant whose refresh token is a UUID.
+create table temp_tokens (jwt_token text, temp_token uuid);
+
+create function temp_token_auth(email text, cleartext_password text) returns setof temp_tokens language sql as $$
+  select sign(a, 'access', 300), temp_token from account a
+  where a.email = $1 and enabled and hash = crypt($2, hash)
+$$;
+
+create function refresh_jwt(temp_token uuid, email text) returns setof temp_tokens language sql as $$
+  select sign(a, 'access', 300), a.temp_token from account a
+  where a.temp_token = $1 and a.email = $2 and enabled
 $$;

@@ -47,3 +47,28 @@ test('REST sign-in for a GraphQL API (Spring)', async ({ site, open, skip }) => 
   await skip(60_000, tab);
   expect(await tab.go('/admin')).toBe('/unauthorized');
 });
+
+for (const claim of ['userId', 'username']) {
+  test(`Spring: a refresh that changes the claim ${claim} empties the cache`, async ({
+    site,
+    open,
+  }) => {
+    let user = 'alice';
+    site.setup.recipe = 'spring';
+    site.routes.post(['/login', '/login/refresh'], (_request, response) =>
+      response.json({ accessToken: site.jwt({ [claim]: user }, 60), refreshToken: 'r1' }),
+    );
+    const called = serveGraphql(site, 'type Query { me: String }', {
+      me: (_, request) => site.verify(request.get('authorization'))[claim],
+    });
+    const tab = await open();
+    const read = async () => [await tab.query('cache-first'), called.length];
+    await tab.login();
+    expect(await read()).toEqual(['alice', 1]);
+    await tab.refresh();
+    expect(await read()).toEqual(['alice', 1]);
+    user = 'bob';
+    await tab.refresh();
+    expect(await read()).toEqual(['bob', 2]);
+  });
+}
