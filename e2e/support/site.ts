@@ -6,7 +6,10 @@ import { decodeJwt, UnsecuredJWT } from 'jose';
 /** A server on loopback with a clock of its own. It serves the harness app after its `routes`. */
 export class Site {
   routes = express.Router();
-  /** What the harness app is told, with the JSON in the page's `?setup=` on top. */
+  /**
+   * What the harness app is told, with the JSON in the page's `?setup=` on top. A `script` in that
+   * JSON is the URL of another build of the app.
+   */
   setup: any = {};
   /** Runs in each page before the app. */
   prelude = '';
@@ -41,11 +44,13 @@ export class Site {
     });
     app.get('/elsewhere', (_request, response) => response.send('<title>Elsewhere</title>'));
     app.get('/', (request, response) => {
-      const own = JSON.parse(String(request.query.setup ?? '{}'));
+      const { script = '/harness/main.js', ...own } = JSON.parse(
+        String(request.query.setup ?? '{}'),
+      );
       const setup = JSON.stringify({ skewMs: this.aheadMs, ...this.setup, ...own });
       response.send(`<!doctype html><link rel="icon" href="data:,"><app-root></app-root>
         <script>window.setup = ${setup}; ${this.prelude}</script>
-        <script type="module" src="/harness/main.js"></script>`);
+        <script type="module" src="${script}"></script>`);
     });
     app.use('/harness', express.static('dist/harness/browser'));
     app.use(this.routes);
