@@ -1,6 +1,6 @@
 import { expect, expireTogether, launchWithPuppeteer, tabOf, test } from './support/fixtures.ts';
 
-const both = { tag: '@firefox' };
+const everywhere = { tag: ['@firefox', '@webkit'] };
 const locks = (tab) => tab.page.evaluate('navigator.locks.query()');
 
 async function duplicate(tab) {
@@ -11,13 +11,13 @@ async function duplicate(tab) {
   return tabOf(page);
 }
 
-test('8 tabs pass 100 expiries with 100 refreshes', both, async ({ site, api, signIn }) => {
+test('8 tabs pass 100 expiries with 100 refreshes', everywhere, async ({ site, api, signIn }) => {
   test.slow();
   await expireTogether(site, await signIn(8), 100);
   expect([api.refreshes, api.reuses, api.rejections]).toEqual([100, 0, 0]);
 });
 
-test('8 tabs share one refresh cookie', both, async ({ site, api, signIn }) => {
+test('8 tabs share one refresh cookie', everywhere, async ({ site, api, signIn }) => {
   api.usesCookie = site.setup.refreshCookie = true;
   const tabs = await signIn(8);
   api.refreshes = 0;
@@ -30,7 +30,7 @@ test('8 tabs share one refresh cookie', both, async ({ site, api, signIn }) => {
 
 test(
   'a duplicated tab shares its session, and a new tab does not',
-  both,
+  everywhere,
   async ({ site, api, signIn, open }) => {
     site.setup.storage = 'session';
     const [tab] = await signIn();
@@ -50,21 +50,25 @@ test(
 for (const how of ['closed', 'reloaded']) {
   const interrupt = (tab) => (how === 'closed' ? tab.page.close() : tab.reload());
 
-  test(`the others go on when the lock's holder is ${how}`, both, async ({ api, signIn, skip }) => {
-    const [holder, other] = await signIn(2);
-    await skip(300_000, holder, other);
-    const held = api.hold('/api/refresh', 'before');
-    await holder.page.evaluate('void app.refresh()');
-    await held;
-    const request = other.post();
-    await expect.poll(async () => (await locks(other)).pending.length).toBe(1);
-    await interrupt(holder);
-    expect([await request, api.reuses]).toEqual(['alice', 0]);
-  });
+  test(
+    `the others go on when the lock's holder is ${how}`,
+    everywhere,
+    async ({ api, signIn, skip }) => {
+      const [holder, other] = await signIn(2);
+      await skip(300_000, holder, other);
+      const held = api.hold('/api/refresh', 'before');
+      await holder.page.evaluate('void app.refresh()');
+      await held;
+      const request = other.post();
+      await expect.poll(async () => (await locks(other)).pending.length).toBe(1);
+      await interrupt(holder);
+      expect([await request, api.reuses]).toEqual(['alice', 0]);
+    },
+  );
 
   test(
     `a rotation whose tab is ${how} before the reply ends cleanly`,
-    both,
+    everywhere,
     async ({ api, signIn, skip }) => {
       const [holder, other] = await signIn(2);
       await skip(300_000, holder, other);
@@ -143,7 +147,7 @@ for (const refreshCookie of [false, true]) {
     const title = `a ${next ? 'login as someone else' : 'logout'} wins over another tab's refresh`;
     test(
       `${title}${refreshCookie ? ', with a cookie' : ''}`,
-      both,
+      everywhere,
       async ({ site, api, signIn, skip }) => {
         api.usesCookie = site.setup.refreshCookie = refreshCookie;
         const [slow, other] = await signIn(2);
@@ -168,7 +172,7 @@ for (const refreshCookie of [false, true]) {
 
 test(
   'two apps with their own storageKey do not disturb each other',
-  both,
+  everywhere,
   async ({ site, api, open }) => {
     const [a, b] = [
       await open({ config: { storageKey: 'app' } }),
@@ -185,7 +189,7 @@ test(
 
 test(
   'tabs that open together adopt the tokens of another library once',
-  both,
+  everywhere,
   async ({ site, api, open }) => {
     const { accessToken, refreshToken } = api.issue('alice');
     const first = await open();

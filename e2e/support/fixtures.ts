@@ -3,6 +3,9 @@ import puppeteer from 'puppeteer-core';
 import { findOnPath, QUIET_FLAGS, SANDBOX_FLAGS } from '../../scripts/find-chromium.ts';
 import { Site } from './site.ts';
 import { StrictApi } from './strict-api.ts';
+import { WebKitBrowser } from './webkit-browser.ts';
+import { WebKitDriver } from './webkit-driver.ts';
+import { INSTRUMENTATION } from './webkit-scripts.ts';
 
 export { expect };
 
@@ -32,18 +35,32 @@ export async function tabOf(page): Promise<any> {
   return new Proxy(own, { get: (_, name) => (name in own ? own[name] : call(name)) });
 }
 
-export const test = base.extend<any>({
+export const test = base.extend<any, any>({
+  /** The project's name: `chromium`, `firefox` or `webkitgtk`. */
+  engine: [({}, use, { project }) => use(project.name), { scope: 'worker' }],
+  webKitDriver: [
+    async ({ engine }, use) => {
+      const driver = engine === 'webkitgtk' ? await new WebKitDriver().start() : undefined;
+      await use(driver);
+      driver?.stop();
+    },
+    { scope: 'worker' },
+  ],
   async site({}, use) {
     const site = await new Site().start();
     await use(site);
     site.stop();
   },
   api: ({ site }, use) => use(new StrictApi(site)),
-  async profile({ context }, use, { project }) {
-    if (project.name !== 'firefox') return use(context);
-    const firefox = await launchWithPuppeteer('firefox');
-    await use(firefox);
-    return firefox.close();
+  /** An empty browser profile in the project's engine. `context` is always Chromium's. */
+  async profile({ context, engine, site, webKitDriver }, use) {
+    if (engine === 'chromium') return use(context);
+    if (engine === 'webkitgtk') site.instrumentation = INSTRUMENTATION;
+    const browser = await (engine === 'webkitgtk'
+      ? new WebKitBrowser(webKitDriver).start()
+      : launchWithPuppeteer('firefox'));
+    await use(browser);
+    return browser.close();
   },
   async open({ site, profile }, use) {
     const errors = [];
@@ -53,6 +70,7 @@ export const test = base.extend<any>({
       await page.goto(`${site.url}/?setup=${encodeURIComponent(JSON.stringify(setup))}#${route}`);
       return tabOf(page);
     });
+    if (profile instanceof WebKitBrowser) await profile.collectErrors();
     expect(errors).toEqual([]);
   },
   /** Signs in, in the first of `count` new tabs. */

@@ -13,6 +13,8 @@ export class Site {
   setup: any = {};
   /** Runs in each page before the app. */
   prelude = '';
+  /** Runs before the prelude. It belongs to the fixtures, since tests replace the prelude. */
+  instrumentation = '';
   aheadMs = 0;
   url = '';
   #server;
@@ -49,7 +51,7 @@ export class Site {
       );
       const setup = JSON.stringify({ skewMs: this.aheadMs, ...this.setup, ...own });
       response.send(`<!doctype html><link rel="icon" href="data:,"><app-root></app-root>
-        <script>window.setup = ${setup}; ${this.prelude}</script>
+        <script>window.setup = ${setup}; ${this.instrumentation} ${this.prelude}</script>
         <script type="module" src="${script}"></script>`);
     });
     app.use('/harness', express.static('dist/harness/browser'));
