@@ -69,10 +69,22 @@ export class Session {
     this.state.events.complete();
   }
 
-  /** The session, if its token can be sent right now. This is the path of every request. */
-  usable(): ActiveSession | undefined {
+  /** Gives the features their chance to end the session before it is used. Returns the time. */
+  checkBeforeUse(): number {
     const now = this.env.clock.now();
     for (const feature of this.hooks) feature.beforeUse?.(now);
+    return now;
+  }
+
+  /** Resolves when it is known whether anybody is signed in, and that they still are. */
+  async settled(): Promise<void> {
+    this.checkBeforeUse();
+    await this.restored;
+  }
+
+  /** The session, if its token can be sent right now. This is the path of every request. */
+  usable(): ActiveSession | undefined {
+    const now = this.checkBeforeUse();
     const { active, name } = this.state;
     if (name !== 'signed-in' || !isFresh(active!, now)) return undefined;
     if (now >= active!.refreshAt) this.refreshBehind();
@@ -93,7 +105,7 @@ export class Session {
 
   /** The session with a token that can be sent. Null if nobody is signed in, or is any more. */
   async fresh(): Promise<ActiveSession | null> {
-    if (this.state.status === 'restoring') await this.restored;
+    await this.settled();
     const { active } = this.state;
     if (!active) return null;
     return this.acquire(active.id).catch((error: unknown) => {

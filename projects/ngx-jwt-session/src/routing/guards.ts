@@ -75,7 +75,7 @@ async function guard(
   audiences.set(configs.at(-1) ?? {}, audience);
 
   // If the refresh is merely unavailable, the user goes on: the server stays the authority.
-  await (audience === 'users' ? runtime.session.fresh().catch(ignore) : runtime.session.restored);
+  await (audience === 'users' ? runtime.session.fresh().catch(ignore) : runtime.session.settled());
   const detour = detourFrom(runtime, router, audience, configs, page);
   if (!detour) return true;
   const target = pathOf(String(detour));

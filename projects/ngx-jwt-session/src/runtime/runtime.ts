@@ -10,6 +10,7 @@ import { apiUrlMatcher, rootOf, type UrlMatcher } from '../platform/http/api-url
 import { httpTransport } from '../platform/http/transport';
 import { browserStorage, serverStorage } from '../platform/storage';
 import { browserTabs, singleTab } from '../platform/tabs';
+import { noticeClearedStorage } from './cleared-storage';
 import { checkEndpoints, checkOptions, checkParts } from './config-checks';
 import { FEATURES } from './feature';
 import { AUTH_BACKEND, AUTH_ENDPOINTS, AUTH_OPTIONS, AUTH_STORAGE } from './injection-tokens';
@@ -83,7 +84,8 @@ function createRuntime(): Runtime {
   );
   const isApiUrl = apiUrlMatcher(options.apiUrls ?? origins, baseUrl);
   const runtime = { session, options, isApiUrl, isServer, outside, destroyed };
-  const hooks = inject(FEATURES, optional)?.map((makeHooks) => makeHooks(runtime));
+  const hooks = inject(FEATURES, optional)?.map((makeHooks) => makeHooks(runtime)) ?? [];
+  if (place === 'local' || place === 'session') hooks.push(noticeClearedStorage(session));
   if (isServer) void session.restored.then(inject(PendingTasks).add());
   session.start(hooks);
   return runtime;

@@ -119,6 +119,9 @@ export class SharedRecord {
 
   #adoptStored(stored: SessionRecord | undefined): void {
     const heard = this.#otherSessionFromChannel;
+    // If the app has cleared the storage, the tab that did so gets no event. So it is told.
+    const isRemoval = stored?.ended === 'logout' && !stored.undelivered;
+    if (isRemoval && stored.id === this.current?.id && !this.current.ended) this.#post(stored);
     if (stored) {
       this.adopt(heard?.id === stored.id && this.#isBetter(heard, stored) ? heard : stored);
     }

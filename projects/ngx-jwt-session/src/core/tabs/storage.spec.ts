@@ -113,6 +113,30 @@ describe('storage', () => {
     expect((await openTab({ storage })).auth.status()).toBe('signed-out');
   });
 
+  const uses = {
+    'a request': (tab) => tab.get(),
+    'a call for the token': async (tab) => expect(await tab.auth.getAccessToken()).toBeNull(),
+  };
+  for (const [use, act] of Object.entries(uses)) {
+    for (const storage of ['local', 'session'] as const) {
+      it(`signs out the tab that cleared its ${storage} storage, at ${use}`, async () => {
+        const tab = await signedInTab({ storage });
+        window[`${storage}Storage`].clear();
+        await act(tab);
+        expect(tab.auth.signOutReason()).toBe('logout');
+      });
+    }
+  }
+
+  it('signs out the tab that cleared the storage when another tab notices', async () => {
+    const tab = await signedInTab({ storage: 'local' });
+    const other = await openTab({ storage: 'local' });
+    localStorage.clear();
+    await other.get();
+    await until(() => tab.auth.signOutReason());
+    expect(tab.auth.signOutReason()).toBe('logout');
+  });
+
   it('takes a cleared store for a logout', async () => {
     const tab = await signedInTab({ storage: 'local' });
     localStorage.clear();

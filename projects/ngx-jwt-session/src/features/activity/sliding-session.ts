@@ -46,7 +46,7 @@ function slide(runtime: Runtime): SessionHooks {
     if (now >= active.staleAt && !isPersonHere) return;
     if (!hasHadInputHere && !lastInput.isBetween(active.record.requestedAt ?? 0, now)) return;
     // Another feature, such as the idle deadline, may have the first word.
-    session.usable();
+    session.checkBeforeUse();
     lookAgainIn(RETRY_MS);
     session.refreshBehind();
   };
