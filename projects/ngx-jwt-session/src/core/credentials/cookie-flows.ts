@@ -1,6 +1,6 @@
 import { ignore, sessionGone } from '../auth-error';
 import type { Obtain } from '../flows/login';
-import { revoke } from '../flows/logout';
+import { Revocation } from '../flows/revocation';
 import { requestTokens } from '../flows/server-calls';
 import type { CallName, Environment } from '../ports';
 import type { Session } from '../session';
@@ -60,7 +60,7 @@ export function cookieFlows(csrfFor: (call: CallName) => Csrf): Flows {
         wasLogoutOwed = await logout.deliverOwed(session);
         await session.logins.learnLatestOrder();
         // The reply sets the cookie even if the login has been overtaken.
-        const published = await land((overtaken) => revoke(session.env, overtaken));
+        const published = await land((overtaken) => new Revocation(session.env, overtaken).run());
         // The lock's next holder must know whose cookie it is.
         await published.noted;
         return published;

@@ -1,5 +1,5 @@
 import { ignore } from '../auth-error';
-import { revoke, unlessPageIsLeft } from '../flows/logout';
+import { Revocation } from '../flows/revocation';
 import type { Session } from '../session';
 import { noteLogin } from '../tabs/ledger';
 import { endOf, newSession, type LogoutReason, type SessionRecord } from '../tabs/record';
@@ -30,17 +30,14 @@ export class CookieLogout {
     const last = (this.#owed = { ...endOf(record, reason), undelivered: true });
     const { noted, stored } = state.end(last);
 
-    let hasGone = false;
-    const send = async (): Promise<boolean> => {
-      hasGone = true;
-      return revoke(env, record);
-    };
-    const told = this.#lock.hold(env, () => this.#deliver(session, record, send)).catch(ignore);
-    this.#underWay = told;
-    await unlessPageIsLeft(env, told);
-    // The page is being left, or the lock could not be had.
-    if (!hasGone && state.shared.current === last && this.#owed === last) await send();
+    const revocation = new Revocation(env, record);
+    // Should the page be left after a later login, the request would carry that login's cookie.
+    const watching = state.steps.subscribe((step) => step.record.ended || revocation.cancel());
+    const deliver = (): Promise<void> => this.#deliver(session, record, () => revocation.run());
+    await (this.#underWay = this.#lock.hold(env, deliver).catch(ignore));
     this.#underWay = undefined;
+    watching.unsubscribe();
+    revocation.cancel();
     await Promise.all([noted, stored]);
   }
 
@@ -48,7 +45,7 @@ export class CookieLogout {
   async deliverOwed(session: Session): Promise<boolean> {
     const stored = await session.state.shared.store.read();
     const owed = stored ? stored.undelivered && stored : this.#owed;
-    if (owed) await this.#deliver(session, owed, () => revoke(session.env, owed));
+    if (owed) await this.#deliver(session, owed, () => new Revocation(session.env, owed).run());
     return !!owed;
   }
 

@@ -1,4 +1,4 @@
-import { logOutWithTokens, revokeTokens } from '../flows/logout';
+import { logOutWithTokens, revokeLeftOverTokens } from '../flows/logout';
 import { underLock } from '../ports';
 import type { SessionRecord } from '../tabs/record';
 import { cleanTokens } from '../tokens/clean';
@@ -17,5 +17,5 @@ export const storedTokens: Credentials = {
   takeTurn: ({ env, state }, record, refresh) =>
     underLock(env.tabs, record.id, () => state.shared.latestRank(record).then(refresh)),
   logout: logOutWithTokens,
-  revokeLeftOver: (env, record) => void revokeTokens(env, record),
+  revokeLeftOver: revokeLeftOverTokens,
 };

@@ -1,8 +1,8 @@
-import { defer, switchMap } from 'rxjs';
+import { defer, of, switchMap } from 'rxjs';
 import { AuthError, type AuthErrorCode } from '../auth-error';
 import type { AuthReply, AuthRequest, AuthTokens } from '../backend';
 import type { CallName, Environment, ShapedReply, Transport } from '../ports';
-import { withinTime } from '../time-limit';
+import { isPending, withinTime } from '../time-limit';
 import { issuedAtOf } from '../tokens/claims';
 import type { Issued } from '../tokens/deadlines';
 import { positive, unlessItThrows } from '../unknown-data';
@@ -29,7 +29,10 @@ export async function callServer(
     const addressed = { ...request, name: call, url: env.endpoints[call]!, outlivesPage };
     return env.credentials.sendCall?.(env, addressed) ?? env.transport(addressed);
   };
-  const replies = defer(async () => build()).pipe(switchMap(dispatch));
+  const replies = defer(() => {
+    const request = build();
+    return isPending(request) ? request : of(request);
+  }).pipe(switchMap(dispatch));
   const reply = await withinTime(env.clock, env.timeoutMs, `The ${call} endpoint`, replies);
   env.log?.(`${call}: HTTP ${reply.status}`);
   return reply;
