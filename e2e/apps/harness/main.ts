@@ -1,13 +1,14 @@
 import { HttpClient, provideHttpClient, withInterceptors, withXhr } from '@angular/common/http';
-import { Component, inject } from '@angular/core';
+import { Component, inject, runInInjectionContext } from '@angular/core';
 import { bootstrapApplication } from '@angular/platform-browser';
 import { provideRouter, Router, RouterOutlet, withHashLocation } from '@angular/router';
 import { ApolloLink, gql, InMemoryCache } from '@apollo/client';
 import { Apollo, provideApollo } from 'apollo-angular';
 import { HttpLink } from 'apollo-angular/http';
-import { authGuard, authInterceptor, AuthService } from 'ngx-jwt-session';
+import { authFetch, authGuard, authInterceptor, AuthService } from 'ngx-jwt-session';
 import { authLink } from 'ngx-jwt-session/apollo';
 import { firstValueFrom } from 'rxjs';
+import { clientActions } from './clients';
 import { authProviders, slowStore } from './setups';
 
 /** A bare app that tests set up through `window.setup`, and drive through `window.app`. */
@@ -58,7 +59,15 @@ bootstrapApplication(App, {
   const events: string[] = [];
   const listening = auth.events$.subscribe((event) => events.push(Object.values(event).join(': ')));
   const me = (reply: Promise<any>) => outcome(reply.then((body) => body.me ?? body.sub));
+  const ownFetch = runInInjectionContext(injector, authFetch);
   const app = {
+    ...runInInjectionContext(injector, clientActions),
+    /** Calls any method of `AuthService`. */
+    call: (method, ...values) => outcome(Promise.resolve(auth[method](...values))),
+    /** The body of any request through `HttpClient`. */
+    request: (method, url, body?) => outcome(firstValueFrom(http.request(method, url, { body }))),
+    fetch: (url = `${setup.api ?? ''}/api/me`, init = {}) =>
+      me(ownFetch(url, init).then((reply) => (reply.ok ? reply.json() : Promise.reject(reply)))),
     login: (user = 'alice', more = {}) =>
       outcome(
         auth.login({ username: user, email: user, login: user, password: 'right-horse', ...more }),
@@ -85,7 +94,8 @@ bootstrapApplication(App, {
     url: () => router.url.split('?')[0],
     status: () => auth.status(),
     reason: () => auth.signOutReason(),
-    user: () => auth.claims()?.['sub'] ?? null,
+    user: () => auth.claims()?.['sub'] ?? (auth.user() as any)?.id ?? null,
+    profile: () => auth.user(),
     roles: () => auth.roles(),
     token: () => auth.getAccessToken(),
     events: () => events,

@@ -1,5 +1,6 @@
 import { provideAuth, restBackend, withBackend, withStorage } from 'ngx-jwt-session';
-import { withIdleTimeout, withSlidingSession } from 'ngx-jwt-session';
+import { withIdleTimeout, withSlidingSession, withUser } from 'ngx-jwt-session';
+import { cookieSession } from 'ngx-jwt-session/backends';
 import { adoptOldTokens } from '../../../docs/recipes/adopt-tokens';
 import { auth as anyDocument } from '../../../docs/recipes/any-document';
 import { cookieStore } from '../../../docs/recipes/cookie-store';
@@ -11,6 +12,8 @@ import { auth as oauth2 } from '../../../docs/recipes/oauth2';
 import { auth as replyHeaders } from '../../../docs/recipes/reply-headers';
 import { auth as singleToken } from '../../../docs/recipes/single-token';
 import { auth as spring } from '../../../docs/recipes/spring';
+import { clientRecipes } from './clients';
+import { realServerRecipes } from './real-servers';
 
 const slowly = (act) => new Promise<any>((resolve) => setTimeout(() => resolve(act()), 80));
 
@@ -23,6 +26,8 @@ export const slowStore = {
 };
 
 const recipes = {
+  ...realServerRecipes,
+  ...clientRecipes,
   spring,
   singleToken,
   graphqlPair,
@@ -40,6 +45,8 @@ export function authProviders(setup) {
     config,
     storage = 'local',
     refreshCookie,
+    cookieOnly,
+    user,
     idle,
     sliding,
     adopts,
@@ -52,7 +59,8 @@ export function authProviders(setup) {
   };
   const features = [
     withStorage(storage === 'slow' ? slowStore : storage),
-    withBackend(restBackend({ refreshCookie })),
+    withBackend(cookieOnly ? cookieSession(cookieOnly) : restBackend({ refreshCookie })),
+    ...(user ? [withUser({ url: `${api}/api/user`, ...user })] : []),
     ...(idle ? [withIdleTimeout(idle)] : []),
     ...(sliding ? [withSlidingSession()] : []),
   ];

@@ -55,6 +55,8 @@ class Scene {
       transport: ({ url, body }) => this.server.send(page, url, body),
       clock: page.clock,
       tabs: page.tabs,
+      cookies: { get: () => undefined },
+      hooks: [],
     });
     const left = new Set<string>();
     let shown;

@@ -4,6 +4,8 @@ import { Router } from '@angular/router';
 import { Observable } from 'rxjs';
 import type { ActiveSession } from './core/active-session';
 import type { AuthTokens, Claims } from './core/backend';
+import type { LoginOptions } from './core/flows/login';
+import type { Profile, UserStatus } from './core/hooks';
 import type { AuthEvent, AuthStatus } from './core/state-machine';
 import type { SignOutReason } from './core/tabs/record';
 import { returnUrlOf } from './routing/return-url';
@@ -12,6 +14,7 @@ import { RUNTIME } from './runtime/runtime';
 interface Snapshot {
   readonly status: AuthStatus;
   readonly active?: ActiveSession;
+  readonly profile?: Profile;
   readonly reason?: SignOutReason;
 }
 
@@ -26,7 +29,7 @@ const NO_ROLES: readonly string[] = [];
  * await auth.resumeNavigation();
  */
 @Injectable({ providedIn: 'root' })
-export class AuthService<AppClaims extends object = Claims> {
+export class AuthService<AppClaims extends object = Claims, AppUser = unknown> {
   readonly #runtime = inject(RUNTIME);
   readonly #session = this.#runtime.session;
   readonly #injector = inject(Injector);
@@ -40,8 +43,16 @@ export class AuthService<AppClaims extends object = Claims> {
     () => (this.#snapshot().active?.claims ?? null) as AppClaims | null,
   );
   readonly roles: Signal<readonly string[]> = computed(
-    () => this.#snapshot().active?.record.roles ?? NO_ROLES,
+    () => this.#snapshot().profile?.roles ?? NO_ROLES,
     { equal: (a, b) => JSON.stringify(a) === JSON.stringify(b) },
+  );
+  /** The user that `withUser` has loaded. Null until then, and when signed out. */
+  readonly user: Signal<AppUser | null> = computed(
+    () => (this.#snapshot().profile?.user ?? null) as AppUser | null,
+  );
+  /** How the load of the user stands. After `failed` it is tried again. */
+  readonly userStatus: Signal<UserStatus> = computed(
+    () => this.#snapshot().profile?.userStatus ?? 'none',
   );
   /** When the access token expires, comparable with `Date.now()`. Null if that is not known. */
   readonly expiresAt: Signal<number | null> = computed(
@@ -59,13 +70,24 @@ export class AuthService<AppClaims extends object = Claims> {
   );
 
   constructor() {
-    const { changes } = this.#session.state;
-    changes.subscribe(() => untracked(() => this.#snapshot.set(this.#takeSnapshot())));
+    this.#session.updates.subscribe(() =>
+      untracked(() => this.#snapshot.set(this.#takeSnapshot())),
+    );
   }
 
   /** `credentials` go to the backend as they are. Rejects with an `AuthError`. */
-  login(credentials: object): Promise<void> {
-    return this.#session.login(credentials);
+  login(credentials: object, options?: LoginOptions): Promise<void> {
+    return this.#session.login(credentials, options);
+  }
+
+  /** Whether the user has any of these roles. It reads a signal, so a template keeps up. */
+  hasRole(...roles: string[]): boolean {
+    return this.roles().some((role) => roles.includes(role));
+  }
+
+  /** Loads the user again, for all tabs. Needs `withUser`. */
+  reloadUser(): Promise<void> {
+    return this.#session.reloadUser();
   }
 
   /** Signs out at once, in every tab. Resolves when the server was told or could not be. */
@@ -83,7 +105,12 @@ export class AuthService<AppClaims extends object = Claims> {
     return (await this.#session.fresh())?.record.accessToken ?? null;
   }
 
-  /** Begins a session with tokens that came another way: sign-up, a second factor, a link. */
+  /** Gives the present session re-issued tokens. It keeps its refresh token if none is given. */
+  updateTokens(tokens: AuthTokens): Promise<void> {
+    return this.#session.updateTokens(tokens);
+  }
+
+  /** Begins a new session with tokens that came another way. */
   setTokens(tokens: AuthTokens): Promise<void> {
     return this.#session.setTokens(tokens);
   }
@@ -99,7 +126,9 @@ export class AuthService<AppClaims extends object = Claims> {
   }
 
   #takeSnapshot(): Snapshot {
-    const { status, active, signOutReason: reason } = this.#session.state;
-    return { status, active: status === 'signed-in' ? active : undefined, reason };
+    const { state } = this.#session;
+    const { status, signOutReason: reason } = state;
+    const active = status === 'signed-in' ? state.active : undefined;
+    return { status, active, profile: active && this.#session.profileOf(active), reason };
   }
 }

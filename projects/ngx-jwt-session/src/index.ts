@@ -27,3 +27,7 @@ export {
   AUTH_STORAGE,
 } from './runtime/injection-tokens';
 export type { AuthOptions } from './runtime/injection-tokens';
+export type { LoginOptions } from './core/flows/login';
+export type { UserStatus } from './core/hooks';
+export { withUser, type UserOptions } from './features/user/with-user';
+export { authFetch } from './fetch/auth-fetch';

@@ -2,7 +2,7 @@ import { badConfig } from '../core/auth-error';
 import type { AuthBackend, AuthRequest, AuthTokens } from '../core/backend';
 import { dig, isObject } from '../core/unknown-data';
 import { isRefused } from './graphql-refusals';
-import { restBackend, usualTokens } from './rest-backend';
+import { bestOf, restBackend, usualTokens } from './rest-backend';
 
 /** The text of an operation, or what `gql` makes of it. */
 export type GraphqlDocument =
@@ -42,7 +42,7 @@ export function graphqlBackend(options: GraphqlBackendOptions): AuthBackend {
     login: builder('login', login),
     refresh: builder('refresh', refresh),
     logout: builder('logout', logout),
-    readTokens: ({ body }) => findTokens(dig(body, 'data')),
+    readTokens: ({ body }) => bestOf(findTokens(dig(body, 'data'))),
     isRefused,
     ...overrides,
   });
@@ -75,7 +75,6 @@ function textOf(document: GraphqlDocument): string {
 }
 
 /** At any depth, so that lists, payload types and namespaces need no configuration. */
-function findTokens(data: unknown): Partial<AuthTokens> | undefined {
-  if (!isObject(data)) return undefined;
-  return usualTokens(data) ?? Object.values(data).map(findTokens).find(Boolean);
+function findTokens(data: unknown): Partial<AuthTokens>[] {
+  return isObject(data) ? [usualTokens(data), ...Object.values(data).flatMap(findTokens)] : [];
 }

@@ -1,3 +1,4 @@
+export { cookieSession, type CookieSessionOptions } from './cookie-session';
 export { graphqlBackend } from './graphql-backend';
 export type { GraphqlBackendOptions, GraphqlCall, GraphqlDocument } from './graphql-backend';
 export { hasura } from './hasura';

@@ -130,7 +130,8 @@ describe('restBackend', () => {
     const tab = await signedInTab({ features: [withDebugLogging((line) => told.push(line))] });
     const echo = ({ body }) => ({ status: 500, body: { detail: `Bad: ${JSON.stringify(body)}` } });
     server.script('/api/login', echo, { body: { refresh_token: 'refresh-9', id: testToken({}) } });
-    server.script('/api/refresh', echo);
+    // The second login has only a refresh token, so a refresh follows it.
+    server.script('/api/refresh', echo, echo);
     const errors = [
       await failure(tab.login()),
       await failure(tab.login()),

@@ -33,7 +33,7 @@ export function restBackend(overrides: Partial<AuthBackend> = {}): AuthBackend {
     readTokens: ({ body }) =>
       typeof body === 'string' && BARE_JWT.test(body)
         ? { accessToken: body }
-        : (usualTokens(body) ?? usualTokens(dig(body, 'data'))),
+        : bestOf([body, dig(body, 'data')].map(usualTokens)),
     headers: ({ accessToken }) => ({ Authorization: `Bearer ${accessToken}` }),
     isRejected: ({ status }) => status === 401,
     isRefused: (reply) => [400, 401, 403, 422].includes(reply.status) && !isHtml(reply),
@@ -57,24 +57,29 @@ export function restBackend(overrides: Partial<AuthBackend> = {}): AuthBackend {
   };
 }
 
+/** The first with an access token. Failing that, a refresh token is enough to get one. */
+export function bestOf(found: Partial<AuthTokens>[]): Partial<AuthTokens> | undefined {
+  return found.find((each) => each.accessToken) ?? found.find((each) => each.refreshToken);
+}
+
 /** These claims hold one role as a string, which may have a space in it, and several as a list. */
 function asList(claim: unknown): unknown[] | undefined {
   return claim ? [claim].flat() : undefined;
 }
 
 /** Reads the usual spellings, in camel or snake case. The more specific name wins. */
-export function usualTokens(body: unknown): Partial<AuthTokens> | undefined {
+export function usualTokens(body: unknown): Partial<AuthTokens> {
   const fields = Object.entries(isObject(body) ? body : {});
   const byName = new Map(
     fields.map(([key, value]) => [key.replace(/_/g, '').toLowerCase(), value]),
   );
   const find = (...names: string[]): unknown =>
     names.map((name) => byName.get(name)).find((value) => value && !isObject(value));
-  const accessToken = find(...ACCESS_TOKEN_NAMES);
-  if (typeof accessToken !== 'string') return undefined;
+  const text = (value: unknown): string | undefined =>
+    typeof value === 'string' ? value : undefined;
   return {
-    accessToken,
-    refreshToken: find('refreshtoken', 'refresh') as string | undefined,
+    accessToken: text(find(...ACCESS_TOKEN_NAMES)),
+    refreshToken: text(find('refreshtoken', 'refresh')),
     expiresInMs: Number(find('expiresin', 'accesstokenexpiresin')) * 1000,
     refreshExpiresInMs: Number(find('refreshexpiresin', 'refreshtokenexpiresin')) * 1000,
   };

@@ -6,15 +6,21 @@ import { claimsOf } from './tokens/claims';
 /** A token that is about to expire would be dead by the time it reached the server. */
 const LONGEST_TIME_IN_TRANSIT_MS = 1000;
 
+/** What a request for the API gets. */
+export interface Authorization {
+  readonly headers: readonly (readonly [name: string, value: string])[];
+  /** The browser is to attach its cookies, also for another origin. */
+  readonly withCredentials?: boolean;
+}
+
 /** A live record with everything worked out that a request needs. Times are in order of life. */
-export interface ActiveSession {
+export interface ActiveSession extends Authorization {
   /** What ties pending work to this session. It stays the same through refreshes. */
   readonly id: string;
   readonly record: SessionRecord;
   readonly claims: Claims | null;
   /** False while the access token has yet to be fetched, as after a reload with a cookie. */
   readonly canAuthorize: boolean;
-  readonly headers: readonly (readonly [name: string, value: string])[];
   /** The header that holds the access token. A caller who sets it is left alone. */
   readonly tokenHeader: string;
   /** Before this the device's clock must have been set back, and no deadline can be trusted. */
@@ -60,7 +66,16 @@ export function isFresh(active: ActiveSession, now: number): boolean {
   return now < active.staleAt && now >= active.validFrom;
 }
 
-/** False also where either user is unknown, as with opaque tokens. */
-export function isSameUser(a: ActiveSession, b: ActiveSession): boolean {
-  return a.id === b.id || (!!a.record.user && a.record.user === b.record.user);
+/** `isWrite` goes by the HTTP method, so it is true of a GraphQL query too. */
+export function authorizationOf(
+  env: Environment,
+  active: ActiveSession,
+  isWrite: boolean,
+): Authorization {
+  return env.credentials.authorize?.(env, isWrite) ?? active;
+}
+
+/** Without a refresh to be had, to call a token rejected is to end its session. */
+export function canRefresh({ clock }: Environment, active: ActiveSession | undefined): boolean {
+  return !!active && clock.now() < active.renewableUntil;
 }

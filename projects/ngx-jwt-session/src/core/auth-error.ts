@@ -15,6 +15,11 @@ export type AuthErrorCode =
  */
 export class AuthError extends Error {
   override readonly name = 'AuthError';
+  /**
+   * What the backend's `readChallenge` found in a login's reply, such as the ticket for a second
+   * factor. It is not blanked out, and not enumerable, so that no logger prints it.
+   */
+  declare readonly challenge?: unknown;
 
   constructor(
     readonly code: AuthErrorCode,

@@ -54,6 +54,8 @@ export interface AuthBackend {
   userId(claims: Claims): unknown;
   /** When a token expires, in epoch milliseconds by the server's clock. */
   expiry(claims: Claims): unknown;
+  /** Finds a request for a further step, such as a one-time code, in a login reply of any status. */
+  readChallenge?(reply: AuthReply): unknown;
   /** Finds tokens that the server attaches to ordinary API replies. */
   readAttachedTokens?(reply: AuthReply): {
     readonly accessToken?: string | null;

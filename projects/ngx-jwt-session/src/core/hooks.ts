@@ -1,9 +1,12 @@
+import type { ActiveSession } from './active-session';
+import type { AuthReply } from './backend';
 import type { AuthEvent } from './state-machine';
+import type { SessionRecord } from './tabs/record';
 
 /**
- * What a feature can add to the session. A feature is a plain object with any of these, and the
- * session calls every feature that has the hook, so their order does not matter. A feature acts
- * through the session's methods, and never writes to its fields.
+ * What a feature can add to the session. A feature is a plain object with any of these, and no two
+ * features depend on their order. A feature acts through the session's methods, and never writes
+ * to its fields.
  */
 export interface SessionHooks {
   /** Runs before each use of the token, and may log out. It is on every request's path. */
@@ -11,4 +14,39 @@ export interface SessionHooks {
   /** The state or the record has changed. The app has not heard of it yet. */
   onChange?(): void;
   onEvent?(event: AuthEvent): void;
+  /** A login in this tab is about to begin the session of `record`. */
+  onLogin?(record: SessionRecord, reply: AuthReply | undefined): void;
+  /** The storage holds no session. The status stays `restoring` until this has looked elsewhere. */
+  findSession?(): Promise<unknown> | undefined;
+  /** `login()` and the guards wait for this. It never rejects. */
+  whenReady?(): Promise<unknown> | undefined;
+  /** Who the user is, as far as the feature knows better than the token's claims. */
+  profileOf?(active: ActiveSession): Partial<Profile> | undefined;
+  /** Loads the user anew. */
+  reloadUser?(): Promise<void> | undefined;
+  /**
+   * The API has rejected a token that cannot be refreshed. That would end the session, unless this
+   * returns a promise. The feature then decides, and has done so when the promise resolves.
+   */
+  verifyRejection?(): Promise<unknown> | undefined;
+}
+
+/** `none` also where no feature loads a user. */
+export type UserStatus = 'none' | 'loading' | 'loaded' | 'failed';
+
+export interface Profile {
+  /** As JSON, so that ids of any type can be compared. */
+  readonly userId?: string;
+  readonly roles: readonly string[];
+  readonly user?: unknown;
+  readonly userStatus?: UserStatus;
+}
+
+/** A request that a feature makes to learn who is signed in. The app's own code may build it. */
+export interface Probe {
+  /** Credentials to send it with, in place of the session's. It is then never replayed. */
+  readonly sendAs?: ActiveSession;
+  /** Hears that the request has come by, and then of each reply. */
+  onSend(): void;
+  onReply(reply: AuthReply, isRejectedForGood: boolean): void;
 }

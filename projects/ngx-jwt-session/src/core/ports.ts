@@ -1,6 +1,7 @@
 import type { Observable } from 'rxjs';
 import type { AuthBackend, AuthReply, AuthRequest } from './backend';
 import type { Credentials } from './credentials/credentials';
+import type { SessionHooks } from './hooks';
 
 /** A place for the session's record, shaped like `localStorage`. Each method may be async. */
 export interface AuthStorage {
@@ -59,6 +60,15 @@ export interface ShapedReply extends AuthReply {
 /** Sends a request. Emits one reply, also for an HTTP error. */
 export type Transport = (call: ServerCall) => Observable<ShapedReply>;
 
+/** The cookies that scripts can read. On a server, those of the request that it renders for. */
+export interface Cookies {
+  get(name: string): string | undefined;
+  /** Sets a cookie that lasts until the browser closes. */
+  setUntilClose?(name: string): void;
+  /** Set on a server, where no browser attaches them: the `Cookie` header to pass on. */
+  readonly header?: string;
+}
+
 /** Everything that the session core knows of the world. */
 export interface Environment {
   readonly backend: AuthBackend;
@@ -71,8 +81,9 @@ export interface Environment {
   readonly transport: Transport;
   readonly clock: Clock;
   readonly tabs: Tabs;
-  /** The value of a cookie that scripts can read. */
-  readonly readCookie?: (name: string) => string | undefined;
+  readonly cookies: Cookies;
+  /** Those of the app's features. They are all there before the session starts. */
+  readonly hooks: SessionHooks[];
   /** Never given a token, a password or a body. */
   readonly log?: (line: string) => void;
 }

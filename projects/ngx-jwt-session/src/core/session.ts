@@ -1,14 +1,14 @@
-import type { Subscription } from 'rxjs';
-import { isFresh, type ActiveSession } from './active-session';
+import { Subject, type Subscription } from 'rxjs';
+import { canRefresh, isFresh, type ActiveSession } from './active-session';
 import { AuthError, badConfig, ignore, sessionGone } from './auth-error';
 import type { AuthTokens } from './backend';
-import { Logins } from './flows/login';
+import { Logins, requestLogin, type LoginOptions, type Obtain } from './flows/login';
 import { Refresher } from './flows/refresh';
-import { requestTokens } from './flows/server-calls';
-import type { SessionHooks } from './hooks';
+import { hasOutlivedBrowser } from './flows/remember-me';
+import type { Probe, Profile, SessionHooks } from './hooks';
 import type { Environment, TabSignal } from './ports';
 import { StateMachine } from './state-machine';
-import type { LogoutReason } from './tabs/record';
+import { tokensOf, type LogoutReason } from './tabs/record';
 import { givenTokens } from './tokens/records-from-tokens';
 
 /**
@@ -20,11 +20,14 @@ export class Session {
   readonly logins: Logins;
   /** Resolves when the status leaves `restoring`. */
   readonly restored: Promise<void>;
-  hooks: readonly SessionHooks[] = [];
+  /** Emits when the state or the user's profile has changed, and every feature knows of it. */
+  readonly updates = new Subject<void>();
+  /** Set while the requests that are being made are a feature's probe. */
+  probe?: Probe;
 
   /** That of the live session. */
   #refresher!: Refresher;
-  /** Set until the storage has been read once. */
+  /** Set for as long as the state is `loading` or `discarding`. */
   #loading?: Promise<void>;
   #cancelEndTimer?: () => void;
   #signals?: Subscription;
@@ -41,12 +44,13 @@ export class Session {
     });
   }
 
-  start(hooks: readonly SessionHooks[] = []): void {
+  start(): void {
     const { env, state } = this;
-    this.hooks = hooks;
+    const { hooks } = env;
     state.changes.subscribe(() => {
       hooks.forEach((feature) => feature.onChange?.());
       this.#watchEnd();
+      this.updates.next();
     });
     state.events.subscribe((event) => hooks.forEach((feature) => feature.onEvent?.(event)));
     this.#signals = env.tabs.signals.subscribe((signal) => this.#react(signal));
@@ -54,10 +58,16 @@ export class Session {
 
     let loaded: () => void;
     this.#loading = new Promise((resolve) => (loaded = resolve));
-    void state.shared.sync(() => {
+    const finishLoading = (): void => {
       this.#loading = undefined;
       loaded();
       this.#finishRestoring();
+    };
+    void state.shared.sync(() => {
+      const isSearchDue = state.name === 'loading';
+      const search = isSearchDue ? this.#ask((feature) => feature.findSession?.()) : undefined;
+      if (search) void search.then(finishLoading, finishLoading);
+      else finishLoading();
     });
   }
 
@@ -72,7 +82,7 @@ export class Session {
   /** Gives the features their chance to end the session before it is used. Returns the time. */
   checkBeforeUse(): number {
     const now = this.env.clock.now();
-    for (const feature of this.hooks) feature.beforeUse?.(now);
+    for (const feature of this.env.hooks) feature.beforeUse?.(now);
     return now;
   }
 
@@ -91,9 +101,18 @@ export class Session {
     return active;
   }
 
-  /** The session `id` with a token that can be sent, and that is not the `rejected` one. */
+  /**
+   * The session `id` with a token that can be sent. That is another than the `rejected` one, unless
+   * there is no other to be had and a feature has found nothing wrong with it.
+   */
   async acquire(id: string, rejected?: ActiveSession): Promise<ActiveSession> {
     const usable = this.usable();
+    const isIrreplaceable = usable && usable === rejected && !canRefresh(this.env, usable);
+    const verifying = isIrreplaceable && this.#ask((feature) => feature.verifyRejection?.());
+    if (verifying) {
+      await verifying;
+      if (this.usable() === rejected) return rejected;
+    }
     for (let wasRefreshed = false; ; wasRefreshed = true) {
       const { active, shared } = this.state;
       if (active?.id !== id || shared.isClosed) throw sessionGone(active);
@@ -114,6 +133,34 @@ export class Session {
     });
   }
 
+  /** Resolves when the features have what they need for this session, such as its user. */
+  async ready(): Promise<void> {
+    await Promise.all(this.env.hooks.map((feature) => feature.whenReady?.()));
+  }
+
+  profileOf(active: ActiveSession): Profile {
+    const { user: userId, roles = [] } = active.record;
+    return { userId, roles, ...this.#ask((feature) => feature.profileOf?.(active)) };
+  }
+
+  /** False also where either user is unknown, as with opaque tokens. */
+  isSameUser(a: ActiveSession, b: ActiveSession): boolean {
+    const { userId } = this.profileOf(a);
+    return a.id === b.id || (!!userId && userId === this.profileOf(b).userId);
+  }
+
+  async reloadUser(): Promise<void> {
+    const loading = this.#ask((feature) => feature.reloadUser?.());
+    if (!loading) throw badConfig('reloadUser() needs withUser({ url }) or withUser({ load })');
+    return loading;
+  }
+
+  /** Makes the requests from now on those of `probe`, until the returned function is called. */
+  beginProbe(probe: Probe): () => void {
+    this.probe = probe;
+    return () => this.probe === probe && (this.probe = undefined);
+  }
+
   /** Starts a refresh that nobody waits for. */
   refreshBehind(): void {
     if (this.state.active) this.#refresher.refresh(this.state.active).catch(ignore);
@@ -131,31 +178,61 @@ export class Session {
     await this.acquire(active.id, active);
   }
 
-  login(credentials: object): Promise<void> {
-    this.logins.overtake();
-    return this.logins.begin(() => requestTokens(this.env, 'login', credentials), this.#loading);
+  login(credentials: object, { url, persist }: LoginOptions = {}): Promise<void> {
+    return this.#begin(() => requestLogin(this.env, credentials, url), persist);
   }
 
   async setTokens(tokens: AuthTokens): Promise<void> {
     const issued = givenTokens(this.env, tokens);
-    this.logins.overtake();
-    return this.logins.begin(async () => issued, this.#loading);
+    return this.#begin(async () => issued);
+  }
+
+  async updateTokens(tokens: AuthTokens): Promise<void> {
+    const issued = givenTokens(this.env, tokens);
+    const { state } = this;
+    if (state.status === 'restoring') await this.restored;
+    const before = state.active;
+    if (before) await this.#refresher.update(before, issued);
+    // Tokens of another user have begun a session of their own.
+    const hasLanded =
+      tokensOf(state.active?.record ?? {}).accessToken === issued.tokens.accessToken;
+    if (!before || !state.active || !hasLanded) throw sessionGone(state.active);
+    await this.ready();
   }
 
   /** Ends the session in every tab at once, then tells the server. Never rejects. */
   async logout(reason: LogoutReason = 'logout'): Promise<void> {
     this.logins.overtake();
-    if (this.#loading && !this.state.shared.current) {
+    if (this.#loading && !this.state.active) {
       this.state.discard();
       await this.#loading;
     }
     return this.env.credentials.logout(this, reason);
   }
 
+  async #begin(obtain: Obtain, persist?: boolean): Promise<void> {
+    this.logins.overtake();
+    await this.logins.begin(obtain, persist, this.#loading);
+    await this.ready();
+  }
+
+  /** The first answer that a feature gives. */
+  #ask<T>(question: (feature: SessionHooks) => T | undefined): T | undefined {
+    return this.env.hooks.reduce<T | undefined>(
+      (answer, each) => answer ?? question(each),
+      undefined,
+    );
+  }
+
   #finishRestoring(): void {
     const { env, state } = this;
+    const isForgotten = state.active && hasOutlivedBrowser(env, state.active.record);
+    if (isForgotten) {
+      state.discard();
+      void env.credentials.logout(this, 'logout');
+    }
     state.finishLoading();
-    env.credentials.catchUpWithServer?.(this);
+    if (!isForgotten) env.credentials.catchUpWithServer?.(this);
     const { active } = state;
     const confirm = (): void => state.confirm();
     if (!active || (active.canAuthorize && env.clock.now() < active.endsAt)) confirm();

@@ -14,9 +14,9 @@ export type AuthEvent =
 
 /** Each state of a tab, with the status that the app sees in it. */
 const STATUS_IN = {
-  /** The storage has not answered yet. */
+  /** The storage has not answered yet, or a feature is asking the server for a session. */
   loading: 'restoring',
-  /** The same, but the app has logged out. Whatever the storage holds will not be shown. */
+  /** Whatever the storage holds is about to be logged out, and so is not shown. */
   discarding: 'signed-out',
   /** There is a stored session. If it has no token to send, it is refreshed before it is shown. */
   confirming: 'restoring',
@@ -43,6 +43,7 @@ export interface Step {
  * loading      confirming   (a record)      the storage holds a session
  * loading      signed-out   finishLoading   it holds none
  * loading      discarding   discard         logout() comes before the storage has answered
+ * confirming   discarding   discard         the stored session was to end with the browser
  * discarding   signed-out   finishLoading
  * confirming   signed-in    confirm         it has a token, or its refresh is merely unavailable
  * any          signed-in    signIn          a login
@@ -89,6 +90,7 @@ export class StateMachine {
   }
 
   discard(): void {
+    this.active = undefined;
     this.#enter('discarding');
   }
 

@@ -1,6 +1,6 @@
 import { ApolloLink, type ApolloClient } from '@apollo/client';
 import { map } from 'rxjs';
-import { isSameUser, type ActiveSession } from '../core/active-session';
+import type { ActiveSession } from '../core/active-session';
 import { sessionGone } from '../core/auth-error';
 import type { Owner } from '../core/flows/send';
 import type { Session } from '../core/session';
@@ -61,7 +61,7 @@ export class Origins {
   #guessOwner(operation: ApolloLink.Operation): Owner {
     const earliest = this.#earliestUser;
     const { active } = this.#session.state;
-    const hasUserChanged = earliest && active && !isSameUser(earliest, active);
+    const hasUserChanged = earliest && active && !this.#session.isSameUser(earliest, active);
     const mayHaveBeenHeld = firstLinkOf(operation.client.link) !== this.#ownLink;
     return hasUserChanged && mayHaveBeenHeld && isMutation(operation) ? earliest.id : undefined;
   }

@@ -1,7 +1,7 @@
 import type { ApolloLink } from '@apollo/client';
 import { getMainDefinition } from '@apollo/client/utilities';
 import { errorsOf, isRejection, mayBeRejection } from '../backends/graphql-errors';
-import type { ActiveSession } from '../core/active-session';
+import { canRefresh, type ActiveSession } from '../core/active-session';
 import type { AuthBackend, AuthReply } from '../core/backend';
 import { isRejectedReply } from '../core/flows/kinds-of-reply';
 import type { Verdict } from '../core/flows/send';
@@ -10,11 +10,6 @@ import { dig } from '../core/unknown-data';
 
 export function isMutation({ operationType }: ApolloLink.Operation): boolean {
   return (operationType as string) === 'mutation';
-}
-
-/** Without a refresh to be had, to call a token rejected is to end its session. */
-export function canRefresh({ clock }: Environment, sent: ActiveSession | undefined): boolean {
-  return !!sent && clock.now() < sent.renewableUntil;
 }
 
 /** `sent` holds the credentials that the operation went out with, if any. */

@@ -5,11 +5,13 @@ import { inject } from '@angular/core';
 import { catchError, concat, concatMap, filter, of, throwError, type Observable } from 'rxjs';
 import type { ActiveSession } from '../core/active-session';
 import type { AuthError } from '../core/auth-error';
-import type { AuthBackend, AuthReply } from '../core/backend';
+import type { AuthReply } from '../core/backend';
 import { isRejectedReply } from '../core/flows/kinds-of-reply';
 import type { Delivery, Exchange, Verdict } from '../core/flows/send';
+import type { Environment } from '../core/ports';
 import {
   bodyOf,
+  isReadMethod,
   isResponse,
   LARGEST_REJECTION,
   needsBody,
@@ -25,17 +27,17 @@ import type { HttpEvents } from '../platform/http/replies';
 export abstract class HttpExchange implements Exchange<HttpEvent<unknown>> {
   readonly timeoutMs?: number;
   protected readonly request: HttpRequest<unknown>;
-  readonly #backend: AuthBackend;
+  protected readonly env: Environment;
   readonly #next: HttpHandlerFn;
   readonly #xsrf?: HttpXsrfTokenExtractor | null;
   /** The XSRF token that Angular has put on the request, if it has. */
   readonly #firstXsrfToken?: string | null;
   #blobText?: string;
 
-  constructor(backend: AuthBackend, request: HttpRequest<unknown>, next: HttpHandlerFn) {
+  constructor(env: Environment, request: HttpRequest<unknown>, next: HttpHandlerFn) {
     this.timeoutMs = request.timeout;
     this.request = request;
-    this.#backend = backend;
+    this.env = env;
     this.#next = next;
     if (!this.isRead()) {
       this.#xsrf = inject(HttpXsrfTokenExtractor, { optional: true });
@@ -50,8 +52,7 @@ export abstract class HttpExchange implements Exchange<HttpEvent<unknown>> {
   ): HttpRequest<unknown>;
 
   isRead(): boolean {
-    const { method } = this.request;
-    return method === 'GET' || method === 'HEAD' || method === 'QUERY';
+    return isReadMethod(this.request.method);
   }
 
   dispatch(active: ActiveSession | undefined, delivery: Delivery, waitedMs?: number): HttpEvents {
@@ -70,7 +71,7 @@ export abstract class HttpExchange implements Exchange<HttpEvent<unknown>> {
 
   judge(outcome: unknown): Verdict {
     const reply = this.replyOf(outcome);
-    return reply && isRejectedReply(this.#backend, reply) ? 'rejected' : 'accepted';
+    return reply && isRejectedReply(this.env.backend, reply) ? 'rejected' : 'accepted';
   }
 
   /** The backend gets a parsed body, whichever `responseType` the caller asked for. */
@@ -102,7 +103,7 @@ export abstract class HttpExchange implements Exchange<HttpEvent<unknown>> {
       const blob = reply?.body;
       return blob instanceof Blob &&
         blob.size <= LARGEST_REJECTION &&
-        needsBody(this.#backend, reply!)
+        needsBody(this.env.backend, reply!)
         ? blob.text().then((text) => (this.#blobText = text))
         : undefined;
     };

@@ -8,14 +8,12 @@ import type {
 } from '@angular/common/http';
 import { inject, Injectable, Injector, runInInjectionContext } from '@angular/core';
 import type { Observable } from 'rxjs';
-import type { ActiveSession } from '../core/active-session';
-import { currentOwner, send, sendOn, type Delivery } from '../core/flows/send';
-import { copyOf, LINK_HEADERS, SKIP_AUTH } from '../platform/http/context';
+import { currentOwner, send } from '../core/flows/send';
+import { ADDED_BY_LINK, SKIP_AUTH } from '../platform/http/context';
 import { RUN_LAST } from '../platform/http/last-interceptor';
 import type { HttpEvents } from '../platform/http/replies';
 import { RUNTIME, type Runtime } from '../runtime/runtime';
-import { HttpExchange } from './http-exchange';
-import { ReplayExchange } from './replay-exchange';
+import { AppRequest } from './app-request';
 
 /**
  * Adds a fresh token to requests for the `apiUrls`, and replays one that the server rejects. List
@@ -47,45 +45,22 @@ function intercept(
   next: HttpHandlerFn,
 ): HttpEvents {
   const { session } = runtime;
-  const isApi = runtime.isApiUrl(request.url);
-  if (!isApi) session.env.log?.(`no token for ${request.url.split(/[?#]/)[0]}: not in apiUrls`);
-  if (request.context.has(LINK_HEADERS)) return next(checkedForLink(request, isApi));
-  // A JSONP request is a script tag, which cannot have headers.
-  const owner = isApi && request.method !== 'JSONP' && currentOwner(session);
-  if (!owner) return next(request);
-  return send(session, owner, new AppRequest(session.env.backend, request, next));
+  const { url, context, method } = request;
+  const isApi = runtime.isApiUrl(url);
+  if (!isApi) session.env.log?.(`no token for ${url.split(/[?#]/)[0]}: not in apiUrls`);
+  if (context.has(ADDED_BY_LINK)) return next(checkedForLink(request, isApi));
+  // This interceptor may be registered twice. JSONP is a script tag, which cannot have headers.
+  const owner = isApi && !context.has(RUN_LAST) && method !== 'JSONP' && currentOwner(session);
+  return owner ? send(session, owner, new AppRequest(session.env, request, next)) : next(request);
 }
 
 /** The link cannot see the URL that the next link posts to. Here it is known. */
 function checkedForLink(request: HttpRequest<unknown>, isApi: boolean): HttpRequest<unknown> {
-  const names = request.context.get(LINK_HEADERS);
-  if (!names.length) return request;
-  const headers = isApi
-    ? undefined
-    : names.reduce((all, name) => all.delete(name), request.headers);
-  return request.clone({ headers, transferCache: false });
-}
-
-/** A request as the app made it, which has yet to get its token. */
-class AppRequest extends HttpExchange {
-  /** The header is also there if this interceptor is registered twice. */
-  isLeftAlone(active: ActiveSession): boolean {
-    return this.request.headers.has(active.tokenHeader);
-  }
-
-  protected authorize(active: ActiveSession | undefined, delivery: Delivery): HttpRequest<unknown> {
-    const { request } = this;
-    if (!active && !delivery.excuse) return request;
-    const { backend } = delivery.session.env;
-    const context = copyOf(request.context).set(RUN_LAST, (final, next) =>
-      sendOn(delivery, new ReplayExchange(backend, final, next, active)),
-    );
-    if (!active) return request.clone({ context });
-    let { headers } = request;
-    for (const [name, value] of active.headers) {
-      if (!request.headers.has(name)) headers = headers.set(name, value);
-    }
-    // Angular keeps a reply out of the transfer cache only for the header names that it knows.
-    return request.clone({ headers, context, transferCache: false });
-  }
+  const added = request.context.get(ADDED_BY_LINK);
+  if (!added.headers.length && !added.withCredentials) return request;
+  if (isApi) return request.clone({ transferCache: false });
+  return request.clone({
+    headers: added.headers.reduce((all, [name]) => all.delete(name), request.headers),
+    withCredentials: request.withCredentials && !added.withCredentials,
+  });
 }

@@ -1,6 +1,6 @@
 import type { HttpHandlerFn, HttpRequest } from '@angular/common/http';
-import type { ActiveSession } from '../core/active-session';
-import type { AuthBackend } from '../core/backend';
+import { authorizationOf, type ActiveSession, type Authorization } from '../core/active-session';
+import type { Environment } from '../core/ports';
 import { HttpExchange, replaceInHeaders } from './http-exchange';
 
 /**
@@ -8,31 +8,36 @@ import { HttpExchange, replaceInHeaders } from './http-exchange';
  * only the credentials, so those interceptors see one request and one reply.
  */
 export class ReplayExchange extends HttpExchange {
-  /** The credentials that are on `request`. */
   readonly #first?: ActiveSession;
+  readonly #added?: Authorization;
 
+  /** `first` is the session that `request` was authorized with, and `added` is what it got. */
   constructor(
-    backend: AuthBackend,
+    env: Environment,
     request: HttpRequest<unknown>,
     next: HttpHandlerFn,
     first: ActiveSession | undefined,
+    added: Authorization | undefined,
   ) {
-    super(backend, request, next);
+    super(env, request, next);
     this.#first = first;
+    this.#added = added;
   }
 
   protected authorize(active: ActiveSession | undefined): HttpRequest<unknown> {
-    const first = this.#first;
     let { request } = this;
-    if (!active || !first || active === first) return request;
-    const firstHeaders = new Map(first.headers);
-    for (const [name, value] of active.headers) {
+    const current = active && authorizationOf(this.env, active, !this.isRead());
+    if (!current || current === this.#added) return request;
+    const added = new Map(this.#added?.headers);
+    for (const [name, value] of current.headers) {
       // The app's interceptors may have removed a header, or given it a value of their own.
-      if (request.headers.get(name) === firstHeaders.get(name)) {
-        request = request.clone({ setHeaders: { [name]: value } });
-      }
+      const isStillOurs = request.headers.get(name) === added.get(name);
+      // A CSRF cookie may have come only with the refresh. Its header goes where the cookies go.
+      const isNew =
+        current.withCredentials && request.withCredentials && !request.headers.has(name);
+      if (isStillOurs || isNew) request = request.clone({ setHeaders: { [name]: value } });
     }
     // They may also have changed the scheme, or copied the token to another header.
-    return replaceInHeaders(request, first.record.accessToken, active.record.accessToken);
+    return replaceInHeaders(request, this.#first?.record.accessToken, active.record.accessToken);
   }
 }

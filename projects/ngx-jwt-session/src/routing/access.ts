@@ -22,9 +22,12 @@ export function detourFrom(
     login.queryParams = { ...login.queryParams, returnUrl: page };
     return login;
   }
+  const { roles, userStatus } = session.profileOf(active);
+  // The roles may be yet to come. The page is looked at again when they have.
+  if (userStatus === 'loading') return undefined;
   const isAllowed = pathFromRoot.every((route) => {
     const wanted = [(route?.data?.['roles'] as string[] | string | undefined) ?? []].flat();
-    return !wanted.length || wanted.some((role) => active.record.roles?.includes(role));
+    return !wanted.length || wanted.some((role) => roles.includes(role));
   });
   return isAllowed ? undefined : router.parseUrl(forbiddenRoute);
 }

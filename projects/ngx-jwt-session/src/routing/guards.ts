@@ -74,8 +74,14 @@ async function guard(
     : route.pathFromRoot.map(({ routeConfig }) => routeConfig);
   audiences.set(configs.at(-1) ?? {}, audience);
 
-  // If the refresh is merely unavailable, the user goes on: the server stays the authority.
-  await (audience === 'users' ? runtime.session.fresh().catch(ignore) : runtime.session.settled());
+  const { session } = runtime;
+  if (audience === 'guests') {
+    await session.settled();
+  } else {
+    // If the refresh is merely unavailable, the user goes on: the server stays the authority.
+    await session.fresh().catch(ignore);
+    await session.ready();
+  }
   const detour = detourFrom(runtime, router, audience, configs, page);
   if (!detour) return true;
   const target = pathOf(String(detour));

@@ -1,7 +1,7 @@
 import { inject, Injectable, NgZone } from '@angular/core';
 import { EventType, NavigationCancellationCode, Router, RouteReuseStrategy } from '@angular/router';
 import type { ActivatedRouteSnapshot, Event, Route } from '@angular/router';
-import { isSameUser, type ActiveSession } from '../core/active-session';
+import type { ActiveSession } from '../core/active-session';
 import { ignore } from '../core/auth-error';
 import { RUNTIME } from '../runtime/runtime';
 import { detourFrom, type Audience } from './access';
@@ -26,12 +26,13 @@ export class PageWatch {
   #tries = 0;
 
   constructor() {
-    const { state } = this.#runtime.session;
-    state.changes.subscribe(() => this.#reviewSoon());
+    const { session } = this.#runtime;
+    const { state } = session;
+    session.updates.subscribe(() => this.#reviewSoon());
     keepStoredPagesPrivate(
       inject(RouteReuseStrategy),
       () => this.#viewer,
-      (viewer) => !!state.active && isSameUser(viewer, state.active),
+      (viewer) => !!state.active && session.isSameUser(viewer, state.active),
     );
     this.#router.events.subscribe((event) => {
       if (!isAtRest(event)) return;
@@ -66,7 +67,8 @@ export class PageWatch {
       })
       .find(Boolean);
     const isPrivate = shown.some((route) => audienceOf(route) === 'users');
-    const isAnothersPage = isPrivate && this.#viewer && active && !isSameUser(this.#viewer, active);
+    const isAnothersPage =
+      isPrivate && this.#viewer && active && !session.isSameUser(this.#viewer, active);
     if (destroyed.aborted || (!detour && !isAnothersPage)) {
       this.#viewer = isPrivate ? active : undefined;
       this.#tries = 0;

@@ -5,11 +5,11 @@ import { dig } from '../core/unknown-data';
 import type { AuthStorageChoice } from '../platform/storage';
 import type { AuthOptions } from './injection-tokens';
 
-type Rule = readonly [test: (value: unknown) => unknown, mend: string];
+export type Rule = readonly [test: (value: unknown) => unknown, mend: string];
 
 const isText = (value: unknown): value is string => typeof value === 'string' && !!value.trim();
 
-function isUrl(value: unknown): boolean {
+export function isUrl(value: unknown): boolean {
   try {
     // Takes `localhost:3000` for a scheme, and so turns it down.
     return isText(value) && !!new URL(value, 'http://host').host && !value.includes('*');
@@ -18,7 +18,6 @@ function isUrl(value: unknown): boolean {
   }
 }
 
-const URL_RULE: Rule = [isUrl, "a URL like '/api/login'"];
 const ROUTE: Rule = [(value) => isText(value) && /^\/(?!\/)/.test(value), "a route like '/login'"];
 export const DURATION: Rule = [
   (value) => Number.isFinite(value) && (value as number) >= 0,
@@ -29,7 +28,7 @@ export const POSITIVE_DURATION: Rule = [
   'a number of milliseconds above 0',
 ];
 
-/** Checks each given option, and the `required` one in any case. */
+/** Checks each given option, and the `required` one in any case. For development mode. */
 export function check(
   where: string,
   options: object | null | undefined,
@@ -49,19 +48,35 @@ export function check(
 
 export function checkEndpoints(endpoints: AuthEndpoints | null): asserts endpoints {
   if (!endpoints) {
-    throw badConfig('give provideAuth({ endpoints }) or AUTH_ENDPOINTS in the root providers');
+    throw badConfig(
+      ngDevMode
+        ? 'give provideAuth({ endpoints }) or AUTH_ENDPOINTS in the root providers. In a unit ' +
+            "test, give provideAuthTesting() from 'ngx-jwt-session/testing' (docs/testing.md)"
+        : 'no endpoints',
+    );
   }
-  check('endpoints.', endpoints, { login: URL_RULE, refresh: URL_RULE, logout: URL_RULE }, 'login');
+  if (ngDevMode) {
+    const rule: Rule = [isUrl, "a URL like '/api/login'"];
+    check('endpoints.', endpoints, { login: rule, refresh: rule, logout: rule }, 'login');
+  }
+  // A wrong URL could send a password or a token astray, so URLs are checked in production too.
+  const { login, refresh = login, logout = login } = endpoints;
+  if (![login, refresh, logout].every(isUrl)) throw badConfig('endpoints must be URLs');
+}
+
+function areApiUrls(urls: unknown): boolean {
+  // A bare host name would be read as a path of this origin.
+  return Array.isArray(urls) && urls.every((url) => isUrl(url) && !/^[\w-]+\./.test(url as string));
 }
 
 export function checkOptions(options: AuthOptions): void {
+  if (ngDevMode) checkEveryOption(options);
+  if (!areApiUrls(options.apiUrls ?? [])) throw badConfig('apiUrls must be a list of URLs');
+}
+
+function checkEveryOption(options: AuthOptions): void {
   check('', options, {
-    apiUrls: [
-      // A bare host name would be read as a path of this origin.
-      (urls) =>
-        Array.isArray(urls) && urls.every((url) => isUrl(url) && !/^[\w-]+\./.test(url as string)),
-      "a list of URLs like ['https://api.example.com'], with no wildcard",
-    ],
+    apiUrls: [areApiUrls, "a list of URLs like ['https://api.example.com'], with no wildcard"],
     loginRoute: ROUTE,
     homeRoute: ROUTE,
     forbiddenRoute: ROUTE,

@@ -1,5 +1,6 @@
 import { InjectionToken } from '@angular/core';
 import type { AuthBackend } from '../core/backend';
+import { credentialsFor } from '../core/credentials/choose';
 import type { AuthEndpoints } from '../core/ports';
 import type { AuthStorageChoice } from '../platform/storage';
 
@@ -26,8 +27,18 @@ export const AUTH_ENDPOINTS = /* @__PURE__ */ new InjectionToken<AuthEndpoints>(
 /** All other settings. */
 export const AUTH_OPTIONS = /* @__PURE__ */ new InjectionToken<AuthOptions>('AUTH_OPTIONS');
 
+/**
+ * `AUTH_BACKEND` as the library reads it. Only a backend of the app's can ask for another kind of
+ * credentials than stored tokens. So the other kinds hang on the public name, and a bundler drops
+ * them from an app that never uses that name.
+ */
+export const BACKEND: InjectionToken<AuthBackend> & { credentialsFor?: typeof credentialsFor } =
+  /* @__PURE__ */ new InjectionToken<AuthBackend>('AUTH_BACKEND');
+
 /** The server's wire format. Default: `restBackend()`. */
-export const AUTH_BACKEND = /* @__PURE__ */ new InjectionToken<AuthBackend>('AUTH_BACKEND');
+export const AUTH_BACKEND: InjectionToken<AuthBackend> = /* @__PURE__ */ Object.assign(BACKEND, {
+  credentialsFor,
+});
 
 /** Where the session is kept. Default: `local`. */
 export const AUTH_STORAGE = /* @__PURE__ */ new InjectionToken<AuthStorageChoice>('AUTH_STORAGE');

@@ -1,25 +1,30 @@
-import { isPlatformServer, PlatformLocation } from '@angular/common';
-import { DestroyRef, DOCUMENT, inject, InjectionToken, Injector, NgZone } from '@angular/core';
+import { isPlatformServer } from '@angular/common';
+import { DestroyRef, inject, InjectionToken, Injector, NgZone } from '@angular/core';
 import { PendingTasks, PLATFORM_ID } from '@angular/core';
 import { restBackend } from '../backends/rest-backend';
-import { credentialsFor } from '../core/credentials/choose';
+import type { AuthBackend } from '../core/backend';
+import { storedTokens } from '../core/credentials/stored-tokens';
+import type { SessionHooks } from '../core/hooks';
 import { Session } from '../core/session';
-import { browserClock, timerlessClock, type Outside } from '../platform/clock';
-import { cookieIn } from '../platform/cookies';
+import { browserPlatform } from '../platform/browser';
+import type { Outside } from '../platform/clock';
 import { apiUrlMatcher, rootOf, type UrlMatcher } from '../platform/http/api-urls';
 import { httpTransport } from '../platform/http/transport';
-import { browserStorage, serverStorage } from '../platform/storage';
-import { browserTabs, singleTab } from '../platform/tabs';
+import { serverPlatform } from '../platform/server';
+import type { AuthStorageChoice } from '../platform/storage';
 import { noticeClearedStorage } from './cleared-storage';
 import { checkEndpoints, checkOptions, checkParts } from './config-checks';
 import { FEATURES } from './feature';
-import { AUTH_BACKEND, AUTH_ENDPOINTS, AUTH_OPTIONS, AUTH_STORAGE } from './injection-tokens';
+import { AUTH_ENDPOINTS, AUTH_OPTIONS, AUTH_STORAGE, BACKEND } from './injection-tokens';
 import type { AuthOptions } from './injection-tokens';
 
 /** The app's one session, and what the Angular parts need beside it. */
 export interface Runtime {
   readonly session: Session;
   readonly options: AuthOptions;
+  /** Where the session is kept, which a cookie mode may have overruled. */
+  readonly storageChoice: AuthStorageChoice;
+  readonly baseUrl: () => string;
   readonly isApiUrl: UrlMatcher;
   readonly isServer: boolean;
   readonly outside: Outside;
@@ -36,41 +41,43 @@ function createRuntime(): Runtime {
   const optional = { optional: true };
   const endpoints = inject(AUTH_ENDPOINTS, optional);
   const options = inject(AUTH_OPTIONS, optional) ?? {};
-  const backend = inject(AUTH_BACKEND, optional) ?? restBackend();
+  const backend = inject<AuthBackend>(BACKEND, optional) ?? restBackend();
   const choice = inject(AUTH_STORAGE, optional) ?? 'local';
   checkEndpoints(endpoints);
   checkOptions(options);
-  checkParts(backend, choice);
-  const credentials = credentialsFor(backend, endpoints);
+  if (ngDevMode) checkParts(backend, choice);
 
-  const injector = inject(Injector);
-  const document = inject(DOCUMENT);
+  const credentials = BACKEND.credentialsFor?.(backend, endpoints) ?? storedTokens;
+  // A cookie outlives the tab and is shared by all, so the note that there is one must be too.
+  const storageChoice =
+    credentials.needsSharedStorage && typeof choice === 'string' ? 'local' : choice;
+  const { storageKey = 'ngx-jwt-session', timeoutMs = 10_000, refreshAheadMs } = options;
   const zone = inject(NgZone);
-  const isServer = isPlatformServer(inject(PLATFORM_ID));
   const outside: Outside = (task) => zone.runOutsideAngular(task);
   const lifetime = new AbortController();
   const destroyed = lifetime.signal;
-  const clock = isServer ? timerlessClock : browserClock(outside, destroyed);
-  const { storageKey = 'ngx-jwt-session', timeoutMs = 10_000, refreshAheadMs } = options;
-  // A cookie outlives the tab and is shared by all, so the note that there is one must be too.
-  const place = credentials.needsSharedStorage && typeof choice === 'string' ? 'local' : choice;
-  const isShared = place !== 'memory';
+  // A browser build sets `ngServerMode` to false, and so leaves the server's code out.
+  const server =
+    (typeof ngServerMode === 'undefined' || ngServerMode) &&
+    isPlatformServer(inject(PLATFORM_ID)) &&
+    serverPlatform(storageChoice);
+  const isShared = storageChoice !== 'memory';
+  const { baseUrl, ...platform } =
+    server ||
+    browserPlatform(storageChoice, { storageKey, timeoutMs, isShared, outside, destroyed });
+
+  const hooks: SessionHooks[] = [];
   const session = new Session({
+    ...platform,
     backend,
     credentials,
-    endpoints: isServer ? { login: endpoints.login } : endpoints,
-    storage: (isServer ? serverStorage : browserStorage)(place),
+    // A render never refreshes or logs out, as it cannot be sure that its reply reaches the browser.
+    endpoints: server ? { login: endpoints.login } : endpoints,
     storageKey,
     timeoutMs,
     refreshAheadMs,
-    transport: httpTransport(injector, clock, timeoutMs / 2),
-    readCookie: isServer
-      ? undefined
-      : (name): string | undefined => cookieIn(document.cookie, name),
-    clock,
-    tabs: isServer
-      ? singleTab()
-      : browserTabs({ storageKey, timeoutMs, isShared, clock, outside, destroyed }),
+    transport: httpTransport(inject(Injector), platform.clock, timeoutMs / 2),
+    hooks,
     log: inject(LOG, optional) ?? undefined,
   });
   inject(DestroyRef).onDestroy(() => {
@@ -78,23 +85,24 @@ function createRuntime(): Runtime {
     lifetime.abort();
   });
 
-  const baseUrl = isServer ? serverBaseUrl() : (): string => document.baseURI;
   const origins = (Object.values(endpoints) as (string | undefined)[]).flatMap((url) =>
     url ? rootOf(new URL(url, baseUrl())) : [],
   );
   const isApiUrl = apiUrlMatcher(options.apiUrls ?? origins, baseUrl);
-  const runtime = { session, options, isApiUrl, isServer, outside, destroyed };
-  const hooks = inject(FEATURES, optional)?.map((makeHooks) => makeHooks(runtime)) ?? [];
-  if (place === 'local' || place === 'session') hooks.push(noticeClearedStorage(session));
+  const isServer = !!server;
+  const runtime = {
+    session,
+    options,
+    storageChoice,
+    baseUrl,
+    isApiUrl,
+    isServer,
+    outside,
+    destroyed,
+  };
+  inject(FEATURES, optional)?.forEach((makeHooks) => hooks.push(makeHooks(runtime)));
+  if (typeof storageChoice === 'string' && isShared) hooks.push(noticeClearedStorage(session));
   if (isServer) void session.restored.then(inject(PendingTasks).add());
-  session.start(hooks);
+  session.start();
   return runtime;
-}
-
-function serverBaseUrl(): () => string {
-  const location = inject(PlatformLocation);
-  // A render outside any request has no address of its own.
-  const page = /^https?:/.test(location.href) ? location.href : 'http://localhost';
-  const base = new URL(location.getBaseHrefFromDOM(), page).href;
-  return () => base;
 }

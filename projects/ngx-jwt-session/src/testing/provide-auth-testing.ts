@@ -2,9 +2,14 @@ import { DestroyRef, inject, makeEnvironmentProviders } from '@angular/core';
 import type { EnvironmentProviders } from '@angular/core';
 import { of } from 'rxjs';
 import { restBackend } from '../backends/rest-backend';
+import { ignore } from '../core/auth-error';
+import type { AuthBackend } from '../core/backend';
 import { storedTokens } from '../core/credentials/stored-tokens';
+import type { SessionHooks } from '../core/hooks';
 import { Session } from '../core/session';
 import { firstRecord } from '../core/tokens/records-from-tokens';
+import { describeUser } from '../features/user/describe-user';
+import { USER_OPTIONS } from '../features/user/with-user';
 import { timerlessClock } from '../platform/clock';
 import { noStorage } from '../platform/storage';
 import { singleTab } from '../platform/tabs';
@@ -13,10 +18,12 @@ import { RUNTIME, type Runtime } from '../runtime/runtime';
 import { testToken } from './test-token';
 
 export interface AuthTestingOptions {
-  /** Default: true if `claims` are given. */
+  /** Default: true if `claims` or a `user` are given. */
   readonly signedIn?: boolean;
   /** The user's claims, roles included. Any `login()` succeeds, as this user. */
   readonly claims?: object;
+  /** What `auth.user()` gives while signed in. The app's `withUser`, if any, says how to read it. */
+  readonly user?: object;
 }
 
 /**
@@ -33,7 +40,7 @@ export function provideAuthTesting(options: AuthTestingOptions = {}): Environmen
   return makeEnvironmentProviders([{ provide: RUNTIME, useFactory }]);
 }
 
-function testRuntime({ claims, signedIn = !!claims }: AuthTestingOptions): Runtime {
+function testRuntime({ claims, user, signedIn = !!(claims ?? user) }: AuthTestingOptions): Runtime {
   const tokens = { accessToken: testToken(claims), refreshToken: 'test-refresh-token' };
   const { headers, roles, userId, isRejected } =
     inject(AUTH_BACKEND, { optional: true }) ?? restBackend();
@@ -56,6 +63,8 @@ function testRuntime({ claims, signedIn = !!claims }: AuthTestingOptions): Runti
     // Stopped, so that a test's fake clock cannot upset the session.
     clock: { ...timerlessClock, now: () => 0 },
     tabs: singleTab(),
+    cookies: { get: ignore },
+    hooks: [testUser(backend, user)],
   });
   const lifetime = new AbortController();
   inject(DestroyRef).onDestroy(() => {
@@ -66,9 +75,28 @@ function testRuntime({ claims, signedIn = !!claims }: AuthTestingOptions): Runti
   return {
     session,
     options: inject(AUTH_OPTIONS, { optional: true }) ?? {},
+    storageChoice: 'memory',
+    baseUrl: () => document.baseURI,
     isApiUrl: () => true,
     isServer: false,
     outside: (task) => task(),
     destroyed: lifetime.signal,
+  };
+}
+
+function testUser(backend: AuthBackend, user: object | undefined): SessionHooks {
+  const options = inject(USER_OPTIONS, { optional: true }) ?? {};
+  return {
+    reloadUser: async () => undefined,
+    profileOf({ record }) {
+      if (!user) return undefined;
+      const { userId = record.user, roles = record.roles ?? [] } = describeUser(
+        backend,
+        options,
+        record,
+        user,
+      );
+      return { userId, roles, user, userStatus: 'loaded' };
+    },
   };
 }

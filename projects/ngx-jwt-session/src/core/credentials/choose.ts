@@ -6,9 +6,18 @@ import { refreshInCookie } from './refresh-cookie';
 import { singleToken } from './single-token';
 import { storedTokens } from './stored-tokens';
 
+/** A backend that brings its own kind, which so is only in the bundles of apps that use it. */
+export interface BackendWithCredentials extends AuthBackend {
+  readonly ɵcredentials?: () => Credentials;
+}
+
 /** The kind of credentials that a backend describes. */
-export function credentialsFor(backend: AuthBackend, endpoints: AuthEndpoints): Credentials {
-  const { refreshCookie, renewWith = 'refresh-token', readAttachedTokens } = backend;
+export function credentialsFor(
+  backend: BackendWithCredentials,
+  endpoints: AuthEndpoints,
+): Credentials {
+  const { ɵcredentials, refreshCookie, renewWith = 'refresh-token', readAttachedTokens } = backend;
+  if (ɵcredentials) return ɵcredentials();
   let credentials = refreshCookie ? refreshInCookie(backend, endpoints) : storedTokens;
   if (renewWith !== 'refresh-token') {
     credentials = singleToken(credentials, renewWith === 'access-token');

@@ -1,11 +1,12 @@
 import { ignore, sessionGone } from '../auth-error';
 import type { Obtain } from '../flows/login';
+import { requestTokens, type Failure } from '../flows/request-tokens';
 import { Revocation } from '../flows/revocation';
-import { requestTokens } from '../flows/server-calls';
 import type { CallName, Environment } from '../ports';
 import type { Session } from '../session';
 import { noteLogin } from '../tabs/ledger';
 import { LOGGED_OUT } from '../tabs/rank';
+import type { Issued } from '../tokens/deadlines';
 import { CookieLock } from './cookie-lock';
 import { CookieLogout } from './cookie-logout';
 import type { Credentials } from './credentials';
@@ -76,9 +77,8 @@ export function cookieFlows(csrfFor: (call: CallName) => Csrf): Flows {
         return refresh(latestLogin > record.order ? LOGGED_OUT : latestRank);
       }),
 
-    findSession(session) {
-      const refresh: Obtain = () => requestTokens(session.env, 'refresh', { accessToken: '' });
-      return (search ??= searchWith(session, refresh).finally(() => (search = undefined)));
+    findSession(session, obtain = () => refreshByCookie(session.env)) {
+      return (search ??= searchWith(session, obtain).finally(() => (search = undefined)));
     },
 
     logout: (session, reason) => logout.run(session, reason),
@@ -90,10 +90,14 @@ export function cookieFlows(csrfFor: (call: CallName) => Csrf): Flows {
   };
 }
 
+export function refreshByCookie(env: Environment): Promise<Issued | Failure> {
+  return requestTokens(env, 'refresh', { accessToken: '' });
+}
+
 export function csrfHeaders(
   env: Environment,
   { csrfHeader, csrfCookie }: Csrf,
 ): Record<string, string> {
-  const token = csrfHeader && csrfCookie && env.readCookie?.(csrfCookie);
+  const token = csrfHeader && csrfCookie && env.cookies.get(csrfCookie);
   return token ? { [csrfHeader]: token } : {};
 }

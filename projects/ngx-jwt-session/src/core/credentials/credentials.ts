@@ -1,6 +1,6 @@
-import type { ActiveSession } from '../active-session';
+import type { ActiveSession, Authorization } from '../active-session';
 import type { AuthReply, AuthTokens } from '../backend';
-import type { LandLogin } from '../flows/login';
+import type { LandLogin, Obtain } from '../flows/login';
 import type { Environment, ServerCall, Transport } from '../ports';
 import type { Session } from '../session';
 import type { LogoutReason, SessionRecord } from '../tabs/record';
@@ -23,6 +23,9 @@ export interface Credentials {
   canRestore(record: SessionRecord): boolean;
   /** Whether the record has all that a request needs. */
   readonly canAuthorize: (record: SessionRecord) => boolean;
+
+  /** What a request gets, where that is not the backend's headers for the record's tokens. */
+  authorize?(env: Environment, isWrite: boolean): Authorization;
 
   // How long it lasts.
 
@@ -47,8 +50,8 @@ export interface Credentials {
   readonly goOnAloneAfterMs?: number;
   /** How many revisions a refresh skips, to outrank those that were made with no lock. */
   readonly refreshLead?: number;
-  /** Asks the server for a session that no record tells of, and signs in if there is one. */
-  findSession?(session: Session): Promise<void>;
+  /** Asks the server for a session that no record tells of, by default with a refresh. */
+  findSession?(session: Session, obtain?: Obtain): Promise<void>;
   /** Ends the session at once, then tells the server. Never rejects. */
   logout(session: Session, reason: LogoutReason): Promise<void>;
   /** Deals with tokens that came, or were heard of, only after their session's logout. */

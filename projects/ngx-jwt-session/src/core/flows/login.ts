@@ -1,11 +1,22 @@
 import { sessionChanged } from '../auth-error';
+import type { Environment } from '../ports';
 import type { Session } from '../session';
 import { noteLogin } from '../tabs/ledger';
 import { isLoggedOut, type SessionRecord } from '../tabs/record';
 import type { Published } from '../tabs/shared-record';
+import { cleanToken } from '../tokens/clean';
 import type { Issued } from '../tokens/deadlines';
 import { firstRecord } from '../tokens/records-from-tokens';
-import type { Failure } from './server-calls';
+import { unlessItThrows } from '../unknown-data';
+import { endingWithBrowser } from './remember-me';
+import { requestTokens, type Failure } from './request-tokens';
+
+export interface LoginOptions {
+  /** Another endpoint with the login's wire format: sign-up, a second factor, a magic link. */
+  readonly url?: string;
+  /** False ends the session when the browser closes. Default: as the present session, else true. */
+  readonly persist?: boolean;
+}
 
 /** Gets the tokens for a new session. */
 export type Obtain = () => Promise<Issued | Failure>;
@@ -49,7 +60,7 @@ export class Logins {
   }
 
   /** Resolves when the session is stored, so that the app can safely leave the page. */
-  async begin(obtain: Obtain, loading?: Promise<void>): Promise<void> {
+  async begin(obtain: Obtain, persist?: boolean, loading?: Promise<void>): Promise<void> {
     const session = this.#session;
     const { env, state } = session;
     const turn = this.#turn;
@@ -59,11 +70,40 @@ export class Logins {
       const issued = await obtain();
       if ('error' in issued) throw issued.error;
       const knownOffsetMs = state.shared.current?.clockOffsetMs;
-      const record = firstRecord(env.backend, issued, this.nextOrder(), knownOffsetMs);
-      if (turn === this.#turn) return state.signIn(record);
-      await discard?.(record);
-      throw sessionChanged();
+      let record = firstRecord(env.backend, issued, this.nextOrder(), knownOffsetMs);
+      if (turn !== this.#turn) {
+        await discard?.(record);
+        throw sessionChanged();
+      }
+      const isRemembered = persist ?? !state.active?.record.endsWithBrowser;
+      if (!isRemembered) record = endingWithBrowser(env, record);
+      env.hooks.forEach((feature) => feature.onLogin?.(record, issued.reply));
+      return state.signIn(record);
     });
     await stored;
   }
+}
+
+/** Sends the credentials. If the reply brings only the means to refresh, a refresh follows. */
+export async function requestLogin(
+  env: Environment,
+  credentials: object,
+  url?: string,
+): Promise<Issued | Failure> {
+  const result = await requestTokens(env, 'login', credentials, url);
+  const reply = 'error' in result && result.tokenlessReply;
+  if (!reply || !env.endpoints.refresh) return result;
+  const refreshToken = unlessItThrows(() =>
+    cleanToken(env.backend.readTokens(reply)?.refreshToken),
+  );
+  // Credentials that can be found with no record are a cookie, which the reply may have set.
+  if (!refreshToken && !env.credentials.findSession) return result;
+
+  const refreshed = await requestTokens(env, 'refresh', { accessToken: '', refreshToken });
+  if ('error' in refreshed) return refreshed.error.code === 'unavailable' ? refreshed : result;
+  const tokens = {
+    ...refreshed.tokens,
+    refreshToken: refreshed.tokens.refreshToken ?? refreshToken,
+  };
+  return { ...refreshed, tokens: env.credentials.tokensFrom(tokens), reply };
 }

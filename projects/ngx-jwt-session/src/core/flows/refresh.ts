@@ -7,8 +7,9 @@ import { noteRank, spendAfterLogout } from '../tabs/ledger';
 import { LOGGED_OUT, progressAt, rankOf } from '../tabs/rank';
 import { endOf, isLoggedOut, type SessionRecord } from '../tabs/record';
 import { withinTime } from '../time-limit';
+import type { Issued } from '../tokens/deadlines';
 import { isRunning, nextPause, type Pause } from './backoff';
-import type { Failure } from './server-calls';
+import type { Failure } from './request-tokens';
 import { successorOf } from './successor';
 
 /** What a turn with the lock came to. Undefined if the session had moved on by then. */
@@ -25,6 +26,8 @@ export class Refresher {
   #attempt?: Promise<void>;
   #releaseCallers?: () => void;
   #pause?: Pause;
+  /** Set while the attempt takes its tokens from the app, not from the server. */
+  #given?: Issued;
   #isLoggedOut = false;
 
   constructor(session: Session) {
@@ -39,6 +42,14 @@ export class Refresher {
       this.#releaseCallers = resolve;
       this.#run(from).then(resolve, reject);
     }).finally(() => (this.#attempt = undefined)));
+  }
+
+  /** Gives the session `from` tokens that the app has got. They take their turn as a refresh does. */
+  async update(from: ActiveSession, given: Issued): Promise<void> {
+    while (this.#attempt) await this.#attempt.catch(ignore);
+    this.endPause();
+    this.#given = given;
+    await this.refresh(from).finally(() => (this.#given = undefined));
   }
 
   /** Returns whether there was a pause. */
@@ -89,7 +100,8 @@ export class Refresher {
   #stillDue(from: ActiveSession): ActiveSession | undefined {
     const { active, shared } = this.#state;
     if (shared.isClosed || active?.record.id !== from.record.id) return undefined;
-    return active === from || !isFresh(active, this.#env.clock.now()) ? active : undefined;
+    const isDue = active === from || this.#given || !isFresh(active, this.#env.clock.now());
+    return isDue ? active : undefined;
   }
 
   /** Refreshes under the lock, unless a tab has got further than `active` and `missedRank`. */
@@ -108,7 +120,7 @@ export class Refresher {
   async #publishSuccessor(active: ActiveSession, rev: number): Promise<Turn> {
     const env = this.#env;
     const { id } = active.record;
-    let next = await successorOf(env, active, rev);
+    let next = await successorOf(env, active, rev, this.#given);
     if ('error' in next) return next;
     // Tokens for someone else begin a new session, which must not outrank a logout or login.
     if (next.id !== id) {

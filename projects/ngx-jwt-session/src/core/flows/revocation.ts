@@ -7,7 +7,8 @@ import { tokensOf, type SessionRecord } from '../tabs/record';
 import { withinTime } from '../time-limit';
 import type { Issued } from '../tokens/deadlines';
 import { isOutage, isRejectedReply, isSuccess } from './kinds-of-reply';
-import { callServer, requestTokens, type Failure } from './server-calls';
+import { requestTokens, type Failure } from './request-tokens';
+import { callServer } from './server-calls';
 
 /** Stands in for an access token that is not at hand, to see whether a logout would carry it. */
 const NO_TOKEN = 'no-access-token';
@@ -69,7 +70,9 @@ export class Revocation {
     const tokens = tokensOf(this.#record);
     const active = activate(env, this.#record);
     const now = env.clock.now();
-    const carriesToken = JSON.stringify(request).includes(this.#accessToken);
+    // Where no script has the access token, the browser attaches it to every request.
+    const isAttached = active.canAuthorize && !tokens.accessToken;
+    const carriesToken = isAttached || JSON.stringify(request).includes(this.#accessToken);
     const mayRefresh = carriesToken && now < active.renewableUntil;
     if (!mayRefresh || isFresh(active, now) || this.#reply) {
       const reply = await this.#sendOnce(request);

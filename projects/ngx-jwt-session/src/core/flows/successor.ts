@@ -1,20 +1,25 @@
 import type { ActiveSession } from '../active-session';
 import type { Environment } from '../ports';
 import { endOf, tokensOf, type SessionRecord } from '../tabs/record';
+import type { Issued } from '../tokens/deadlines';
 import { nextRecord } from '../tokens/records-from-tokens';
-import { requestTokens, type Failure } from './server-calls';
+import { requestTokens, type Failure } from './request-tokens';
 import { addsUpToRefusal } from './unclear-answers';
 
-/** Asks the server for the record that follows revision `rev`: new tokens, or the session's end. */
+/**
+ * The record that follows revision `rev`: new tokens, or the session's end. It asks the server,
+ * unless the tokens are `given`.
+ */
 export async function successorOf(
   env: Environment,
   { record, renewableUntil, endsAt }: ActiveSession,
   rev: number,
+  given?: Issued,
 ): Promise<SessionRecord | Failure> {
   const now = env.clock.now();
   // Without a refresh to be had, a session gets here by being rejected or by expiring.
-  if (now >= renewableUntil) return endOf(record, now < endsAt ? 'refused' : 'expired');
-  const result = await requestTokens(env, 'refresh', tokensOf(record));
+  if (!given && now >= renewableUntil) return endOf(record, now < endsAt ? 'refused' : 'expired');
+  const result = given ?? (await requestTokens(env, 'refresh', tokensOf(record)));
   if ('error' in result) {
     const isRefused =
       result.error.code === 'session-expired' || (await addsUpToRefusal(env, record, result));

@@ -1,6 +1,6 @@
 import type { Environment } from '../ports';
 import type { SessionRecord } from '../tabs/record';
-import type { Failure } from './server-calls';
+import type { Failure } from './request-tokens';
 
 const ANSWERS_IN_A_ROW = 3;
 const OVER_MS = 300_000;

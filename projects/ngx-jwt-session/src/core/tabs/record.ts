@@ -31,6 +31,8 @@ export interface SessionRecord {
   readonly refreshExpiresAt?: number;
   /** The server's clock minus the device's. */
   readonly clockOffsetMs?: number;
+  /** The user chose not to be remembered. */
+  readonly endsWithBrowser?: boolean;
   /** Set on a record that only says that the session is over. */
   readonly ended?: SignOutReason;
   /** The server has yet to hear of this logout. */
@@ -47,7 +49,7 @@ export function newSession(order: number): SessionRecord {
   return { v: 1, id: Math.random().toString(36).slice(2), order, rev: 0 };
 }
 
-export function tokensOf({ accessToken = '', refreshToken }: SessionRecord): AuthTokens {
+export function tokensOf({ accessToken = '', refreshToken }: Partial<SessionRecord>): AuthTokens {
   return { accessToken, refreshToken };
 }
 

@@ -20,7 +20,7 @@ export function cleanTokens(raw: unknown): AuthTokens {
   };
 }
 
-function cleanToken(raw: unknown): string | undefined {
+export function cleanToken(raw: unknown): string | undefined {
   if (typeof raw !== 'string') return undefined;
   const token = raw
     .trim()

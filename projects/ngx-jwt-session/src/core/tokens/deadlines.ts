@@ -1,4 +1,4 @@
-import type { AuthBackend, AuthTokens } from '../backend';
+import type { AuthBackend, AuthReply, AuthTokens } from '../backend';
 import { positive } from '../unknown-data';
 import { expiryOf, issuedAtOf } from './claims';
 
@@ -12,6 +12,8 @@ export interface Issued {
   readonly receivedAt: number;
   /** The server's clock, to the second, at some moment between the two. */
   readonly serverTime?: number;
+  /** The reply that they came in. */
+  readonly reply?: AuthReply;
 }
 
 /**

@@ -27,14 +27,12 @@ export function nextRecord(
   issued: Issued,
 ): SessionRecord {
   const user = userOf(backend, issued.tokens.accessToken);
-  return user && record.user && user !== record.user
-    ? firstRecord(
-        backend,
-        issued,
-        Math.max(issued.receivedAt, record.order + 1),
-        record.clockOffsetMs,
-      )
-    : withTokens(backend, { ...record, rev: record.rev + 1 }, issued);
+  if (!user || !record.user || user === record.user) {
+    return withTokens(backend, { ...record, rev: record.rev + 1 }, issued);
+  }
+  const { order, clockOffsetMs, endsWithBrowser } = record;
+  const laterOrder = Math.max(issued.receivedAt, order + 1);
+  return { ...firstRecord(backend, issued, laterOrder, clockOffsetMs), endsWithBrowser };
 }
 
 function withTokens(backend: AuthBackend, base: SessionRecord, issued: Issued): SessionRecord {
@@ -53,7 +51,7 @@ function withTokens(backend: AuthBackend, base: SessionRecord, issued: Issued): 
     ...base,
     user: userOf(backend, accessToken) ?? base.user,
     roles: rolesOf(backend, accessToken),
-    accessToken,
+    accessToken: accessToken || undefined,
     refreshToken: refreshToken ?? base.refreshToken,
     requestedAt: issued.requestedAt,
     expiresAt: mayRefreshOnce ? expiresAt : believable(expiresAt),

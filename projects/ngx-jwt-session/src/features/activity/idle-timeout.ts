@@ -55,10 +55,12 @@ export class IdleTimeout {
  * provideAuth({ endpoints }, withIdleTimeout({ afterMs: 900_000, warnBeforeMs: 60_000 }))
  */
 export function withIdleTimeout(options: IdleTimeoutOptions): AuthFeature {
-  const rules = { afterMs: POSITIVE_DURATION, warnBeforeMs: DURATION };
-  check('withIdleTimeout: ', options, rules, 'afterMs');
+  if (ngDevMode) {
+    const rules = { afterMs: POSITIVE_DURATION, warnBeforeMs: DURATION };
+    check('withIdleTimeout: ', options, rules, 'afterMs');
+  }
   const { afterMs, warnBeforeMs = 0 } = options;
-  if (warnBeforeMs >= afterMs) {
+  if (!(warnBeforeMs < afterMs)) {
     throw badConfig('withIdleTimeout: make warnBeforeMs less than afterMs');
   }
   return authFeature((runtime) =>

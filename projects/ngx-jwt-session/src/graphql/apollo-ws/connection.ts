@@ -119,7 +119,8 @@ async function payloadFor(
   const own = await (typeof connectionParams === 'function'
     ? connectionParams(token)
     : connectionParams);
-  if (!active) return own;
+  // With no token, the browser's cookies go with the handshake.
+  if (!active || !token) return own;
   const headers = Object.fromEntries(active.headers);
   return {
     ...headers,

@@ -1,11 +1,11 @@
 import { CombinedGraphQLErrors, type ApolloLink } from '@apollo/client';
 import { defer, filter, map, merge, Observable, retry, switchMap } from 'rxjs';
 import type { ObservableInput } from 'rxjs';
-import type { ActiveSession } from '../../core/active-session';
+import { canRefresh, type ActiveSession } from '../../core/active-session';
 import { AuthError } from '../../core/auth-error';
 import type { Session } from '../../core/session';
 import type { Flight } from '../cache-guard';
-import { canRefresh, isMutation, verdictOn } from '../verdict';
+import { isMutation, verdictOn } from '../verdict';
 import { SocketLost, type AuthWsLinkOptions, type Connection } from './connection';
 
 const REJECTED = [4401, 4403];

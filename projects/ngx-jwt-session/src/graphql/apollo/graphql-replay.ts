@@ -1,7 +1,7 @@
 import { HttpContextToken } from '@angular/common/http';
 import type { HttpContext, HttpErrorResponse } from '@angular/common/http';
 import type { HttpHandlerFn, HttpRequest } from '@angular/common/http';
-import type { ActiveSession } from '../../core/active-session';
+import type { ActiveSession, Authorization } from '../../core/active-session';
 import type { AuthError } from '../../core/auth-error';
 import type { AuthReply } from '../../core/backend';
 import { sendOn, type Delivery, type Verdict } from '../../core/flows/send';
@@ -28,11 +28,12 @@ export function replayBelowInterceptors(
   context: HttpContext,
   passenger: Passenger,
   delivery: Delivery,
+  added: Authorization,
 ): void {
   const first = delivery.sent;
   context.set(new PassengerToken(() => undefined), passenger);
   context.set(RUN_LAST, (request, next) =>
-    sendOn(delivery, new GraphqlReplay(delivery, request, next, first)),
+    sendOn(delivery, new GraphqlReplay(delivery, request, next, first, added)),
   );
 }
 
@@ -44,8 +45,9 @@ class GraphqlReplay extends ReplayExchange {
     request: HttpRequest<unknown>,
     next: HttpHandlerFn,
     first: ActiveSession | undefined,
+    added: Authorization,
   ) {
-    super(session.env.backend, request, next, first);
+    super(session.env, request, next, first, added);
     this.#passengers = [...request.context.keys()]
       .filter((token) => token instanceof PassengerToken)
       .map((token) => request.context.get(token)!);

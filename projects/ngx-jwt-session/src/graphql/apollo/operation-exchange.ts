@@ -1,13 +1,18 @@
 import { HttpHeaders, type HttpContext } from '@angular/common/http';
 import { ServerError, type ApolloLink } from '@apollo/client';
 import { catchError, type Observable } from 'rxjs';
-import type { ActiveSession } from '../../core/active-session';
+import { authorizationOf, type ActiveSession, type Authorization } from '../../core/active-session';
 import type { AuthError } from '../../core/auth-error';
 import type { AuthReply } from '../../core/backend';
 import type { Delivery, Exchange, Verdict } from '../../core/flows/send';
 import type { Environment } from '../../core/ports';
 import { dig } from '../../core/unknown-data';
-import { copyOf, LINK_HEADERS, SKIP_AUTH } from '../../platform/http/context';
+import {
+  ADDED_BY_LINK,
+  ADDED_BY_LINK_OPTION,
+  copyOf,
+  SKIP_AUTH,
+} from '../../platform/http/context';
 import { parseBody } from '../../platform/http/replies';
 import type { Flight } from '../cache-guard';
 import { isMutation, verdictOn } from '../verdict';
@@ -18,6 +23,7 @@ export interface CallerContext {
   readonly uri?: string | ((operation: ApolloLink.Operation) => string);
   readonly headers?: HttpHeaders | Record<string, string>;
   readonly httpContext?: HttpContext;
+  readonly fetchOptions?: RequestInit;
   readonly response?: { readonly status: number; readonly headers: Pick<Headers, 'get'> };
 }
 
@@ -53,23 +59,13 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
 
   dispatch(active: ActiveSession | undefined, delivery: Delivery): Observable<ApolloLink.Result> {
     const { query, variables, extensions, operationName, operationType, client } = this.#operation;
-    const { headers = {}, httpContext: givenContext } = this.#given;
-    const added = active?.headers.filter(([name]) => !this.#isGiven(name)) ?? [];
-    const httpContext = copyOf(givenContext);
     const passenger: Passenger = { verdictOn: (reply) => this.#verdictOn(reply) };
+    const added = this.#authorizationOf(active);
+    const ours = this.#contextWith(added);
+    if (active || delivery.excuse) {
+      replayBelowInterceptors(ours.httpContext, passenger, delivery, added);
+    }
     this.#passenger = passenger;
-    if (active || delivery.excuse) replayBelowInterceptors(httpContext, passenger, delivery);
-    httpContext.set(
-      LINK_HEADERS,
-      added.map(([name]) => name),
-    );
-    const ours = {
-      httpContext,
-      headers:
-        headers instanceof HttpHeaders
-          ? added.reduce((all, [name, value]) => all.set(name, value), headers)
-          : { ...headers, ...Object.fromEntries(added) },
-    };
     this.#sent = active;
     this.isBare = !active;
     // The links above keep their own headers, so they never see the token, or send it again.
@@ -78,15 +74,12 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
       getContext: () => ({ ...this.#operation.getContext(), ...ours }),
       setContext: (update: unknown) => {
         const context = { ...this.#operation.getContext(), ...ours };
-        const {
-          headers = ours.headers,
-          httpContext = ours.httpContext,
-          ...rest
-        } = (
-          typeof update === 'function' ? (update as (old: object) => object)(context) : update
-        ) as CallerContext;
-        Object.assign(ours, { headers, httpContext });
-        this.#operation.setContext(rest);
+        const changes =
+          typeof update === 'function' ? (update as (old: object) => object)(context) : update;
+        for (const [key, value] of Object.entries((changes ?? {}) as object)) {
+          if (key in ours) Object.assign(ours, { [key]: value });
+          else this.#operation.setContext({ [key]: value });
+        }
       },
     }).pipe(
       catchError((error: unknown) => {
@@ -118,6 +111,26 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
 
   toError(error?: AuthError): unknown {
     return error;
+  }
+
+  #authorizationOf(active: ActiveSession | undefined): Authorization {
+    if (!active) return { headers: [] };
+    const { headers, withCredentials } = authorizationOf(this.#env, active, true);
+    return { headers: headers.filter(([name]) => !this.#isGiven(name)), withCredentials };
+  }
+
+  /** The parts of the context that carry `added` to apollo-angular's links and to Apollo's own. */
+  #contextWith(added: Authorization): { httpContext: HttpContext; [part: string]: unknown } {
+    const { headers = {}, httpContext, fetchOptions } = this.#given;
+    return {
+      headers:
+        headers instanceof HttpHeaders
+          ? added.headers.reduce((all, [name, value]) => all.set(name, value), headers)
+          : { ...headers, ...Object.fromEntries(added.headers) },
+      httpContext: copyOf(httpContext).set(ADDED_BY_LINK, added),
+      fetchOptions: { ...fetchOptions, [ADDED_BY_LINK_OPTION]: added },
+      ...(added.withCredentials && { withCredentials: true, credentials: 'include' }),
+    };
   }
 
   #verdictOn(reply: AuthReply): Verdict {

@@ -1,4 +1,5 @@
 import { HttpContext, HttpContextToken } from '@angular/common/http';
+import type { Authorization } from '../../core/active-session';
 
 /**
  * Sends a request as it is: no token, no waiting, no refresh.
@@ -8,8 +9,13 @@ import { HttpContext, HttpContextToken } from '@angular/common/http';
  */
 export const SKIP_AUTH = /* @__PURE__ */ new HttpContextToken<boolean>(() => false);
 
-/** Marks a request that the Apollo link has handled, with the names of the headers that it set. */
-export const LINK_HEADERS = /* @__PURE__ */ new HttpContextToken<readonly string[]>(() => []);
+/** Marks a request that the Apollo link has handled, with what the link has added to it. */
+export const ADDED_BY_LINK = /* @__PURE__ */ new HttpContextToken<Authorization>(() => ({
+  headers: [],
+}));
+
+/** The same mark among the options of `fetch`. */
+export const ADDED_BY_LINK_OPTION = /* @__PURE__ */ Symbol();
 
 /** A context is mutable, and an app may use one for many requests. So we add only to a copy. */
 export function copyOf(context: HttpContext | undefined): HttpContext {

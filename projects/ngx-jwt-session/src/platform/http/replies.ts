@@ -48,3 +48,7 @@ export function needsBody(backend: AuthBackend, { status, header }: AuthReply): 
   });
   return wasRead;
 }
+
+export function isReadMethod(method: string): boolean {
+  return method === 'GET' || method === 'HEAD' || method === 'QUERY';
+}

@@ -1,0 +1,87 @@
+import { inject, PendingTasks } from '@angular/core';
+import { filter, take } from 'rxjs';
+import type { Authorization } from '../core/active-session';
+import { AuthError, sessionGone } from '../core/auth-error';
+import { currentOwner, send, type Owner } from '../core/flows/send';
+import type { Session } from '../core/session';
+import { ADDED_BY_LINK_OPTION } from '../platform/http/context';
+import { RUNTIME } from '../runtime/runtime';
+import { FetchExchange, withOptions } from './fetch-exchange';
+
+type LinkInit = RequestInit & { readonly [ADDED_BY_LINK_OPTION]?: Authorization };
+
+/**
+ * `fetch` with the interceptor's rules: a fresh token for the `apiUrls`, one shared refresh and one
+ * replay. Call it in an injection context. If the session has ended, the reply has status 401. If
+ * it only could not be refreshed, the call rejects with an `AuthError`.
+ *
+ * @example
+ * private readonly fetch = authFetch();
+ * const response = await this.fetch('/api/report', { method: 'POST', body });
+ */
+export function authFetch(): typeof fetch {
+  const { session, baseUrl, isApiUrl } = inject(RUNTIME);
+  const pendingTasks = inject(PendingTasks);
+
+  return async (input, init?: LinkInit) => {
+    const target = input instanceof Request ? input : new URL(input, baseUrl());
+    const request = new Request(target, init);
+    const isApi = isApiUrl(request.url);
+    const addedByLink = init?.[ADDED_BY_LINK_OPTION];
+    if (addedByLink) return fetch(isApi ? request : without(addedByLink, request));
+    const owner = isApi && currentOwner(session);
+    if (!owner) return fetch(request);
+    // A server render waits for it.
+    return sendAs(session, owner, request).finally(pendingTasks.add());
+  };
+}
+
+/** The link cannot see the URL that the next link posts to. Here it is known. */
+function without(added: Authorization, request: Request): Request {
+  added.headers.forEach(([name]) => request.headers.delete(name));
+  return added.withCredentials ? withOptions(request, { credentials: 'same-origin' }) : request;
+}
+
+function sendAs(
+  session: Session,
+  owner: Owner | Promise<Owner>,
+  given: Request,
+): Promise<Response> {
+  const sessionEnd = new AbortController();
+  const signal = AbortSignal.any([given.signal, sessionEnd.signal]);
+  const exchange = new FetchExchange(session.env, given, (request) =>
+    fetch(withOptions(request, { signal })),
+  );
+  return new Promise<Response>((resolve, reject) => {
+    signal.throwIfAborted();
+    const subscription = send(session, owner, exchange).subscribe({ next: resolve, error: reject });
+    const giveUp = (): void => {
+      subscription.unsubscribe();
+      reject(signal.reason);
+    };
+    signal.addEventListener('abort', giveUp);
+    subscription.add(() => signal.removeEventListener('abort', giveUp));
+  }).then((response) => {
+    const isEndless = response.headers.get('Content-Type')?.startsWith('text/event-stream');
+    if (isEndless) abortWithSession(session, sessionEnd);
+    return response;
+  }, asResponse);
+}
+
+/** A stream of events would go on bringing one user's data to the next. */
+function abortWithSession({ state }: Session, controller: AbortController): void {
+  const id = state.active?.id;
+  state.changes
+    .pipe(
+      filter(() => state.active?.id !== id),
+      take(1),
+    )
+    .subscribe(() => controller.abort(sessionGone(state.active)));
+}
+
+/** The end of a session is a 401, as the server would have said. Other errors stay errors. */
+function asResponse(error: unknown): Response {
+  if (!(error instanceof AuthError) || error.code === 'unavailable') throw error;
+  const body = JSON.stringify({ code: error.code, message: error.message });
+  return new Response(body, { status: 401, headers: { 'Content-Type': 'application/json' } });
+}

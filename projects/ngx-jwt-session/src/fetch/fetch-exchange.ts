@@ -1,0 +1,91 @@
+import { defer, type Observable } from 'rxjs';
+import { authorizationOf, type ActiveSession } from '../core/active-session';
+import { ignore, type AuthError } from '../core/auth-error';
+import type { AuthReply } from '../core/backend';
+import { isRejectedReply } from '../core/flows/kinds-of-reply';
+import type { Exchange, Verdict } from '../core/flows/send';
+import type { Environment } from '../core/ports';
+import { positive } from '../core/unknown-data';
+import { isReadMethod, LARGEST_REJECTION, needsBody, parseBody } from '../platform/http/replies';
+
+/** A call of `fetch`, as the session core sees it. */
+export class FetchExchange implements Exchange<Response> {
+  readonly #env: Environment;
+  readonly #request: Request;
+  readonly #fetch: (request: Request) => Promise<Response>;
+  #latest?: { readonly response: Response; readonly reply: AuthReply };
+
+  constructor(env: Environment, request: Request, fetch: (request: Request) => Promise<Response>) {
+    this.#env = env;
+    this.#request = request;
+    this.#fetch = fetch;
+  }
+
+  isRead(): boolean {
+    return isReadMethod(this.#request.method);
+  }
+
+  isLeftAlone(active: ActiveSession): boolean {
+    return this.#request.headers.has(active.tokenHeader);
+  }
+
+  dispatch(active: ActiveSession | undefined): Observable<Response> {
+    // Nobody will read the reply that was rejected.
+    this.#latest?.response.body?.cancel().catch(ignore);
+    return defer(async () => {
+      const response = await this.#fetch(this.#authorized(active));
+      this.#latest = { response, reply: await this.#read(response) };
+      return response;
+    });
+  }
+
+  judge(outcome: unknown): Verdict {
+    const reply = this.replyOf(outcome);
+    return reply && isRejectedReply(this.#env.backend, reply) ? 'rejected' : 'accepted';
+  }
+
+  replyOf(outcome: unknown): AuthReply | undefined {
+    return outcome === this.#latest?.response ? this.#latest?.reply : undefined;
+  }
+
+  toError(error?: AuthError): unknown {
+    return error;
+  }
+
+  /** A copy, so that the body is still there for a replay. */
+  #authorized(active: ActiveSession | undefined): Request {
+    const copy = this.#request.clone();
+    if (!active) return copy;
+    const added = authorizationOf(this.#env, active, !this.isRead());
+    const request = added.withCredentials ? withOptions(copy, { credentials: 'include' }) : copy;
+    for (const [name, value] of added.headers) {
+      if (!request.headers.has(name)) request.headers.set(name, value);
+    }
+    return request;
+  }
+
+  /** Looks into the body only if the backend does, and never waits for a stream to end. */
+  async #read(response: Response): Promise<AuthReply> {
+    const { status, headers, ok } = response;
+    const reply = { status, body: null, header: (name: string) => headers.get(name) };
+    const mayBeRejection = !ok || /\bjson\b/.test(headers.get('Content-Type') ?? '');
+    if (!response.body || !mayBeRejection || !needsBody(this.#env.backend, reply)) return reply;
+    const length = positive(headers.get('Content-Length'));
+    if (length && length > LARGEST_REJECTION) return reply;
+    const copy = response.clone();
+    return { ...reply, body: parseBody(await (length ? copy.text() : firstChunkOf(copy))) };
+  }
+}
+
+/** Any option given to `new Request` resets the referrer, unless that is given again. */
+export function withOptions(request: Request, options: RequestInit): Request {
+  const { referrer, referrerPolicy } = request;
+  return new Request(request, { referrer, referrerPolicy, ...options });
+}
+
+async function firstChunkOf(response: Response): Promise<string> {
+  const reader = response.body!.getReader();
+  const { value } = await reader.read();
+  reader.cancel().catch(ignore);
+  return new TextDecoder().decode(value);
+}
