@@ -12,6 +12,7 @@ const LAYERS = [
   ['core'],
   ['platform', 'backends'],
   ['runtime'],
+  ['diagnostics'],
   ['http', 'routing'],
   ['graphql', 'features', 'fetch'],
   ['setup', 'testing'],

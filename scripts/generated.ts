@@ -3,7 +3,7 @@ import { basename, dirname, join } from 'node:path';
 import ts from 'typescript';
 
 const RECIPE_BLOCK = /(<!-- (\S+\.ts) -->\s+```ts\n)[^]*?(```)/g;
-const CHUNK_HASH = /\b(backend|tokens|ports|record)-[\w-]{8}(?=\.(js|d\.ts))/g;
+const CHUNK_HASH = /\b(backend|runtime|tokens|ports|record)-[\w-]{8}(?=\.(js|d\.ts))/g;
 
 const read = (path: string): string => readFileSync(path, 'utf8');
 

@@ -8,6 +8,8 @@ import { Session } from '../src/core/session';
 import { LIFETIME_MS, Server, type Family } from './server';
 import { microtasks, MODES, Page, TIMEOUT_MS, World, type Mode } from './world';
 
+Object.assign(globalThis, { ngDevMode: true });
+
 const TABS = 3;
 const runs = Number(process.env['MODEL_RUNS'] ?? 400);
 const seed = Number(process.env['MODEL_SEED'] ?? (process.env['MODEL_RUNS'] ? Date.now() : 1));

@@ -24,6 +24,8 @@ export let storageKey: string;
 const apps: ApplicationRef[] = [];
 
 beforeEach(() => {
+  // Many specs make the slips that development mode warns of.
+  spyOn(console, 'warn');
   server = new FakeServer();
   storageKey = `spec-${crypto.randomUUID()}`;
 });

@@ -15,7 +15,7 @@ export interface Authorization {
 
 /** A live record with everything worked out that a request needs. Times are in order of life. */
 export interface ActiveSession extends Authorization {
-  /** What ties pending work to this session. It stays the same through refreshes. */
+  /** What ties pending work to this session. It is the `id` of the first record of its line. */
   readonly id: string;
   readonly record: SessionRecord;
   readonly claims: Claims | null;
@@ -34,9 +34,9 @@ export interface ActiveSession extends Authorization {
   readonly endsAt: number;
 }
 
-export function activate(env: Environment, record: SessionRecord): ActiveSession {
+export function activate(env: Environment, record: SessionRecord, id = record.id): ActiveSession {
   const { backend, credentials, endpoints, refreshAheadMs } = env;
-  const { id, accessToken, requestedAt = 0, expiresAt = Infinity } = record;
+  const { accessToken, requestedAt = 0, expiresAt = Infinity } = record;
   const renewableUntil = endpoints.refresh ? credentials.renewableUntil(record) : 0;
   const endsAt = Math.max(expiresAt, renewableUntil, credentials.acceptedUntil?.(record) ?? 0);
 

@@ -1,7 +1,9 @@
 import type { ActiveSession } from './active-session';
 import type { AuthReply } from './backend';
+import type { CallName } from './ports';
 import type { AuthEvent } from './state-machine';
 import type { SessionRecord } from './tabs/record';
+import type { Issued } from './tokens/deadlines';
 
 /**
  * What a feature can add to the session. A feature is a plain object with any of these, and no two
@@ -29,6 +31,22 @@ export interface SessionHooks {
    * returns a promise. The feature then decides, and has done so when the promise resolves.
    */
   verifyRejection?(): Promise<unknown> | undefined;
+  /**
+   * Returning true keeps the tab on its live session, although `record` ends or replaces that.
+   * Nothing is sent until the feature calls `state.release`.
+   */
+  holds?(record: SessionRecord): boolean;
+  /** The id of the user of a session that is not shown yet, as `profileOf` will give it. */
+  identify?(record: SessionRecord): Promise<string | undefined> | undefined;
+  /** May add to what is known of the tokens that a login or a refresh has brought. */
+  amendIssued?(issued: Issued): Issued;
+  /**
+   * Waits for a refresh that the feature has kept going beyond its page. Resolves with whether it
+   * will keep the next one going too.
+   */
+  awaitCarriedRefresh?(): Promise<boolean>;
+  /** A login or refresh was answered with a success, but no token was found in that. */
+  onTokenlessReply?(call: CallName, reply: AuthReply): void;
 }
 
 /** `none` also where no feature loads a user. */

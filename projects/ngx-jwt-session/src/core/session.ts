@@ -1,4 +1,4 @@
-import { Subject, type Subscription } from 'rxjs';
+import { firstValueFrom, Subject, type Subscription } from 'rxjs';
 import { canRefresh, isFresh, type ActiveSession } from './active-session';
 import { AuthError, badConfig, ignore, sessionGone } from './auth-error';
 import type { AuthTokens } from './backend';
@@ -114,8 +114,12 @@ export class Session {
       if (this.usable() === rejected) return rejected;
     }
     for (let wasRefreshed = false; ; wasRefreshed = true) {
-      const { active, shared } = this.state;
+      const { active, shared, name, changes } = this.state;
       if (active?.id !== id || shared.isClosed) throw sessionGone(active);
+      if (name === 'held') {
+        await firstValueFrom(changes, { defaultValue: undefined });
+        continue;
+      }
       // However short its life, a token that has just come is as good as they get.
       if ((usable || wasRefreshed) && active !== rejected) return active;
       await this.#refresher.refresh(active);
@@ -135,7 +139,11 @@ export class Session {
 
   /** Resolves when the features have what they need for this session, such as its user. */
   async ready(): Promise<void> {
-    await Promise.all(this.env.hooks.map((feature) => feature.whenReady?.()));
+    // Another session may have begun in the meantime.
+    for (let awaited; awaited !== this.state.active?.record.id;) {
+      awaited = this.state.active?.record.id;
+      await Promise.all(this.env.hooks.map((feature) => feature.whenReady?.()));
+    }
   }
 
   profileOf(active: ActiveSession): Profile {
@@ -192,7 +200,7 @@ export class Session {
     const { state } = this;
     if (state.status === 'restoring') await this.restored;
     const before = state.active;
-    if (before) await this.#refresher.update(before, issued);
+    if (state.name === 'signed-in') await this.#refresher.update(before!, issued);
     // Tokens of another user have begun a session of their own.
     const hasLanded =
       tokensOf(state.active?.record ?? {}).accessToken === issued.tokens.accessToken;

@@ -21,6 +21,8 @@ const STATUS_IN = {
   /** There is a stored session. If it has no token to send, it is refreshed before it is shown. */
   confirming: 'restoring',
   'signed-in': 'signed-in',
+  /** The session has ended or been replaced, but a feature keeps it on screen. Requests wait. */
+  held: 'signed-in',
   'signed-out': 'signed-out',
 } as const;
 
@@ -49,6 +51,9 @@ export interface Step {
  * any          signed-in    signIn          a login
  * signed-in    signed-in    renew           new tokens
  * any          signed-out   end             a logout, the idle deadline, expiry or a refusal
+ * signed-in    held         (a record)      a feature holds back an end or a login
+ * held         signed-in    release         there has been a login since
+ * held         signed-out   release         there has been none
  * ```
  *
  * A session is a series of records (`tabs/record.ts`). `signIn`, `renew` and `end` each move to a
@@ -59,7 +64,7 @@ export interface Step {
  */
 export class StateMachine {
   name: State = 'loading';
-  /** The live session. It is also set while `confirming`. */
+  /** The live session. It is also set while `confirming`, and stays as it was while `held`. */
   active?: ActiveSession;
   signOutReason?: SignOutReason;
   /** The id of the last session that a login in this tab began. */
@@ -122,21 +127,33 @@ export class StateMachine {
     return published;
   }
 
+  /** Shows the record that was held back. If it is the same user's, pending work goes on in it. */
+  release({ isSameUser }: { isSameUser: boolean }): void {
+    if (this.name === 'held') this.#show(this.shared.current!, isSameUser);
+  }
+
   #moveTo(record: SessionRecord, isOwn: boolean): void {
     if (this.name === 'discarding') return;
     const before = this.active?.record;
     this.steps.next({ record, before, isOwn });
+    const isHeld =
+      this.status === 'signed-in' && this.#env.hooks.some((feature) => feature.holds?.(record));
+    if (isHeld) this.#enter('held');
+    else this.#show(record, record.id === before?.id);
+  }
 
+  #show(record: SessionRecord, goesOn: boolean): void {
+    const before = this.active;
     if (record.ended) {
       if (!before) return;
       this.active = undefined;
       this.signOutReason = record.ended;
       return this.#enter('signed-out', { type: 'signed-out', reason: record.ended });
     }
-    this.active = activate(this.#env, record);
+    this.active = activate(this.#env, record, goesOn ? before!.id : record.id);
     this.signOutReason = undefined;
     if (this.status === 'restoring') return this.#enter('confirming');
-    this.#enter('signed-in', { type: record.id === before?.id ? 'refreshed' : 'signed-in' });
+    this.#enter('signed-in', { type: goesOn ? 'refreshed' : 'signed-in' });
   }
 
   /** Each listener gets each event in order, also if a listener causes the next one. */

@@ -5,6 +5,7 @@ import { AuthError, sessionGone } from '../core/auth-error';
 import { currentOwner, send, type Owner } from '../core/flows/send';
 import type { Session } from '../core/session';
 import { ADDED_BY_LINK_OPTION } from '../platform/http/context';
+import type { Fetch, HttpHooks } from '../platform/http/http-hooks';
 import { RUNTIME } from '../runtime/runtime';
 import { FetchExchange, withOptions } from './fetch-exchange';
 
@@ -28,12 +29,21 @@ export function authFetch(): typeof fetch {
     const request = new Request(target, init);
     const isApi = isApiUrl(request.url);
     const addedByLink = init?.[ADDED_BY_LINK_OPTION];
-    if (addedByLink) return fetch(isApi ? request : without(addedByLink, request));
+    if (addedByLink) {
+      return isApi ? apiFetch(session)(request) : fetch(without(addedByLink, request));
+    }
     const owner = isApi && currentOwner(session);
     if (!owner) return fetch(request);
     // A server render waits for it.
     return sendAs(session, owner, request).finally(pendingTasks.add());
   };
+}
+
+function apiFetch({ env }: Session): Fetch {
+  return (env.hooks as HttpHooks[]).reduce<Fetch>(
+    (next, feature) => (request) => feature.aroundFetch?.(request, next) ?? next(request),
+    (request) => fetch(request),
+  );
 }
 
 /** The link cannot see the URL that the next link posts to. Here it is known. */
@@ -50,7 +60,7 @@ function sendAs(
   const sessionEnd = new AbortController();
   const signal = AbortSignal.any([given.signal, sessionEnd.signal]);
   const exchange = new FetchExchange(session.env, given, (request) =>
-    fetch(withOptions(request, { signal })),
+    apiFetch(session)(withOptions(request, { signal })),
   );
   return new Promise<Response>((resolve, reject) => {
     signal.throwIfAborted();

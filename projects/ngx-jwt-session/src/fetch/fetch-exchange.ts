@@ -6,16 +6,17 @@ import { isRejectedReply } from '../core/flows/kinds-of-reply';
 import type { Exchange, Verdict } from '../core/flows/send';
 import type { Environment } from '../core/ports';
 import { positive } from '../core/unknown-data';
+import type { Fetch } from '../platform/http/http-hooks';
 import { isReadMethod, LARGEST_REJECTION, needsBody, parseBody } from '../platform/http/replies';
 
 /** A call of `fetch`, as the session core sees it. */
 export class FetchExchange implements Exchange<Response> {
   readonly #env: Environment;
   readonly #request: Request;
-  readonly #fetch: (request: Request) => Promise<Response>;
+  readonly #fetch: Fetch;
   #latest?: { readonly response: Response; readonly reply: AuthReply };
 
-  constructor(env: Environment, request: Request, fetch: (request: Request) => Promise<Response>) {
+  constructor(env: Environment, request: Request, fetch: Fetch) {
     this.#env = env;
     this.#request = request;
     this.#fetch = fetch;

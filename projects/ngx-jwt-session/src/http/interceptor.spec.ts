@@ -47,6 +47,7 @@ describe('sending', () => {
       const { http } = await signedInTab({ apiUrls: ['https://api.example.com/v1/', '/api'] });
       http.get(url).subscribe({ error: () => undefined });
       expect(server.calls[1].headers.has('Authorization')).toBe(gets);
+      await pass(0);
     });
   }
 

@@ -1,6 +1,7 @@
 import type { HttpHandlerFn, HttpRequest } from '@angular/common/http';
 import { authorizationOf, type ActiveSession, type Authorization } from '../core/active-session';
 import type { Environment } from '../core/ports';
+import { throughFeatures } from '../platform/http/http-hooks';
 import { HttpExchange, replaceInHeaders } from './http-exchange';
 
 /**
@@ -19,7 +20,7 @@ export class ReplayExchange extends HttpExchange {
     first: ActiveSession | undefined,
     added: Authorization | undefined,
   ) {
-    super(env, request, next);
+    super(env, request, throughFeatures(env.hooks, next));
     this.#first = first;
     this.#added = added;
   }

@@ -41,6 +41,11 @@ export class PageWatch {
     });
   }
 
+  isGuardedPageOpen(): boolean {
+    const shown = withDescendants(this.#router.routerState.snapshot.root);
+    return shown.some(({ routeConfig }) => this.audiences.get(routeConfig!) === 'users');
+  }
+
   #reviewSoon(): void {
     this.#zone.run(() => Promise.resolve().then(() => this.#review())).catch(ignore);
   }
@@ -50,11 +55,9 @@ export class PageWatch {
     const { session, isServer, destroyed } = this.#runtime;
     const { active } = session.state;
     const shown = withDescendants(router.routerState.snapshot.root);
-    const audienceOf = (route: ActivatedRouteSnapshot): Audience | undefined =>
-      this.audiences.get(route.routeConfig!);
     const detour = shown
       .map((route) => {
-        const audience = audienceOf(route);
+        const audience = this.audiences.get(route.routeConfig!);
         // After a login in this tab, it is for the login page to say what comes next.
         if (
           !audience ||
@@ -66,7 +69,7 @@ export class PageWatch {
         return detourFrom(this.#runtime, router, audience, configs, router.url);
       })
       .find(Boolean);
-    const isPrivate = shown.some((route) => audienceOf(route) === 'users');
+    const isPrivate = this.isGuardedPageOpen();
     const isAnothersPage =
       isPrivate && this.#viewer && active && !session.isSameUser(this.#viewer, active);
     if (destroyed.aborted || (!detour && !isAnothersPage)) {

@@ -1,5 +1,5 @@
 import { InjectionToken, type Provider } from '@angular/core';
-import type { SessionHooks } from '../core/hooks';
+import type { HttpHooks } from '../platform/http/http-hooks';
 import type { Runtime } from './runtime';
 
 /** What a `with…` function returns. */
@@ -8,7 +8,7 @@ export interface AuthFeature {
 }
 
 /** Makes a feature's hooks. It runs in an injection context, before the session starts. */
-export type HooksFactory = (runtime: Runtime) => SessionHooks;
+export type HooksFactory = (runtime: Runtime) => HttpHooks;
 
 export const FEATURES = /* @__PURE__ */ new InjectionToken<HooksFactory[]>('');
 

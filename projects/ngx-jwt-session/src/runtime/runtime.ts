@@ -76,7 +76,7 @@ function createRuntime(): Runtime {
     storageKey,
     timeoutMs,
     refreshAheadMs,
-    transport: httpTransport(inject(Injector), platform.clock, timeoutMs / 2),
+    transport: httpTransport(inject(Injector), platform.clock, hooks, timeoutMs / 2),
     hooks,
     log: inject(LOG, optional) ?? undefined,
   });

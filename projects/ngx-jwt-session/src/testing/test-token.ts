@@ -1,3 +1,5 @@
+import { base64Url } from '../core/tokens/base64-url';
+
 /**
  * An unsigned JWT with exactly these claims. No server should accept it.
  *
@@ -9,7 +11,5 @@ export function testToken(claims: object = {}): string {
 }
 
 function encode(part: object): string {
-  const bytes = new TextEncoder().encode(JSON.stringify(part));
-  const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(''));
-  return base64.replace(/\+/g, '-').replace(/\//g, '_').replace(/=/g, '');
+  return base64Url(new TextEncoder().encode(JSON.stringify(part)));
 }

@@ -22,9 +22,13 @@ const FADING = 0.8;
 export class CookieLock {
   /** This page has seen its own refresh fail, and need not wait for that. */
   #ownNote?: number;
+  /** A feature keeps refreshes going and knows when they have landed, so none needs a note. */
+  #isCarried = false;
 
-  hold<T>({ tabs, clock, timeoutMs }: Environment, task: () => Promise<T>): Promise<T> {
+  hold<T>({ tabs, clock, timeoutMs, hooks }: Environment, task: () => Promise<T>): Promise<T> {
     return underLock(tabs, LOCK, async () => {
+      const carriers = await Promise.all(hooks.map((feature) => feature.awaitCarriedRefresh?.()));
+      this.#isCarried = carriers.includes(true);
       const landsBy = await tabs.ledger(LANDS_BY, (noted) => noted);
       const waitMs = landsBy - clock.now();
       // A longer wait means that the clock has been set back.
@@ -43,7 +47,7 @@ export class CookieLock {
     const outlivesPage = call.name === 'refresh';
     const startedAt = clock.now();
     const leaveNote = async (): Promise<void> => {
-      if (!outlivesPage) return;
+      if (!outlivesPage || this.#isCarried) return;
       const slowestMs = await tabs.ledger(SLOWEST_MS, (noted) => noted);
       const waitMs = Math.max(SHORTEST_WAIT_MS, Math.min(slowestMs * TIMES_THE_SLOWEST, timeoutMs));
       this.#ownNote = await tabs.ledger(LANDS_BY, () => clock.now() + waitMs);

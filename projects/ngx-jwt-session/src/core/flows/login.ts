@@ -92,15 +92,19 @@ export async function requestLogin(
 ): Promise<Issued | Failure> {
   const result = await requestTokens(env, 'login', credentials, url);
   const reply = 'error' in result && result.tokenlessReply;
-  if (!reply || !env.endpoints.refresh) return result;
+  if (!reply) return result;
+  const giveUp = (): Failure => {
+    if (ngDevMode) env.hooks.forEach((feature) => feature.onTokenlessReply?.('login', reply));
+    return result;
+  };
   const refreshToken = unlessItThrows(() =>
     cleanToken(env.backend.readTokens(reply)?.refreshToken),
   );
   // Credentials that can be found with no record are a cookie, which the reply may have set.
-  if (!refreshToken && !env.credentials.findSession) return result;
+  if (!env.endpoints.refresh || !(refreshToken || env.credentials.findSession)) return giveUp();
 
   const refreshed = await requestTokens(env, 'refresh', { accessToken: '', refreshToken });
-  if ('error' in refreshed) return refreshed.error.code === 'unavailable' ? refreshed : result;
+  if ('error' in refreshed) return refreshed.error.code === 'unavailable' ? refreshed : giveUp();
   const tokens = {
     ...refreshed.tokens,
     refreshToken: refreshed.tokens.refreshToken ?? refreshToken,

@@ -1,7 +1,7 @@
 import { underLock, type Environment } from '../ports';
 import type { Session } from '../session';
 import { noteLogout, spendAfterLogout } from '../tabs/ledger';
-import { endOf, type LogoutReason, type SessionRecord } from '../tabs/record';
+import { endOf, isLoggedOut, type LogoutReason, type SessionRecord } from '../tabs/record';
 import { Revocation, type GuardRefresh } from './revocation';
 
 /** Ends the session in every tab at once, then hands its tokens back to the server. */
@@ -10,7 +10,9 @@ export async function logOutWithTokens(
   reason: LogoutReason,
 ): Promise<void> {
   const record = state.shared.current;
-  if (!record || record.ended) return;
+  if (!record || isLoggedOut(record)) return;
+  // It has no tokens left, but a tab may be holding it on screen.
+  if (record.ended) return void (await state.end(endOf(record, reason)).stored);
   const wasNewest = noteLogout(env.tabs, record);
   const { noted, stored } = state.end(endOf(record, reason));
   const revocation = new Revocation(env, record);

@@ -83,7 +83,12 @@ export class Refresher {
     for (let active = this.#stillDue(from); active; active = this.#stillDue(from)) {
       const turn = await this.#takeTurn(from, active, missedRank);
       if (!turn) continue;
-      if ('next' in turn) return this.#state.renew(turn.next);
+      if ('next' in turn) {
+        this.#state.renew(turn.next);
+        // Tokens that an earlier page had asked for may have expired since.
+        if (!this.#given && turn.next.requestedAt! < now) continue;
+        return;
+      }
       if ('error' in turn) {
         if (this.#stillDue(from) !== active) continue;
         return clock.now() < active.endsAt ? this.#fail(turn) : this.#expire(active);
@@ -98,8 +103,10 @@ export class Refresher {
 
   /** The session as it is now, unless it is over or has got fresh tokens since `from`. */
   #stillDue(from: ActiveSession): ActiveSession | undefined {
-    const { active, shared } = this.#state;
-    if (shared.isClosed || active?.record.id !== from.record.id) return undefined;
+    const { active, shared, name } = this.#state;
+    if (shared.isClosed || name === 'held' || active?.record.id !== from.record.id) {
+      return undefined;
+    }
     const isDue = active === from || this.#given || !isFresh(active, this.#env.clock.now());
     return isDue ? active : undefined;
   }
@@ -125,7 +132,8 @@ export class Refresher {
     // Tokens for someone else begin a new session, which must not outrank a logout or login.
     if (next.id !== id) {
       await noteRank(env.tabs, id, { rev: rev + 1 });
-      if (this.#state.active?.record.id !== id) next = endOf(active.record, 'refused');
+      const { current } = this.#state.shared;
+      if (current?.id !== id || current.ended) next = endOf(active.record, 'refused');
     }
     const noted = await (this.#isLoggedOut
       ? noteRank(env.tabs, id, { rev, ended: 'logout' })
@@ -138,12 +146,13 @@ export class Refresher {
   /** Waits, outside the lock, for what another tab has received. Resolves with whether it came. */
   async #waitForNewerRecord(): Promise<boolean> {
     const { clock, timeoutMs, credentials, log } = this.#env;
-    const { active: before, changes, shared } = this.#state;
+    const { changes, shared } = this.#state;
+    const before = shared.current;
     log?.('waiting for the tokens of another tab');
     const change = withinTime(clock, credentials.goOnAloneAfterMs ?? timeoutMs, 'A tab', changes);
     void shared.sync();
     await change.catch(ignore);
-    return this.#state.active !== before;
+    return shared.current !== before;
   }
 
   #expire({ record }: ActiveSession): void {

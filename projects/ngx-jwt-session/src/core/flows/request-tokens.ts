@@ -38,7 +38,8 @@ export async function requestTokens(
     if (typeof tokens !== 'string') {
       // Only a login's `iat` tells the time. A server may copy it into the tokens that follow.
       const serverTime = date ?? (call === 'login' ? issuedAtOf(tokens.accessToken) : undefined);
-      return { tokens, requestedAt, receivedAt, serverTime, reply };
+      const issued: Issued = { tokens, requestedAt, receivedAt, serverTime, reply };
+      return env.hooks.reduce((known, feature) => feature.amendIssued?.(known) ?? known, issued);
     }
 
     const error = errorFor(env, call, reply, input, tokens);

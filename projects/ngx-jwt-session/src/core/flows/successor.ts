@@ -21,6 +21,10 @@ export async function successorOf(
   if (!given && now >= renewableUntil) return endOf(record, now < endsAt ? 'refused' : 'expired');
   const result = given ?? (await requestTokens(env, 'refresh', tokensOf(record)));
   if ('error' in result) {
+    const reply = result.tokenlessReply;
+    if (ngDevMode && reply) {
+      env.hooks.forEach((feature) => feature.onTokenlessReply?.('refresh', reply));
+    }
     const isRefused =
       result.error.code === 'session-expired' || (await addsUpToRefusal(env, record, result));
     return isRefused ? endOf({ ...record, rev }, 'refused') : result;

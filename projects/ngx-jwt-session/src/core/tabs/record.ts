@@ -31,6 +31,8 @@ export interface SessionRecord {
   readonly refreshExpiresAt?: number;
   /** The server's clock minus the device's. */
   readonly clockOffsetMs?: number;
+  /** What features keep with the tokens, each under a name of its own. */
+  readonly notes?: Readonly<Record<string, unknown>>;
   /** The user chose not to be remembered. */
   readonly endsWithBrowser?: boolean;
   /** Set on a record that only says that the session is over. */

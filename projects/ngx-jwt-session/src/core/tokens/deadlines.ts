@@ -1,4 +1,6 @@
-import type { AuthBackend, AuthReply, AuthTokens } from '../backend';
+import type { AuthBackend, AuthTokens } from '../backend';
+import type { ShapedReply } from '../ports';
+import type { SessionRecord } from '../tabs/record';
 import { positive } from '../unknown-data';
 import { expiryOf, issuedAtOf } from './claims';
 
@@ -13,7 +15,8 @@ export interface Issued {
   /** The server's clock, to the second, at some moment between the two. */
   readonly serverTime?: number;
   /** The reply that they came in. */
-  readonly reply?: AuthReply;
+  readonly reply?: ShapedReply;
+  readonly notes?: SessionRecord['notes'];
 }
 
 /**

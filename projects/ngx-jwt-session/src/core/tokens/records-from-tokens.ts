@@ -57,5 +57,6 @@ function withTokens(backend: AuthBackend, base: SessionRecord, issued: Issued): 
     expiresAt: mayRefreshOnce ? expiresAt : believable(expiresAt),
     refreshExpiresAt: keepsRefreshEnd ? base.refreshExpiresAt : believable(refreshEnd),
     clockOffsetMs,
+    notes: issued.notes ?? base.notes,
   };
 }

@@ -1,4 +1,4 @@
-import type { ActiveSession } from '../../core/active-session';
+import { activate, type ActiveSession } from '../../core/active-session';
 import { badConfig, ignore, sessionGone, type AuthError } from '../../core/auth-error';
 import type { AuthReply } from '../../core/backend';
 import { nextPause, type Pause } from '../../core/flows/backoff';
@@ -83,7 +83,9 @@ export class UserKeeper implements SessionHooks {
     if (before?.active.record.id !== active?.record.id) {
       before?.cancelRetry?.();
       if (before) this.#earlierUserIds.set(before.active.id, before.note?.userId);
-      this.#known = active && { active, status: 'loading' };
+      // After signing in again, the same user's session goes on under a new record.
+      const kept = before?.active.id === active?.id ? before?.note : undefined;
+      this.#known = active && { active, note: kept, status: kept?.user ? 'loaded' : 'loading' };
       if (this.#earlyNote) this.#take(this.#earlyNote);
     }
     if (name === 'signed-out') this.#notes.removeFor(shared.current?.id);
@@ -91,8 +93,7 @@ export class UserKeeper implements SessionHooks {
   }
 
   async whenReady(): Promise<void> {
-    // Another session may have begun in the meantime.
-    for (let awaited; awaited !== this.#known; await awaited?.firstLoad) awaited = this.#known;
+    await this.#known?.firstLoad;
     await this.#writing;
   }
 
@@ -106,6 +107,18 @@ export class UserKeeper implements SessionHooks {
       user: known?.note?.user,
       userStatus: known?.status,
     };
+  }
+
+  async identify(record: SessionRecord): Promise<string | undefined> {
+    const { env } = this.#session;
+    if (record.user && !this.#options.id) return record.user;
+    await this.#notes.read();
+    if (this.#earlyNote?.session !== record.id) {
+      const at = env.clock.now();
+      const answer = await this.#loader?.ask(activate(env, record));
+      if (answer && 'user' in answer) this.#share(record, answer.user, at);
+    }
+    return this.#earlyNote?.session === record.id ? this.#earlyNote.userId : undefined;
   }
 
   reloadUser(): Promise<void> | undefined {
@@ -135,8 +148,10 @@ export class UserKeeper implements SessionHooks {
 
   async #loadFirst(known: Known): Promise<void> {
     await this.#notes.read();
-    if (known.status === 'loaded' || known !== this.#known) return;
+    const { note, active } = known;
+    if (known !== this.#known || (note?.user && note.session === active.record.id)) return;
     if (this.#loader) return this.#load(known).catch(ignore);
+    if (note?.user) return this.#share(active.record, note.user, note.at);
     known.status = 'failed';
     this.#session.updates.next();
   }

@@ -44,7 +44,7 @@ export function authWsLink(options: AuthWsLinkOptions): ApolloLink {
       const newest = connections.at(-1);
       return rejected && newest?.active === rejected ? undefined : newest;
     };
-    const shared = open();
+    const shared = session.state.name !== 'held' && open();
     if (shared) return shared;
     const url = typeof options.url === 'function' ? await options.url() : options.url;
     const active = id ? await session.acquire(id, rejected) : undefined;

@@ -5,6 +5,7 @@ import { defer, Observable, tap } from 'rxjs';
 import type { AuthReply } from '../../core/backend';
 import type { Clock, ServerCall, ShapedReply, Transport } from '../../core/ports';
 import { SKIP_AUTH } from './context';
+import { throughFeatures, type HttpHooks } from './http-hooks';
 import { keepaliveSender } from './keepalive';
 import { RUN_LAST } from './last-interceptor';
 import { isResponse, replyOf } from './replies';
@@ -16,7 +17,12 @@ import { sendKeepingText } from './text-replies';
  *
  * @param patienceMs How long an interceptor may sit on a reply before the call goes on without it.
  */
-export function httpTransport(injector: Injector, clock: Clock, patienceMs: number): Transport {
+export function httpTransport(
+  injector: Injector,
+  clock: Clock,
+  hooks: readonly HttpHooks[],
+  patienceMs: number,
+): Transport {
   const keepalive = keepaliveSender(injector);
   return (call) =>
     new Observable<ShapedReply>((subscriber) => {
@@ -41,7 +47,8 @@ export function httpTransport(injector: Injector, clock: Clock, patienceMs: numb
         defer(() => {
           stopWaiting?.();
           unshaped = undefined;
-          return sendKeepingText(request, call.outlivesPage ? keepalive(next) : next);
+          const network = call.outlivesPage ? keepalive(next) : next;
+          return sendKeepingText(request, throughFeatures(hooks, network, call));
         }).pipe(tap<HttpEvent<unknown>>({ next: note, error: note }));
       return request(injector.get(HttpClient), call, last).subscribe({
         next: finish,
