@@ -9,6 +9,7 @@ import type {
 import { inject, Injectable, Injector, runInInjectionContext } from '@angular/core';
 import type { Observable } from 'rxjs';
 import { currentOwner, send } from '../core/flows/send';
+import { Advisor } from '../diagnostics/advisor';
 import { ADDED_BY_LINK, SKIP_AUTH } from '../platform/http/context';
 import { RUN_LAST } from '../platform/http/last-interceptor';
 import type { HttpEvents } from '../platform/http/replies';
@@ -47,6 +48,7 @@ function intercept(
   const { session } = runtime;
   const { url, context, method } = request;
   const isApi = runtime.isApiUrl(url);
+  if (ngDevMode) inject(Advisor).interceptedContexts.add(context);
   if (!isApi) session.env.log?.(`no token for ${url.split(/[?#]/)[0]}: not in apiUrls`);
   if (context.has(ADDED_BY_LINK)) return next(checkedForLink(request, isApi));
   // This interceptor may be registered twice. JSONP is a script tag, which cannot have headers.

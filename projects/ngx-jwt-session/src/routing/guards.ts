@@ -3,6 +3,8 @@ import { RedirectCommand, Router } from '@angular/router';
 import type { ActivatedRouteSnapshot, GuardResult, Route } from '@angular/router';
 import type { RouterStateSnapshot, UrlSegment } from '@angular/router';
 import { badConfig, ignore } from '../core/auth-error';
+import { Advisor } from '../diagnostics/advisor';
+import { adviseOnRoles } from '../diagnostics/roles';
 import { RUNTIME } from '../runtime/runtime';
 import { detourFrom, type Audience } from './access';
 import { blankPage } from './blank-page';
@@ -65,6 +67,7 @@ async function guard(
   const runtime = inject(RUNTIME);
   const router = inject(Router);
   const errors = inject(ErrorHandler);
+  const advisor = ngDevMode && inject(Advisor);
   const { audiences, redirects } = inject(PageWatch);
   const navigation = router.currentNavigation();
   const page = 'url' in state ? state.url : String(navigation?.extractedUrl ?? router.url);
@@ -84,6 +87,7 @@ async function guard(
   }
   const detour = detourFrom(runtime, router, audience, configs, page);
   if (!detour) return true;
+  if (ngDevMode && advisor && audience === 'users') adviseOnRoles(advisor, configs);
   const target = pathOf(String(detour));
   // An empty-path parent is tried for every URL, that of the login page included.
   if (isMatching && target === pathOf(page)) return false;

@@ -3,10 +3,12 @@ import { provideEnvironmentInitializer } from '@angular/core';
 import type { EnvironmentProviders } from '@angular/core';
 import type { AuthBackend } from '../core/backend';
 import type { AuthEndpoints } from '../core/ports';
-import { provideLastInterceptor } from '../platform/http/last-interceptor';
+import { adviseOnApiRequests } from '../diagnostics/api-requests';
+import { adviseOnServerCalls } from '../diagnostics/server-calls';
+import { lastInterceptor, provideLastInterceptor } from '../platform/http/last-interceptor';
 import type { AuthStorageChoice } from '../platform/storage';
 import { checkEndpoints, checkOptions } from '../runtime/config-checks';
-import type { AuthFeature } from '../runtime/feature';
+import { authFeature, type AuthFeature } from '../runtime/feature';
 import {
   AUTH_BACKEND,
   AUTH_ENDPOINTS,
@@ -36,7 +38,10 @@ export function provideAuth(
     endpoints ? { provide: AUTH_ENDPOINTS, useValue: endpoints } : [],
     Object.keys(options).length ? { provide: AUTH_OPTIONS, useValue: options } : [],
     features.map((feature) => feature.ɵproviders),
-    provideLastInterceptor(),
+    ngDevMode
+      ? [provideLastInterceptor(adviseOnApiRequests), authFeature(adviseOnServerCalls).ɵproviders]
+      : [],
+    provideLastInterceptor(lastInterceptor),
     provideEnvironmentInitializer(() => {
       if (endpoints) checkEndpoints(endpoints);
       checkOptions(options);

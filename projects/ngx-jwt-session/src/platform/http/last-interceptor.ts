@@ -10,7 +10,7 @@ export const RUN_LAST = /* @__PURE__ */ new HttpContextToken<HttpInterceptorFn |
   () => undefined,
 );
 
-const lastInterceptor: HttpInterceptorFn = (request, next) => {
+export const lastInterceptor: HttpInterceptorFn = (request, next) => {
   const interceptor = request.context.has(RUN_LAST) && request.context.get(RUN_LAST);
   return interceptor ? interceptor(request, next) : next(request);
 };
@@ -20,7 +20,7 @@ const lastInterceptor: HttpInterceptorFn = (request, next) => {
  * next `provideHttpClient`. So this uses the token that Angular has for its own transfer cache.
  * Should that go, `RUN_LAST` does nothing, and replies are judged where `authInterceptor` stands.
  */
-export function provideLastInterceptor(): Provider {
+export function provideLastInterceptor(interceptor: HttpInterceptorFn): Provider {
   const token: unknown = http.ɵHTTP_ROOT_INTERCEPTOR_FNS;
-  return token ? { provide: token, useValue: lastInterceptor, multi: true } : [];
+  return token ? { provide: token, useValue: interceptor, multi: true } : [];
 }

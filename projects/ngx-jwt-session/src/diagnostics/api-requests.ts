@@ -1,0 +1,63 @@
+import type { HttpInterceptorFn, HttpRequest } from '@angular/common/http';
+import { inject } from '@angular/core';
+import { tap } from 'rxjs';
+import type { ActiveSession } from '../core/active-session';
+import { dig } from '../core/unknown-data';
+import { ADDED_BY_LINK, SKIP_AUTH } from '../platform/http/context';
+import { RUN_LAST } from '../platform/http/last-interceptor';
+import { Advisor } from './advisor';
+
+/** Runs after the app's interceptors, and looks for a token that is missing or going astray. */
+export const adviseOnApiRequests: HttpInterceptorFn = (request, next) => {
+  const advisor = inject(Advisor);
+  const { runtime } = advisor;
+  const active = runtime?.session.state.active;
+  const { context, headers, url } = request;
+  if (!runtime || !active || (context.has(SKIP_AUTH) && context.get(SKIP_AUTH))) {
+    return next(request);
+  }
+
+  const { origin, address } = advisor.addressOf(url);
+  const isApi = runtime.isApiUrl(url);
+  const isHandled = context.has(RUN_LAST);
+  if (isHandled && !isApi && carriesCredentials(request, active)) {
+    advisor.advise(
+      `astray ${origin}`,
+      `A request with the user's credentials is going to ${origin}, outside apiUrls: its URL was ` +
+        'changed or hidden from authInterceptor. If that is your API, add it to apiUrls. If not, ' +
+        "narrow apiUrls to your API's paths, such as ['/api'], or list authInterceptor last.",
+      'the-token-goes-to-another-host',
+    );
+  }
+  if (isHandled || headers.has(active.tokenHeader)) return next(request);
+
+  if (isApi && !context.has(ADDED_BY_LINK) && !advisor.interceptedContexts.has(context)) {
+    advisor.advise(
+      'no interceptor',
+      `${request.method} ${address} has no token, because authInterceptor is missing from the ` +
+        'HttpClient that sent it. Add provideHttpClient(withInterceptors([authInterceptor])), ' +
+        'also where a lazy route calls provideHttpClient by itself.',
+      'every-request-gets-401',
+    );
+    return next(request);
+  }
+  const onError = (error: unknown): void => {
+    if (dig(error, 'status') !== 401) return;
+    advisor.advise(
+      `no token ${origin}`,
+      `${request.method} ${address} got 401, and had no token. ` +
+        (isApi
+          ? 'Its URL was outside apiUrls when authInterceptor saw it. List authInterceptor after ' +
+            'the interceptor that changes URLs.'
+          : `If it should have one, add '${origin}' to apiUrls, with a path if you like.`),
+      'every-request-gets-401',
+    );
+  };
+  return next(request).pipe(tap({ error: onError }));
+};
+
+function carriesCredentials(request: HttpRequest<unknown>, active: ActiveSession): boolean {
+  return active.record.accessToken
+    ? request.headers.has(active.tokenHeader)
+    : request.withCredentials;
+}

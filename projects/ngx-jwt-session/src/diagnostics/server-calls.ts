@@ -1,0 +1,85 @@
+import type { HttpEvent } from '@angular/common/http';
+import { inject } from '@angular/core';
+import { tap } from 'rxjs';
+import type { AuthReply } from '../core/backend';
+import { isHtml, isSuccess } from '../core/flows/kinds-of-reply';
+import type { CallName } from '../core/ports';
+import { dig, isObject } from '../core/unknown-data';
+import type { HttpHooks } from '../platform/http/http-hooks';
+import { isResponse, replyOf } from '../platform/http/replies';
+import type { Runtime } from '../runtime/runtime';
+import { Advisor } from './advisor';
+
+/** Hooks that explain a failed login, refresh or logout, and a request that CORS has stopped. */
+export function adviseOnServerCalls(runtime: Runtime): HttpHooks {
+  const advisor = inject(Advisor);
+  advisor.runtime = runtime;
+  return {
+    aroundSend(request, next, call) {
+      const look = (outcome: unknown): void => {
+        if (!isResponse(outcome)) return;
+        const { origin, address } = advisor.addressOf(request.url);
+        const target = `${request.method} ${address}`;
+        const reply = replyOf(outcome);
+        const isCrossOrigin = origin !== advisor.addressOf('/').origin;
+        const isTimeout = dig(reply.body, 'name') === 'TimeoutError';
+        if (!reply.status && isCrossOrigin && !isTimeout && !runtime.isServer && navigator.onLine) {
+          adviseOnCors(advisor, target, origin, request.withCredentials);
+        } else if (call) {
+          adviseOnEndpoint(advisor, call.name, target, reply);
+        }
+      };
+      return next(request).pipe(tap<HttpEvent<unknown>>({ next: look, error: look }));
+    },
+
+    onTokenlessReply(call, { body }) {
+      const keys = keysOf(body).join(', ');
+      advisor.advise(
+        `no token in ${call}`,
+        `The ${call} succeeded, but no access token was found in its reply, which has ` +
+          `${keys ? `the keys ${keys}` : 'no keys'}. If the token is there, point to it with ` +
+          'withBackend(restBackend({ readTokens })). If the server set a cookie in its place, use ' +
+          'withBackend(cookieSession()). If it asks for a second factor, give readChallenge.',
+        'the-login-fails-with-bad-response',
+      );
+    },
+  };
+}
+
+function adviseOnCors(advisor: Advisor, target: string, origin: string, hasCookies: boolean): void {
+  advisor.advise(
+    `cors ${origin}`,
+    `${target} got no answer. It goes to another origin, so unless that server is down, CORS is ` +
+      `the likely cause. The server must allow the origin ${advisor.addressOf('/').origin}` +
+      `${hasCookies ? ' with credentials' : ''}, and the request's headers. Or use the dev server's proxy.`,
+    'the-server-is-unavailable',
+  );
+}
+
+function adviseOnEndpoint(
+  advisor: Advisor,
+  call: CallName,
+  target: string,
+  reply: AuthReply,
+): void {
+  // A dev server answers a path that it does not know with the app's own page.
+  const isPage = isSuccess(reply) && isHtml(reply);
+  if (!isPage && reply.status !== 404 && reply.status !== 405) return;
+  advisor.advise(
+    `endpoint ${target}`,
+    `The ${call} went to ${target}, which answered with ${isPage ? 'a web page' : `HTTP ${reply.status}`}. ` +
+      `Check endpoints.${call}, any interceptor that changes URLs, and the dev server's proxy.`,
+    'the-login-gets-404',
+  );
+}
+
+/** The names of the fields, two levels deep. A key that looks like data is left out. */
+function keysOf(body: unknown, depth = 2): string[] {
+  if (!depth || !isObject(body) || Array.isArray(body)) return [];
+  return Object.entries(body)
+    .filter(([key]) => /^[a-z_$][\w$-]{0,31}$/i.test(key))
+    .flatMap(([key, value]) => [
+      key,
+      ...keysOf(value, depth - 1).map((inner) => `${key}.${inner}`),
+    ]);
+}
