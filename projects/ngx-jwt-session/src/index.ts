@@ -31,3 +31,10 @@ export type { LoginOptions } from './core/flows/login';
 export type { UserStatus } from './core/hooks';
 export { withUser, type UserOptions } from './features/user/with-user';
 export { authFetch } from './fetch/auth-fetch';
+export { withDpop } from './features/dpop/with-dpop';
+export { withDurableRefresh } from './features/durable-refresh/with-durable-refresh';
+export {
+  Reauthentication,
+  withReauthentication,
+} from './features/reauthentication/with-reauthentication';
+export type { ReauthenticationOptions } from './features/reauthentication/with-reauthentication';

@@ -1,0 +1,148 @@
+import { HttpErrorResponse, type HttpHandlerFn, type HttpRequest } from '@angular/common/http';
+import { catchError, defer, switchMap, tap, throwError } from 'rxjs';
+import { AuthError, ignore, sessionGone } from '../../core/auth-error';
+import type { ServerCall } from '../../core/ports';
+import type { Session } from '../../core/session';
+import { endOf } from '../../core/tabs/record';
+import { claimsOf } from '../../core/tokens/claims';
+import type { Issued } from '../../core/tokens/deadlines';
+import { dig } from '../../core/unknown-data';
+import type { Fetch, HttpHooks } from '../../platform/http/http-hooks';
+import { bodyOf, isResponse, parseBody, replyOf } from '../../platform/http/replies';
+import type { HttpEvents } from '../../platform/http/replies';
+import type { Runtime } from '../../runtime/runtime';
+import { Prover, type Attempt } from './prover';
+import { openSigningKey, type SigningKey } from './signing-key';
+
+/** A logout may still send a token after the record has lost it, so the last few are kept. */
+const KEPT_TOKENS = 8;
+
+/** The hooks of `withDpop`: put a proof on every request, and keep the session tied to its key. */
+export class Dpop implements HttpHooks {
+  readonly #runtime: Runtime;
+  readonly #session: Session;
+  readonly #prover: Prover;
+  #key?: Promise<SigningKey>;
+  /** That of the last proof. */
+  #keyId?: string;
+  #boundTokens: string[] = [];
+
+  constructor(runtime: Runtime) {
+    this.#runtime = runtime;
+    this.#session = runtime.session;
+    this.#prover = new Prover(runtime);
+  }
+
+  /** A record's note `dpopKey` names the key that the server has bound its tokens to. */
+  amendIssued(issued: Issued): Issued {
+    const body = issued.reply?.body;
+    const isBound = [body, dig(body, 'data')].some((fields) =>
+      /^dpop$/i.test(String(dig(fields, 'token_type') ?? dig(fields, 'tokenType'))),
+    );
+    if (isBound) this.#noteBound(issued.tokens.accessToken);
+    return { ...issued, notes: { ...issued.notes, dpopKey: isBound ? this.#keyId : undefined } };
+  }
+
+  onChange(): void {
+    const record = this.#session.state.active?.record;
+    if (!record?.notes?.['dpopKey']) return;
+    if (record.accessToken) this.#noteBound(record.accessToken);
+    this.#keyOfSession().catch(ignore);
+  }
+
+  aroundSend(request: HttpRequest<unknown>, next: HttpHandlerFn, call?: ServerCall): HttpEvents {
+    const attempt = this.#attemptFor(request.method, request.url, request.headers, call);
+    if (!attempt) return next(request);
+    const failWith = (error: AuthError): HttpEvents => {
+      const status = error.code === 'unavailable' ? 0 : 401;
+      const url = request.urlWithParams;
+      return throwError(() => (call ? error : new HttpErrorResponse({ error, status, url })));
+    };
+    const sendOnce = (): HttpEvents =>
+      defer(() => this.#headersFor(attempt, call)).pipe(
+        switchMap((setHeaders) => next(request.clone({ setHeaders }))),
+        tap((event) => isResponse(event) && this.#prover.noteNonce(attempt, replyOf(event))),
+        catchError((error: unknown) => {
+          if (!isResponse(error)) throw error;
+          const reply = replyOf(error, parseBody(bodyOf(error)));
+          this.#prover.noteNonce(attempt, reply);
+          return defer(() => this.#prover.shouldRetry(attempt, reply)).pipe(
+            switchMap((shouldRetry) => (shouldRetry ? sendOnce() : throwError(() => error))),
+          );
+        }),
+      );
+    return sendOnce().pipe(
+      catchError((error: unknown) =>
+        error instanceof AuthError ? failWith(error) : throwError(() => error),
+      ),
+    );
+  }
+
+  async aroundFetch(request: Request, next: Fetch): Promise<Response> {
+    const attempt = this.#attemptFor(request.method, request.url, request.headers);
+    if (!attempt) return next(request);
+    for (;;) {
+      const copy = request.clone();
+      const headers = await this.#headersFor(attempt);
+      Object.entries(headers).forEach(([name, value]) => copy.headers.set(name, value));
+      const response = await next(copy);
+      const reply = {
+        status: response.status,
+        body: null,
+        header: (name: string) => response.headers.get(name),
+      };
+      this.#prover.noteNonce(attempt, reply);
+      if (!(await this.#prover.shouldRetry(attempt, reply))) return response;
+      response.body?.cancel().catch(ignore);
+    }
+  }
+
+  /** Undefined for an API request that has no token, and so nothing to prove. */
+  #attemptFor(
+    method: string,
+    url: string,
+    headers: Pick<Headers, 'get'>,
+    call?: ServerCall,
+  ): Attempt | undefined {
+    const token = headers.get('Authorization')?.split(' ').at(-1);
+    if (!token && !call) return undefined;
+    // Tokens from `setTokens` came with no reply, but a JWT tells by itself that it is bound.
+    const isBound =
+      token && (this.#boundTokens.includes(token) || dig(claimsOf(token), 'cnf', 'jkt'));
+    // At a refresh the header may hold the refresh token, whose scheme is the backend's affair.
+    const boundToken = isBound && call?.name !== 'refresh' ? token : undefined;
+    return { method, url: new URL(url, this.#runtime.baseUrl()), boundToken };
+  }
+
+  async #headersFor(attempt: Attempt, call?: ServerCall): Promise<Record<string, string>> {
+    // A login looks again, in case the site's data was cleared while this page was open.
+    const key = await (call?.name === 'login' ? this.#openKey() : this.#keyOfSession());
+    this.#keyId = key.id;
+    const { boundToken } = attempt;
+    return {
+      DPoP: await this.#prover.proofFor(attempt, key),
+      ...(boundToken && { Authorization: `DPoP ${boundToken}` }),
+    };
+  }
+
+  /** Ends a session whose key is gone, since its tokens are of no use any more. */
+  async #keyOfSession(): Promise<SigningKey> {
+    const { state } = this.#session;
+    const record = state.shared.current;
+    const wanted = record?.notes?.['dpopKey'];
+    let key = await (this.#key ?? this.#openKey());
+    if (wanted && key.id !== wanted) key = await this.#openKey();
+    if (!wanted || key.id === wanted) return key;
+    state.end(endOf(record, 'expired'));
+    throw sessionGone();
+  }
+
+  #openKey(): Promise<SigningKey> {
+    return (this.#key = openSigningKey(`ngx-jwt-session:${this.#session.env.storageKey}:dpop`));
+  }
+
+  #noteBound(token: string): void {
+    if (this.#boundTokens.includes(token)) return;
+    this.#boundTokens = [token, ...this.#boundTokens].slice(0, KEPT_TOKENS);
+  }
+}

@@ -1,0 +1,140 @@
+import { HttpErrorResponse, HttpHeaders, HttpResponse } from '@angular/common/http';
+import type { HttpHandlerFn, HttpRequest } from '@angular/common/http';
+import { defer, of, switchMap, throwError } from 'rxjs';
+import { ignore } from '../../core/auth-error';
+import { requestTokens } from '../../core/flows/request-tokens';
+import { Revocation } from '../../core/flows/revocation';
+import { underLock, type ServerCall, type Transport } from '../../core/ports';
+import type { Session } from '../../core/session';
+import { noteRank, spendAfterLogout } from '../../core/tabs/ledger';
+import { LOGGED_OUT } from '../../core/tabs/rank';
+import type { Issued } from '../../core/tokens/deadlines';
+import { firstRecord } from '../../core/tokens/records-from-tokens';
+import type { HttpHooks } from '../../platform/http/http-hooks';
+import type { HttpEvents } from '../../platform/http/replies';
+import type { Runtime } from '../../runtime/runtime';
+import { RefreshWorker, type KeptReply, type WorkerReply } from './refresh-worker';
+
+/** Carries a reply's true times through the app's interceptors, since it may be from long ago. */
+const TIMES_HEADER = 'x-ngx-jwt-session-times';
+/** A tab's own storage goes with the tab, and then nothing would ever claim its reply. */
+const ORPHAN_AFTER_MS = 86_400_000;
+
+/** A refresh that is not sent. It only takes a kept reply through the app's interceptors. */
+interface Rehearsal extends ServerCall {
+  readonly keptReply?: KeptReply;
+}
+
+/** The hooks of `withDurableRefresh`. */
+export class DurableRefresh implements HttpHooks {
+  readonly #runtime: Runtime;
+  readonly #session: Session;
+  readonly #worker: RefreshWorker;
+  /** When the reply was asked for that this page has last used. If that is still kept, it was no good. */
+  #lastUsed?: number;
+
+  constructor(runtime: Runtime) {
+    this.#runtime = runtime;
+    this.#session = runtime.session;
+    this.#worker = new RefreshWorker(runtime.session.env);
+  }
+
+  carry(request: HttpRequest<unknown>, next: HttpHandlerFn, call: Rehearsal): HttpEvents {
+    if (call.keptReply) return eventsOf(call.keptReply, request);
+    if (call.name !== 'refresh') return next(request);
+    return defer(() => this.#refresh(request)).pipe(
+      switchMap((outcome) => {
+        if (outcome === 'unsent') return next(request);
+        if (outcome !== 'failed') return eventsOf(outcome, request);
+        return throwError(() => new HttpErrorResponse({ status: 0, url: request.urlWithParams }));
+      }),
+    );
+  }
+
+  amendIssued(issued: Issued): Issued {
+    const times = issued.reply?.unshaped?.header(TIMES_HEADER);
+    if (!times) return issued;
+    const [requestedAt, receivedAt] = times.split(' ').map(Number);
+    return { ...issued, requestedAt, receivedAt };
+  }
+
+  async awaitCarriedRefresh(): Promise<boolean> {
+    await this.#worker.whenIdle();
+    return this.#worker.isAvailable();
+  }
+
+  onChange(): void {
+    if (this.#session.state.status !== 'restoring') this.#sortKeptReplies().catch(ignore);
+  }
+
+  async #refresh(request: HttpRequest<unknown>): ReturnType<RefreshWorker['send']> {
+    const { env, state } = this.#session;
+    const record = state.shared.current;
+    const url = new URL(request.urlWithParams, this.#runtime.baseUrl()).href;
+    // The browser keeps a cookie by itself, and the token that comes with it must not be stored.
+    if (env.credentials.needsSharedStorage || !record) return this.#worker.send(request, url);
+
+    const { id, order, rev } = record;
+    const kept = (await this.#worker.keptReplies()).find(
+      (each) => each.id === id && each.rev === rev && each.requestedAt !== this.#lastUsed,
+    );
+    const outcome = kept ?? (await this.#worker.send(request, url, { id, order, rev }));
+    if (typeof outcome === 'object') this.#lastUsed = outcome.requestedAt;
+    return outcome;
+  }
+
+  /** Has each kept reply used, removed or revoked, whichever is due. */
+  async #sortKeptReplies(): Promise<void> {
+    const session = this.#session;
+    const { env, state } = session;
+    for (const kept of await this.#worker.keptReplies()) {
+      const { current } = state.shared;
+      const isOwn = current?.id === kept.id;
+      if (isOwn && !current.ended && current.rev === kept.rev) {
+        if (kept.requestedAt !== this.#lastUsed) session.refreshBehind();
+      } else if (isOwn && current.rev > kept.rev) {
+        // Reading waits for the write of the record that holds its tokens.
+        await state.shared.store.read();
+        await this.#worker.remove(kept);
+      } else if (await this.#isOutranked(kept)) {
+        await underLock(env.tabs, kept.id, () => this.#revoke(kept));
+      }
+    }
+  }
+
+  async #isOutranked(kept: KeptReply): Promise<boolean> {
+    const { env, state } = this.#session;
+    const { current } = state.shared;
+    if (current?.id === kept.id) return !!current.ended;
+    // With `session` storage, another tab may well have another session.
+    const isReplaced =
+      this.#runtime.storageChoice !== 'session' && (current?.order ?? 0) > kept.order;
+    const isOrphan = env.clock.now() - kept.receivedAt > ORPHAN_AFTER_MS;
+    return isReplaced || isOrphan || (await noteRank(env.tabs, kept.id, { rev: 0 })) === LOGGED_OUT;
+  }
+
+  async #revoke(kept: KeptReply): Promise<void> {
+    const { env } = this.#session;
+    // Another tab may have got there first: one that sorts too, or the one that had asked for it.
+    const isUnclaimed = await spendAfterLogout(env.tabs, kept);
+    await this.#worker.remove(kept);
+    if (!isUnclaimed) return;
+    const transport: Transport = (call) => env.transport({ ...call, keptReply: kept } as Rehearsal);
+    const issued = await requestTokens({ ...env, transport }, 'refresh', { accessToken: '' });
+    if ('error' in issued) return;
+    void new Revocation(env, firstRecord(env.backend, issued, kept.order)).run();
+  }
+}
+
+function eventsOf(reply: WorkerReply, request: HttpRequest<unknown>): HttpEvents {
+  const { status, text, requestedAt, receivedAt } = reply;
+  const headers = new HttpHeaders({
+    ...Object.fromEntries(reply.headers),
+    [TIMES_HEADER]: `${requestedAt} ${receivedAt}`,
+  });
+  const init = { status, headers, url: request.urlWithParams };
+  const response = new HttpResponse({ ...init, body: text });
+  return response.ok
+    ? of(response)
+    : throwError(() => new HttpErrorResponse({ ...init, error: text }));
+}

@@ -1,0 +1,131 @@
+import type { HttpRequest } from '@angular/common/http';
+import { ignore } from '../../core/auth-error';
+import type { Environment } from '../../core/ports';
+import type { SessionRecord } from '../../core/tabs/record';
+import { withinTime } from '../../core/time-limit';
+import { inTable, TABLE_NAME } from '../indexed-db';
+import { WORKER_SCRIPT } from './worker-script';
+
+/** The record whose refresh a reply answers. */
+export type RefreshedRecord = Pick<SessionRecord, 'id' | 'order' | 'rev'>;
+
+/** A reply as the worker hands it over, and keeps it in IndexedDB. So this is a format. */
+export interface WorkerReply extends Partial<RefreshedRecord> {
+  readonly status: number;
+  readonly headers: [name: string, value: string][];
+  readonly text: string;
+  readonly requestedAt: number;
+  readonly receivedAt: number;
+}
+
+export type KeptReply = WorkerReply & RefreshedRecord;
+
+/** `unsent` means that the page may send the request itself. After `failed` it may have gone. */
+type Outcome = WorkerReply | 'unsent' | 'failed';
+
+const START_WITHIN_MS = 2000;
+
+/** A shared worker that outlives its page, and the replies that such workers have kept. */
+export class RefreshWorker {
+  readonly #env: Environment;
+  /** Of both the worker's lock and its database. */
+  readonly #name: string;
+  #starting?: Promise<MessagePort | undefined>;
+
+  constructor(env: Environment) {
+    this.#env = env;
+    this.#name = `ngx-jwt-session:${env.storageKey}:refresh`;
+  }
+
+  async isAvailable(): Promise<boolean> {
+    return !!(await this.#port());
+  }
+
+  /** Resolves when no worker, of this page or of one that is gone, has a refresh under way. */
+  async whenIdle(): Promise<void> {
+    await navigator.locks?.request(this.#name, ignore).catch(ignore);
+  }
+
+  /** A successful reply is kept for `origin`, if that is given. */
+  async send(
+    request: HttpRequest<unknown>,
+    url: string,
+    origin?: RefreshedRecord,
+  ): Promise<Outcome> {
+    const worker = await this.#port();
+    if (!worker) return 'unsent';
+    const { timeoutMs } = this.#env;
+    const job = {
+      name: this.#name,
+      table: TABLE_NAME,
+      url,
+      init: initOf(request),
+      timeoutMs,
+      origin,
+    };
+    const { port1: port, port2 } = new MessageChannel();
+    return new Promise<Outcome>((resolve) => {
+      port.onmessage = ({ data }: MessageEvent<Outcome | 'locked'>) =>
+        data === 'locked' ? port.postMessage('go') : resolve(data);
+      worker.postMessage(job, [port2]);
+    })
+      .catch((): Outcome => 'unsent')
+      .finally(() => port.close());
+  }
+
+  async keptReplies(): Promise<KeptReply[]> {
+    await this.whenIdle();
+    return inTable<KeptReply[]>(this.#name, (table) => table.getAll()).catch(() => []);
+  }
+
+  /** Leaves a newer reply for the same session alone. */
+  async remove({ id, requestedAt }: KeptReply): Promise<void> {
+    await inTable(this.#name, (table) => {
+      const reading = table.get(id) as IDBRequest<KeptReply | undefined>;
+      reading.onsuccess = () => reading.result?.requestedAt === requestedAt && table.delete(id);
+      return reading;
+    }).catch(ignore);
+  }
+
+  #port(): Promise<MessagePort | undefined> {
+    const { clock } = this.#env;
+    return (this.#starting ??= withinTime(clock, START_WITHIN_MS, '', startWorker()).catch(ignore));
+  }
+}
+
+/** Rejects where there are no such workers, or a policy of the page forbids this one. */
+function startWorker(): Promise<MessagePort> {
+  return new Promise((resolve, reject) => {
+    let knowsTheOption = false;
+    const options = {
+      name: 'ngx-jwt-session',
+      get extendedLifetime(): boolean {
+        return (knowsTheOption = true);
+      },
+    };
+    const script = URL.createObjectURL(new Blob([WORKER_SCRIPT], { type: 'text/javascript' }));
+    const worker = new SharedWorker(script, options);
+    // Without the option, the worker would die with its page, and sooner than a keepalive request.
+    if (!knowsTheOption) reject();
+    worker.onerror = reject;
+    worker.port.onmessage = ({ data: isFit }) => (isFit ? resolve(worker.port) : reject());
+  });
+}
+
+/** What Angular's own backends would send. */
+function initOf(request: HttpRequest<unknown>): RequestInit {
+  const headers = new Headers({ Accept: 'application/json, text/plain, */*' });
+  const contentType = request.detectContentTypeHeader();
+  if (contentType) headers.set('Content-Type', contentType);
+  for (const name of request.headers.keys()) {
+    headers.set(name, request.headers.getAll(name)!.join(','));
+  }
+  const pairs: [string, string][] = [];
+  headers.forEach((value, name) => pairs.push([name, value]));
+  return {
+    method: request.method,
+    headers: pairs,
+    body: request.serializeBody(),
+    credentials: request.withCredentials ? 'include' : request.credentials,
+  };
+}

@@ -1,0 +1,83 @@
+import { inject, Injectable, InjectionToken, Injector, signal, untracked } from '@angular/core';
+import type { Signal, WritableSignal } from '@angular/core';
+import { EventType, Router } from '@angular/router';
+import { defer, filter } from 'rxjs';
+import { badConfig } from '../../core/auth-error';
+import { PageWatch } from '../../routing/page-watch';
+import { check, POSITIVE_DURATION } from '../../runtime/config-checks';
+import { authFeature, type AuthFeature } from '../../runtime/feature';
+import { RUNTIME } from '../../runtime/runtime';
+import { LoginPrompt, type GuardedPage } from './login-prompt';
+
+export interface ReauthenticationOptions {
+  /** How long the user has to sign in again. Default: five minutes. */
+  readonly withinMs?: number;
+}
+
+interface Dialog {
+  readonly isNeeded: WritableSignal<boolean>;
+  prompt?: LoginPrompt;
+}
+
+const DIALOG = /* @__PURE__ */ new InjectionToken<Dialog>('', {
+  factory: (): Dialog => ({ isNeeded: signal(false) }),
+});
+
+/**
+ * What the app's dialog for signing in again needs. The dialog itself calls `auth.login()`.
+ * Without `withReauthentication` it is never needed, and `request()` rejects.
+ *
+ * @example
+ * if (await inject(Reauthentication).request()) deleteAccount();
+ */
+@Injectable({ providedIn: 'root' })
+export class Reauthentication {
+  readonly #dialog = inject(DIALOG);
+  /** Whether to show the dialog. */
+  readonly isNeeded: Signal<boolean> = this.#dialog.isNeeded.asReadonly();
+
+  constructor() {
+    inject(RUNTIME);
+  }
+
+  /** The user will not sign in. A session that has ended now shows as ended; a live one stays. */
+  cancel(): void {
+    this.#dialog.prompt?.cancel();
+  }
+
+  /** Asks for a fresh login before a sensitive action. Resolves with whether the same user gave it. */
+  async request(): Promise<boolean> {
+    const { prompt } = this.#dialog;
+    if (!prompt) throw badConfig('Reauthentication.request() needs withReauthentication()');
+    return prompt.request();
+  }
+}
+
+/**
+ * When a session expires or is refused on a guarded page, keeps the page and its waiting requests
+ * while the user signs in again.
+ *
+ * @example
+ * provideAuth({ endpoints }, withReauthentication())
+ */
+export function withReauthentication(options: ReauthenticationOptions = {}): AuthFeature {
+  if (ngDevMode) check('withReauthentication: ', options, { withinMs: POSITIVE_DURATION });
+  const { withinMs = 300_000 } = options;
+  return authFeature(({ session, isServer }) => {
+    if (isServer) return {};
+    const dialog = inject(DIALOG);
+    const show = (isNeeded: boolean): void => untracked(() => dialog.isNeeded.set(isNeeded));
+    return (dialog.prompt = new LoginPrompt(session, guardedPage(), withinMs, show));
+  });
+}
+
+/** The router's services are got late, as they need the session that is being made right now. */
+function guardedPage(): GuardedPage {
+  const injector = inject(Injector);
+  return {
+    isOpen: () => injector.get(PageWatch).isGuardedPageOpen(),
+    navigations: defer(() => injector.get(Router).events).pipe(
+      filter(({ type }) => type === EventType.NavigationEnd),
+    ),
+  };
+}
