@@ -17,6 +17,8 @@ export interface Call {
   token: string | undefined;
   body: any;
   request?: HttpRequest<unknown>;
+  /** Of a call by `fetch`. */
+  credentials?: string;
   cancelled: boolean;
 }
 
@@ -33,7 +35,9 @@ export class FakeServer {
   wantsBearerAtLogout = false;
   roles: Record<string, string[]> = { alice: ['user'], bob: ['user', 'admin'] };
   /** Set to keep the refresh token here, as a browser's cookie jar would. */
-  jar?: { value?: string };
+  jar?: { value?: string; access?: string };
+  /** The access token goes in the jar too, and replies hold none. */
+  isCookieOnly = false;
   #serial = 0;
   #access = new Map<string, { user: string; exp: number }>();
   #refresh = new Map<string, { user: string; family: { live: boolean }; spent: boolean }>();
@@ -110,16 +114,21 @@ export class FakeServer {
     });
   }
 
-  /** For Apollo's own links. */
-  fetch = async (url, { method, headers, body }: any) => {
-    const reply = await this.#answer(this.#record(method, url, new HttpHeaders(headers), body));
+  /** For Apollo's own links, and to stand in for the browser's. */
+  fetch = async (input, init?) => {
+    const sent = new Request(input, init);
+    const body = await sent.text();
+    const call = this.#record(sent.method, sent.url, new HttpHeaders(sent.headers), body);
+    const reply = await this.#answer(Object.assign(call, { credentials: sent.credentials }));
+    sent.signal.throwIfAborted();
     if (reply.status === 0) throw new TypeError('Failed to fetch');
-    return new Response(JSON.stringify(reply.body), reply);
+    const isStream = reply.body instanceof ReadableStream;
+    return new Response(isStream ? reply.body : JSON.stringify(reply.body), reply);
   };
 
   #record(method, url, headers: HttpHeaders, text, request?) {
     const path = URL.parse(url, location.href)?.pathname ?? url;
-    const token = headers.get('Authorization')?.replace('Bearer ', '');
+    const token = headers.get('Authorization')?.replace('Bearer ', '') ?? this.jar?.access;
     const body = /^[[{]/.test(text) ? JSON.parse(text) : text;
     const call = { method, url, path, headers, token, body, request, cancelled: false };
     this.calls.push(call);
@@ -133,7 +142,9 @@ export class FakeServer {
     await this.#holds.get(call.path)?.shift();
     if (this.jar && reply.body?.refreshToken) {
       this.jar.value = reply.body.refreshToken;
-      reply.body = { accessToken: reply.body.accessToken };
+      const { accessToken } = reply.body;
+      if (this.isCookieOnly) this.jar.access = accessToken;
+      reply.body = this.isCookieOnly ? { ok: true } : { accessToken };
     }
     return { ...reply, headers: { ...(this.sendsDate && { Date: date }), ...reply.headers } };
   }
@@ -158,8 +169,10 @@ export class FakeServer {
         if (this.wantsBearerAtLogout && !user) return { status: 401 };
         // Only this token, so that a successor left alive would show.
         if (grant) grant.spent = true;
-        if (this.jar) this.jar.value = undefined;
+        if (this.jar) this.jar.value = this.jar.access = undefined;
         return { status: 204 };
+      case '/api/user':
+        return user ? { body: { name: user, permissions: this.roles[user] } } : { status: 401 };
       case '/api/public':
         return { body: { user: user ?? null } };
       case '/graphql': {

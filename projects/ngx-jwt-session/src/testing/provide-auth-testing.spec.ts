@@ -1,7 +1,7 @@
 import { provideLocationMocks } from '@angular/common/testing';
 import { TestBed } from '@angular/core/testing';
 import { provideRouter, Router } from '@angular/router';
-import { authGuard, AuthService, IdleTimeout } from 'ngx-jwt-session';
+import { authGuard, AuthService, IdleTimeout, provideAuth, withUser } from 'ngx-jwt-session';
 import { provideAuthTesting, testToken } from 'ngx-jwt-session/testing';
 
 function start(options?) {
@@ -35,6 +35,19 @@ describe('provideAuthTesting', () => {
     const claims = { name: 'Zoë', roles: ['admin'], exp: 1 };
     expect([start({ claims }).claims(), await landing()]).toEqual([claims, '/admin']);
     expect(TestBed.inject(IdleTimeout).secondsLeft()).toBeNull();
+  });
+
+  it("has a user while signed in, whose roles the app's withUser reads", async () => {
+    const user = { name: 'Zoë', rights: ['admin'] };
+    const feature = withUser<typeof user>({ url: '/me', roles: ({ rights }) => rights });
+    TestBed.configureTestingModule({
+      providers: [provideAuth({ endpoints: { login: '/' } }, feature)],
+    });
+    const auth = start({ user });
+    await auth.reloadUser();
+    expect([auth.user(), auth.userStatus(), await landing()]).toEqual([user, 'loaded', '/admin']);
+    await auth.logout();
+    expect(auth.user()).toBeNull();
   });
 
   it('logs in, refreshes and logs out with no HTTP, timer or storage', async () => {
