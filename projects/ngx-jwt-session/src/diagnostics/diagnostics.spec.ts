@@ -1,0 +1,116 @@
+import { HttpClient, HttpContext, provideHttpClient, withInterceptors } from '@angular/common/http';
+import { createEnvironmentInjector } from '@angular/core';
+import { TestBed } from '@angular/core/testing';
+import { authInterceptor, AuthService, provideAuth, SKIP_AUTH, withStorage } from 'ngx-jwt-session';
+import { testToken } from 'ngx-jwt-session/testing';
+import { firstValueFrom } from 'rxjs';
+import { routedTab } from '../../test/routed-tab';
+import { endpoints, openTab, server, signedInTab, startApp, tabOf } from '../../test/tab';
+import { failure } from '../../test/waiting';
+
+const warnings = () => (console.warn as jasmine.Spy).calls.allArgs().flat();
+const toOtherHost = (request, next) =>
+  next(request.clone({ url: `https://api.test${request.url}` }));
+
+async function signedInWith(interceptors, config = {}) {
+  const providers = [
+    provideHttpClient(withInterceptors(interceptors)),
+    provideAuth({ endpoints, ...config }, withStorage('memory')),
+  ];
+  const tab = tabOf(await startApp(providers));
+  await tab.login();
+  return tab;
+}
+
+const slips: Record<string, [() => Promise<() => Promise<unknown>>, RegExp]> = {
+  'no interceptor': [async () => (await signedInWith([])).get, /authInterceptor is missing/],
+  "a lazy route's own HttpClient": [
+    async () => {
+      const lazy = createEnvironmentInjector(
+        [provideHttpClient()],
+        (await signedInTab()).app.injector,
+      );
+      spyOn(window, 'fetch').and.callFake(server.fetch);
+      return () => firstValueFrom(lazy.get(HttpClient).get('/api/me?key=right-horse'));
+    },
+    /authInterceptor is missing.*lazy route/,
+  ],
+  'a base-URL interceptor before ours': [
+    async () => (await signedInWith([toOtherHost, authInterceptor])).get,
+    /add 'https:\/\/api.test' to apiUrls/,
+  ],
+  'a base-URL interceptor after ours': [
+    async () =>
+      (await signedInWith([authInterceptor, toOtherHost], { apiUrls: ['https://api.test'] })).get,
+    /List authInterceptor after/,
+  ],
+  'a later interceptor that sends the token elsewhere': [
+    async () => (await signedInWith([authInterceptor, toOtherHost])).get,
+    /going to https:\/\/api.test, outside apiUrls.*narrow apiUrls/,
+  ],
+  'a wrong endpoint': [
+    async () => {
+      const tab = await signedInWith([toOtherHost, authInterceptor]);
+      server.script('/api/login', { status: 404 }, { status: 404 });
+      return tab.login;
+    },
+    /POST https:\/\/api.test\/api\/login, which answered with HTTP 404/,
+  ],
+  'a token under an unknown name': [
+    async () => {
+      const body = { result: { key: testToken({}) }, 'alice@example.com': 'right-horse' };
+      server.script('/api/login', { body }, { body });
+      return (await openTab()).login;
+    },
+    /the keys result, result.key\. .*readTokens.*cookieSession/,
+  ],
+  CORS: [
+    async () => {
+      server.script('/api/login', { status: 0 }, { status: 0 });
+      spyOnProperty(navigator, 'onLine').and.returnValue(true);
+      return (await openTab({ endpoints: { login: 'https://api.test/api/login' } })).login;
+    },
+    /POST https:\/\/api.test\/api\/login got no answer.*CORS is the likely cause/,
+  ],
+  'no roles found': [
+    async () => {
+      const tab = await routedTab();
+      await tab.auth.setTokens({
+        accessToken: testToken({ sub: 'right-horse', groups: ['admin'] }),
+      });
+      return () => tab.go('/admin');
+    },
+    /the claims sub, groups\..*restBackend\({ roles }\).*withUser/,
+  ],
+};
+
+describe('in development mode, the library', () => {
+  for (const [slip, [prepare, advice]] of Object.entries(slips)) {
+    it(`explains ${slip} once, with no secret`, async () => {
+      const act = await prepare();
+      for (let time = 0; time < 2; time++) await act().catch(() => undefined);
+      expect(warnings()).toEqual([jasmine.stringMatching(advice)]);
+      expect(warnings()[0]).toContain('docs/troubleshooting.md#');
+      expect(warnings()[0]).not.toMatch(/eyJ|right-horse|alice/);
+    });
+  }
+
+  it('says nothing about a right set-up, whatever goes wrong at the server', async () => {
+    const tab = await routedTab();
+    await failure(tab.get());
+    await failure(tab.auth.login({ password: 'wrong' }));
+    await tab.login();
+    await tab.go('/admin');
+    await tab.get('https://other.test/api/public');
+    await failure(tab.get('/api/me', { context: new HttpContext().set(SKIP_AUTH, true) }));
+    await failure(tab.get('/api/me', { headers: { Authorization: 'own' } }));
+    server.voidAccessTokens();
+    server.script('/api/refresh', { status: 0 });
+    await failure(tab.get());
+    expect(warnings()).toEqual([]);
+  });
+
+  it('points a unit test to provideAuthTesting', () => {
+    expect(() => TestBed.inject(AuthService)).toThrowError(/provideAuthTesting\(\)/);
+  });
+});
