@@ -125,6 +125,18 @@ describe('restBackend', () => {
     expect(headers.get('Content-Type')).toBe('application/x-www-form-urlencoded');
   });
 
+  it('leaves a message whole that has the password in it by chance, but not one that quotes it', async () => {
+    const { auth } = await openTab();
+    const body = ['The password is too short.', 'Bad value "short"', 'password=short', 'short'];
+    server.script('/api/login', { status: 400, body });
+    expect((await failure(auth.login({ password: 'short' }))).reply.body).toEqual([
+      'The password is too short.',
+      'Bad value "[redacted]"',
+      'password=[redacted]',
+      '[redacted]',
+    ]);
+  });
+
   it('puts no token or password in an error, an event or a log line', async () => {
     const told: unknown[] = [];
     const tab = await signedInTab({ features: [withDebugLogging((line) => told.push(line))] });

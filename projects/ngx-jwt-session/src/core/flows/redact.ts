@@ -16,10 +16,19 @@ export function redact(body: unknown, sent: object): unknown {
   const text = JSON.stringify(body ?? null, (key, value: unknown) => {
     if (typeof value !== 'string') return value;
     if (TOKEN_FIELD.test(key) || secrets.includes(value)) return BLANK;
-    // A secret of a letter or two is part of most words.
-    const blank = (rest: string, secret: string): string =>
-      secret.length > 2 ? rest.replaceAll(secret, BLANK) : rest;
-    return secrets.reduce(blank, value.replace(JWT, BLANK));
+    return secrets.reduce(blankOut, value.replace(JWT, BLANK));
   });
   return JSON.parse(text);
+}
+
+/**
+ * A secret that is a short, plain word may be in a message by chance, where a gap would give it
+ * away. So that one is blanked only where the text quotes it.
+ */
+function blankOut(text: string, secret: string): string {
+  if (/^[a-z]{1,9}$/i.test(secret)) {
+    return text.replace(new RegExp(`(["'=:] ?)${secret}\\b`, 'g'), `$1${BLANK}`);
+  }
+  // A digit or a sign or two are part of most texts.
+  return secret.length > 2 ? text.replaceAll(secret, BLANK) : text;
 }
