@@ -25,6 +25,8 @@ export class Server {
   voidedAt = 0;
   #serial = 0;
   #jar?: string;
+  /** The access token that the browser would attach, where that is a cookie too. */
+  accessCookie?: string;
 
   constructor(
     readonly world: World,
@@ -53,8 +55,9 @@ export class Server {
         if (tokens?.refreshToken) {
           this.familyOf(tokens.accessToken)!.received = Number(tokens.refreshToken.split('.')[1]);
           this.#jar = tokens.refreshToken;
+          this.accessCookie = tokens.accessToken;
         }
-        if (url === 'logout' && status === 200) this.#jar = undefined;
+        if (url === 'logout' && status === 200) this.#jar = this.accessCookie = undefined;
         subscriber.next({ status, body: tokens, header: () => null });
         subscriber.complete();
       };

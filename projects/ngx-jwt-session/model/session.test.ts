@@ -1,6 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import * as fc from 'fast-check';
+import { NEVER } from 'rxjs';
+import { cookieSession } from '../src/backends/cookie-session';
+import { LoginPrompt } from '../src/features/reauthentication/login-prompt';
 import { restBackend } from '../src/backends/rest-backend';
 import { credentialsFor } from '../src/core/credentials/choose';
 import { send } from '../src/core/flows/send';
@@ -25,9 +28,11 @@ class Scene {
   owed: [Family, generation: number][] = [];
   /** How many families there were at the latest logout. Any of them may have been its victim. */
   familiesAtLogout = 0;
+  /** By the id of a session. With cookies only, its records have no token to tell it by. */
+  families = new Map<string, Family | undefined>();
 
   constructor(readonly mode: Mode) {
-    this.server = new Server(this.world, mode === 'refresh cookie');
+    this.server = new Server(this.world, mode === 'refresh cookie' || mode === 'cookies only');
   }
 
   async start() {
@@ -45,7 +50,10 @@ class Scene {
   load(tab: number, writes = this.tabs[tab].page.writes) {
     this.tabs[tab]?.page.close();
     const page = new Page(this.world, writes, this.mode === 'silent storage');
-    const backend = restBackend({ refreshCookie: this.server.usesCookie });
+    const backend =
+      this.mode === 'cookies only'
+        ? cookieSession()
+        : restBackend({ refreshCookie: this.server.usesCookie });
     const endpoints = { login: 'login', refresh: 'refresh', logout: 'logout' };
     const session = new Session({
       backend,
@@ -58,16 +66,28 @@ class Scene {
       clock: page.clock,
       tabs: page.tabs,
       cookies: { get: () => undefined },
-      hooks: [],
+      hooks: [
+        {
+          onLogin: ({ id }, reply: any) =>
+            this.families.set(id, this.server.familyOf(reply.body.accessToken)),
+        },
+      ],
     });
+    if (this.mode === 'signing in again') {
+      // The last tab is on a public page.
+      const guardedPage = { isOpen: () => tab < TABS - 1, navigations: NEVER };
+      session.env.hooks.push(
+        new LoginPrompt(session, guardedPage, TIMEOUT_MS * 2, () => undefined),
+      );
+    }
     const left = new Set<string>();
     let shown;
     session.state.changes.subscribe(() => {
       const record = session.state.active?.record;
       this.expect(!left.has(record?.id ?? ''), 'A session came back after its logout.');
       if (!record && shown) this.checkEnd(shown, session.state.signOutReason);
-      shown = record?.accessToken ? record : undefined;
-      if (shown) this.server.familyOf(shown.accessToken)!.order = shown.order;
+      shown = session.state.active?.canAuthorize ? record : undefined;
+      if (shown) this.familyOf(shown).order = shown.order;
     });
     this.tabs[tab] = { page, session, left };
     session.start();
@@ -80,8 +100,12 @@ class Scene {
     this.load(tab);
   }
 
+  familyOf(record): Family {
+    return (this.server.familyOf(record.accessToken) ?? this.families.get(record.id))!;
+  }
+
   checkEnd(record, reason) {
-    const family = this.server.familyOf(record.accessToken)!;
+    const family = this.familyOf(record);
     const newest = `${this.server.families.indexOf(family)}.${family.received}`;
     // A duplicated tab that missed a refresh has only a spent token once the others have moved on.
     const isOrphan =
@@ -124,17 +148,23 @@ class Scene {
 
   request(tab: number, isRead: boolean) {
     const { session, page } = this.tabs[tab];
+    const ownerId = session.state.active?.id;
     const owner = session.state.active?.record;
     let attempts = 0;
     const entry = { page, cancel: () => subscription.unsubscribe() };
-    const subscription = send(session, owner?.id, {
+    const subscription = send(session, ownerId, {
       isRead: () => isRead,
       dispatch: (active) => {
         const token = active?.record.accessToken;
         const user = JSON.stringify(this.server.familyOf(token)?.user);
-        this.expect(token ? user === owner?.user : isRead || !owner, 'A request ran as another.');
+        // The browser attaches whichever cookie it has, so there only what the tab knows can count.
+        const isOwners = token ? user === owner?.user : active?.id === session.state.active?.id;
+        this.expect(active ? isOwners : isRead || !owner, 'A request ran as another.');
+        this.expect(!active || session.state.name !== 'held', 'A held session sent its token.');
         this.expect(++attempts <= 2, 'A request was replayed twice.');
-        return this.server.send(page, 'api', { token });
+        return this.server.send(page, 'api', {
+          token: active && (token ?? this.server.accessCookie),
+        });
       },
       judge: ({ status }: any) => (status === 401 ? 'rejected' : 'accepted'),
       replyOf: () => undefined,
@@ -197,6 +227,7 @@ const actions = {
   reload: [1, (scene: Scene, n) => scene.reload(n % TABS)],
   online: [1, (scene: Scene, n) => scene.tabs[n % TABS].page.signal('online')],
   void: [1, (scene: Scene) => scene.server.voidAccessTokens()],
+  revoke: [1, (scene: Scene) => scene.server.families.forEach((each) => (each.isRevoked = true))],
   wait: [1, (scene: Scene, n) => scene.world.pass(n * 500)],
   expire: [1, (scene: Scene) => scene.world.drain().then(() => scene.world.pass(LIFETIME_MS))],
 } as const;
@@ -210,6 +241,7 @@ const stories = fc.array(fc.tuple(action, fc.nat(29)), { maxLength: 150, size: '
 const examples = [
   'expire 0, request 11, step 0, login 17, step 0, step 3, reload 0, reload 1',
   'logout 10, step 2, step 11',
+  'revoke 0, request 0, void 0, expire 0, login 1, step 0, step 0, logout 0',
   'expire 0, request 0, login 1',
   'step 0, step 0, step 0, step 0, login 4, online 0, request 0, request 0, refresh 0, step 1, ' +
     'step 9, request 0, step 0, step 1, step 28, request 0, step 3, step 9, login 0, reload 0, ' +

@@ -7,6 +7,8 @@ export const MODES = [
   'silent storage',
   'duplicated tabs',
   'refresh cookie',
+  'cookies only',
+  'signing in again',
 ] as const;
 
 export type Mode = (typeof MODES)[number];

@@ -51,8 +51,9 @@ export class SharedRecord {
     const post = (): void => this.#post(record);
     const store = async (): Promise<void> => {
       if (this.isClosed || !this.#isBetter(record, this.current)) return;
-      // Only a plain logout is a removal. That cannot say why, and tabs may see it before the message.
-      const isGone = record.ended === 'logout' && !record.undelivered;
+      // Only the plain logout of a live session is a removal. A removal cannot say why, and would
+      // wipe out a login that another tab has just made.
+      const isGone = record.ended === 'logout' && !record.undelivered && !this.current?.ended;
       await (isGone ? this.store.remove() : this.store.write(record));
       // Other tabs look a login up in the storage, so it has to be there first. Reading it back
       // makes Chromium finish the write of a cookie.
