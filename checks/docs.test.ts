@@ -5,15 +5,38 @@ import { test } from 'node:test';
 
 const read = (path) => readFileSync(path, 'utf8');
 
-test('every link in the docs leads to a file', () => {
-  const targets = globSync(['README.md', 'docs/**/*.md']).flatMap((page) =>
-    [...read(page).matchAll(/\]\((?!http|#)([^)#]+)/g)].map(([, link]) =>
-      join(dirname(page), link),
-    ),
+/** As GitHub makes them from the headings. */
+const anchorsOf = (page) =>
+  [...read(page).matchAll(/^#+ (.+)/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
   );
-  assert.ok(targets.length);
+
+test('every link in the docs leads to a file, and to its heading', () => {
+  const links = globSync(['README.md', 'docs/**/*.md']).flatMap((page) =>
+    [...read(page).matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g)].map(([, file, anchor]) => ({
+      page,
+      target: file ? join(dirname(page), file) : page,
+      anchor,
+    })),
+  );
+  assert.ok(links.length);
+  const isBroken = ({ target, anchor }) =>
+    !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor));
+  assert.deepEqual(links.filter(isBroken), []);
+});
+
+test('every warning of development mode points to a heading of the troubleshooting page', () => {
+  const sources = globSync('projects/ngx-jwt-session/src/diagnostics/!(*.spec).ts').map(read);
+  const sections = [...sources.join().matchAll(/^ +'(\w+(?:-\w+){3,})',$/gm)].map(
+    ([, name]) => name,
+  );
+  assert.ok(sections.length);
+  const anchors = anchorsOf('docs/troubleshooting.md');
   assert.deepEqual(
-    targets.filter((path) => !existsSync(path)),
+    sections.filter((name) => !anchors.includes(name)),
     [],
   );
 });

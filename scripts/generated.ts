@@ -28,10 +28,9 @@ function publicApi(): string {
     .join('\n');
 }
 
-/** A code block under `<!-- path.ts -->` is that file, less its imports. */
+/** A code block under `<!-- path.ts -->` is a copy of that file. */
 function withRecipes(page: string): string {
   return read(page).replace(RECIPE_BLOCK, (_, start: string, path: string, end: string) => {
-    const code = read(join(dirname(page), path)).replace(/^import [^;]+;\n+/gm, '');
-    return start + code + end;
+    return start + read(join(dirname(page), path)) + end;
   });
 }
