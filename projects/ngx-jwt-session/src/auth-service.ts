@@ -129,6 +129,6 @@ export class AuthService<AppClaims extends object = Claims, AppUser = unknown> {
     const { state } = this.#session;
     const { status, signOutReason: reason } = state;
     const active = status === 'signed-in' ? state.active : undefined;
-    return { status, active, profile: active && this.#session.profileOf(active), reason };
+    return { status, active, profile: active && this.#session.features.profileOf(active), reason };
   }
 }

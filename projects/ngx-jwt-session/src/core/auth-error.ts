@@ -31,8 +31,9 @@ export class AuthError extends Error {
   }
 }
 
-export function badConfig(mend: string): AuthError {
-  return new AuthError('bad-config', `ngx-jwt-session: ${mend}.`);
+/** A `mend` behind `ngDevMode &&` is left out of production bundles. */
+export function badConfig(mend: string | false | null): AuthError {
+  return new AuthError('bad-config', `ngx-jwt-session: ${mend || 'see a development build'}.`);
 }
 
 export function sessionChanged(): AuthError {

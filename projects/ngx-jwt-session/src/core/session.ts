@@ -2,10 +2,10 @@ import { firstValueFrom, Subject, type Subscription } from 'rxjs';
 import { canRefresh, isFresh, type ActiveSession } from './active-session';
 import { AuthError, badConfig, ignore, sessionGone } from './auth-error';
 import type { AuthTokens } from './backend';
+import { Features } from './features';
 import { Logins, requestLogin, type LoginOptions, type Obtain } from './flows/login';
 import { Refresher } from './flows/refresh';
-import { hasOutlivedBrowser } from './flows/remember-me';
-import type { Probe, Profile, SessionHooks } from './hooks';
+import { restore } from './flows/restore';
 import type { Environment, TabSignal } from './ports';
 import { StateMachine } from './state-machine';
 import { tokensOf, type LogoutReason } from './tabs/record';
@@ -18,12 +18,11 @@ import { givenTokens } from './tokens/records-from-tokens';
 export class Session {
   readonly state: StateMachine;
   readonly logins: Logins;
+  readonly features: Features;
   /** Resolves when the status leaves `restoring`. */
   readonly restored: Promise<void>;
   /** Emits when the state or the user's profile has changed, and every feature knows of it. */
   readonly updates = new Subject<void>();
-  /** Set while the requests that are being made are a feature's probe. */
-  probe?: Probe;
 
   /** That of the live session. */
   #refresher!: Refresher;
@@ -35,6 +34,7 @@ export class Session {
   constructor(readonly env: Environment) {
     const state = (this.state = new StateMachine(env));
     this.logins = new Logins(this);
+    this.features = new Features(env.hooks, state);
     this.restored = new Promise((resolve) => {
       state.changes.subscribe(() => state.status !== 'restoring' && resolve());
     });
@@ -58,16 +58,9 @@ export class Session {
 
     let loaded: () => void;
     this.#loading = new Promise((resolve) => (loaded = resolve));
-    const finishLoading = (): void => {
+    restore(this, () => {
       this.#loading = undefined;
       loaded();
-      this.#finishRestoring();
-    };
-    void state.shared.sync(() => {
-      const isSearchDue = state.name === 'loading';
-      const search = isSearchDue ? this.#ask((feature) => feature.findSession?.()) : undefined;
-      if (search) void search.then(finishLoading, finishLoading);
-      else finishLoading();
     });
   }
 
@@ -97,7 +90,7 @@ export class Session {
     const now = this.checkBeforeUse();
     const { active, name } = this.state;
     if (name !== 'signed-in' || !isFresh(active!, now)) return undefined;
-    if (now >= active!.refreshAt) this.refreshBehind();
+    if (now >= active!.refreshAt) void this.refreshBehind();
     return active;
   }
 
@@ -108,7 +101,8 @@ export class Session {
   async acquire(id: string, rejected?: ActiveSession): Promise<ActiveSession> {
     const usable = this.usable();
     const isIrreplaceable = usable && usable === rejected && !canRefresh(this.env, usable);
-    const verifying = isIrreplaceable && this.#ask((feature) => feature.verifyRejection?.());
+    const verifying =
+      isIrreplaceable && this.features.ask((feature) => feature.verifyRejection?.());
     if (verifying) {
       await verifying;
       if (this.usable() === rejected) return rejected;
@@ -137,45 +131,21 @@ export class Session {
     });
   }
 
-  /** Resolves when the features have what they need for this session, such as its user. */
-  async ready(): Promise<void> {
-    // Another session may have begun in the meantime.
-    for (let awaited; awaited !== this.state.active?.record.id;) {
-      awaited = this.state.active?.record.id;
-      await Promise.all(this.env.hooks.map((feature) => feature.whenReady?.()));
-    }
-  }
-
-  profileOf(active: ActiveSession): Profile {
-    const { user: userId, roles = [] } = active.record;
-    return { userId, roles, ...this.#ask((feature) => feature.profileOf?.(active)) };
-  }
-
-  /** False also where either user is unknown, as with opaque tokens. */
-  isSameUser(a: ActiveSession, b: ActiveSession): boolean {
-    const { userId } = this.profileOf(a);
-    return a.id === b.id || (!!userId && userId === this.profileOf(b).userId);
-  }
-
   async reloadUser(): Promise<void> {
-    const loading = this.#ask((feature) => feature.reloadUser?.());
-    if (!loading) throw badConfig('reloadUser() needs withUser({ url }) or withUser({ load })');
+    const loading = this.features.ask((feature) => feature.reloadUser?.());
+    if (!loading) throw badConfig(ngDevMode && 'reloadUser() needs withUser with a url or load');
     return loading;
   }
 
-  /** Makes the requests from now on those of `probe`, until the returned function is called. */
-  beginProbe(probe: Probe): () => void {
-    this.probe = probe;
-    return () => this.probe === probe && (this.probe = undefined);
-  }
-
-  /** Starts a refresh that nobody waits for. */
-  refreshBehind(): void {
-    if (this.state.active) this.#refresher.refresh(this.state.active).catch(ignore);
+  /** Starts a refresh that nobody has to wait for. Never rejects. */
+  async refreshBehind(): Promise<void> {
+    if (this.state.active) await this.#refresher.refresh(this.state.active).catch(ignore);
   }
 
   async refresh(): Promise<void> {
-    if (!this.env.endpoints.refresh) throw badConfig('refresh() needs endpoints.refresh');
+    if (!this.env.endpoints.refresh) {
+      throw badConfig(ngDevMode && 'refresh() needs endpoints.refresh');
+    }
     if (this.state.status === 'restoring') await this.restored;
     const now = this.env.clock.now();
     const { active } = this.state;
@@ -199,13 +169,14 @@ export class Session {
     const issued = givenTokens(this.env, tokens);
     const { state } = this;
     if (state.status === 'restoring') await this.restored;
-    const before = state.active;
-    if (state.name === 'signed-in') await this.#refresher.update(before!, issued);
-    // Tokens of another user have begun a session of their own.
-    const hasLanded =
-      tokensOf(state.active?.record ?? {}).accessToken === issued.tokens.accessToken;
-    if (!before || !state.active || !hasLanded) throw sessionGone(state.active);
-    await this.ready();
+    if (state.name !== 'signed-in') throw sessionGone();
+    await this.#refresher.update(state.active!, issued);
+    // The session may be another by now: that of these tokens' user, or of a login that came first.
+    const { active } = state;
+    if (!active || tokensOf(active.record).accessToken !== issued.tokens.accessToken) {
+      throw sessionGone(active);
+    }
+    await this.features.whenReady();
   }
 
   /** Ends the session in every tab at once, then tells the server. Never rejects. */
@@ -221,30 +192,7 @@ export class Session {
   async #begin(obtain: Obtain, persist?: boolean): Promise<void> {
     this.logins.overtake();
     await this.logins.begin(obtain, persist, this.#loading);
-    await this.ready();
-  }
-
-  /** The first answer that a feature gives. */
-  #ask<T>(question: (feature: SessionHooks) => T | undefined): T | undefined {
-    return this.env.hooks.reduce<T | undefined>(
-      (answer, each) => answer ?? question(each),
-      undefined,
-    );
-  }
-
-  #finishRestoring(): void {
-    const { env, state } = this;
-    const isForgotten = state.active && hasOutlivedBrowser(env, state.active.record);
-    if (isForgotten) {
-      state.discard();
-      void env.credentials.logout(this, 'logout');
-    }
-    state.finishLoading();
-    if (!isForgotten) env.credentials.catchUpWithServer?.(this);
-    const { active } = state;
-    const confirm = (): void => state.confirm();
-    if (!active || (active.canAuthorize && env.clock.now() < active.endsAt)) confirm();
-    else void this.#refresher.refresh(active).then(confirm, confirm);
+    await this.features.whenReady();
   }
 
   /** Ends on time a session that cannot be renewed, and fetches the token of one that has none. */
@@ -255,7 +203,7 @@ export class Session {
     if (!active) return;
     const leftMs = active.endsAt - clock.now();
     // The refresh finds that the session is over, unless another tab has renewed it.
-    if (leftMs <= 0 || !active.canAuthorize) this.refreshBehind();
+    if (leftMs <= 0 || !active.canAuthorize) void this.refreshBehind();
     else if (leftMs < Infinity) this.#cancelEndTimer = clock.after(leftMs, () => this.#watchEnd());
   }
 
@@ -263,7 +211,7 @@ export class Session {
     const { shared, active } = this.state;
     if (typeof signal === 'object') return shared.hear(signal.message);
     if (signal === 'online') {
-      if (active && this.#refresher.endPause()) this.refreshBehind();
+      if (active && this.#refresher.endPause()) void this.refreshBehind();
       this.env.credentials.catchUpWithServer?.(this);
     }
     void shared.sync(() => this.#watchEnd());

@@ -61,7 +61,8 @@ export class Origins {
   #guessOwner(operation: ApolloLink.Operation): Owner {
     const earliest = this.#earliestUser;
     const { active } = this.#session.state;
-    const hasUserChanged = earliest && active && !this.#session.isSameUser(earliest, active);
+    const hasUserChanged =
+      earliest && active && !this.#session.features.isSameUser(earliest, active);
     const mayHaveBeenHeld = firstLinkOf(operation.client.link) !== this.#ownLink;
     return hasUserChanged && mayHaveBeenHeld && isMutation(operation) ? earliest.id : undefined;
   }

@@ -22,7 +22,7 @@ export function detourFrom(
     login.queryParams = { ...login.queryParams, returnUrl: page };
     return login;
   }
-  const { roles, userStatus } = session.profileOf(active);
+  const { roles, userStatus } = session.features.profileOf(active);
   // The roles may be yet to come. The page is looked at again when they have.
   if (userStatus === 'loading') return undefined;
   const isAllowed = pathFromRoot.every((route) => {

@@ -83,7 +83,7 @@ async function guard(
   } else {
     // If the refresh is merely unavailable, the user goes on: the server stays the authority.
     await session.fresh().catch(ignore);
-    await session.ready();
+    await session.features.whenReady();
   }
   const detour = detourFrom(runtime, router, audience, configs, page);
   if (!detour) return true;
@@ -94,7 +94,9 @@ async function guard(
   // A server cannot tell a visitor from a user whose session it does not see. The browser can.
   if (runtime.isServer) return new RedirectCommand(blankPage(router), { skipLocationChange: true });
   if ((redirects.get(target) ?? navigation?.id) !== navigation?.id) {
-    errors.handleError(badConfig(`the guards redirect in a circle. Unguard ${target || '/'}`));
+    errors.handleError(
+      badConfig(ngDevMode && `the guards redirect in a circle. Unguard ${target || '/'}`),
+    );
     return false;
   }
   redirects.set(target, navigation?.id);

@@ -32,7 +32,7 @@ export class PageWatch {
     keepStoredPagesPrivate(
       inject(RouteReuseStrategy),
       () => this.#viewer,
-      (viewer) => !!state.active && session.isSameUser(viewer, state.active),
+      (viewer) => !!state.active && session.features.isSameUser(viewer, state.active),
     );
     this.#router.events.subscribe((event) => {
       if (!isAtRest(event)) return;
@@ -71,7 +71,7 @@ export class PageWatch {
       .find(Boolean);
     const isPrivate = this.isGuardedPageOpen();
     const isAnothersPage =
-      isPrivate && this.#viewer && active && !session.isSameUser(this.#viewer, active);
+      isPrivate && this.#viewer && active && !session.features.isSameUser(this.#viewer, active);
     if (destroyed.aborted || (!detour && !isAnothersPage)) {
       this.#viewer = isPrivate ? active : undefined;
       this.#tries = 0;

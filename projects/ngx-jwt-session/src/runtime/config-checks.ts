@@ -49,10 +49,9 @@ export function check(
 export function checkEndpoints(endpoints: AuthEndpoints | null): asserts endpoints {
   if (!endpoints) {
     throw badConfig(
-      ngDevMode
-        ? 'give provideAuth({ endpoints }) or AUTH_ENDPOINTS in the root providers. In a unit ' +
-            "test, give provideAuthTesting() from 'ngx-jwt-session/testing' (docs/testing.md)"
-        : 'no endpoints',
+      ngDevMode &&
+        'give provideAuth({ endpoints }) or AUTH_ENDPOINTS in the root providers. In a unit ' +
+          "test, give provideAuthTesting() from 'ngx-jwt-session/testing' (docs/testing.md)",
     );
   }
   if (ngDevMode) {

@@ -1,10 +1,13 @@
+import { provideHttpClient, withInterceptors } from '@angular/common/http';
 import { inject, runInInjectionContext } from '@angular/core';
 import { gql, HttpLink as FetchLink } from '@apollo/client';
 import { HttpLink } from 'apollo-angular/http';
 import { authFetch, withBackend, withIdleTimeout, withUser } from 'ngx-jwt-session';
 import { authLink } from 'ngx-jwt-session/apollo';
 import { cookieSession, graphqlBackend } from 'ngx-jwt-session/backends';
+import { from, switchMap } from 'rxjs';
 import { clientOf } from '../../../test/apollo';
+import { deferred } from '../../../test/fake-server';
 import { routedTab } from '../../../test/routed-tab';
 import { endpoints, openTab, server, signedInTab, storageKey } from '../../../test/tab';
 import { failure, jump, until, useFakeClock } from '../../../test/waiting';
@@ -157,6 +160,20 @@ describe('cookieSession', () => {
         'session-changed',
         1,
       ]);
+    });
+
+    it("a request that the app's interceptor has held is not sent", async () => {
+      const gate = deferred();
+      const holding = (request, next) =>
+        request.url === '/api/me'
+          ? from(gate.promise).pipe(switchMap((): any => next(request)))
+          : next(request);
+      const providers = [provideHttpClient(withInterceptors([holding]))];
+      const tab = await signedInTab({ ...cookies(), providers });
+      const write = failure(tab.post());
+      await tab.login('bob');
+      gate.resolve();
+      expect([(await write).error.code, server.to('/api/me')]).toEqual(['session-changed', []]);
     });
 
     it("a reply is withheld from the next user, and the last one's cache is emptied", async () => {

@@ -38,17 +38,20 @@ export interface Delivery {
   readonly probe?: Probe;
   /** The credentials that the request last went out with. */
   sent?: ActiveSession;
-  /** Why the request went out with no token, and so what a rejection is reported as. */
+  /** Why the request went out with no fresh token, and so what a rejection is reported as. */
   excuse?: AuthError;
   /** It has had its replay, or is to have none. So a rejection goes to the caller. */
   isFinal?: boolean;
   /** The last outcome that a watcher let through. The next one need not judge it again. */
   passed?: unknown;
+  /** What `sendOn` has returned. If nothing has wrapped that, one watcher is enough. */
+  onward?: Observable<unknown>;
 }
 
 /** Whose a request made now is. It is a promise while the storage has not been read. */
 export function currentOwner(session: Session): Owner | Promise<Owner> {
-  const { state, probe } = session;
+  const { state } = session;
+  const { probe } = session.features;
   if (probe?.sendAs) return probe.sendAs.id;
   return state.status === 'restoring' && !state.active
     ? session.restored.then(() => state.active?.id)
@@ -64,12 +67,14 @@ export function send<T>(
   owner: Owner | Promise<Owner>,
   exchange: Exchange<T>,
 ): Observable<T> {
-  const { probe } = session;
+  const { probe } = session.features;
   probe?.onSend();
   return new Observable((caller) => new Watcher({ session, probe }, exchange, caller).begin(owner));
 }
 
 /** Sends on a request that `send` has given its token, and replays it from this place. */
 export function sendOn<T>(delivery: Delivery, exchange: Exchange<T>): Observable<T> {
-  return new Observable((caller) => new Watcher(delivery, exchange, caller).dispatch());
+  const onward = new Observable<T>((caller) => new Watcher(delivery, exchange, caller).goOn());
+  delivery.onward = onward;
+  return onward;
 }

@@ -25,24 +25,31 @@ export class Watcher<T> {
     const { active } = session.state;
     if (probe?.sendAs) {
       this.#delivery.sent = probe.sendAs;
-      return this.dispatch();
+      return this.#dispatch();
     }
-    if (!owner || (active && this.#exchange.isLeftAlone?.(active))) return this.dispatch();
+    if (!owner || (active && this.#exchange.isLeftAlone?.(active))) return this.#dispatch();
     const usable = session.usable();
     if (usable?.id !== owner) return this.#acquire(owner);
     this.#delivery.sent = usable;
-    this.dispatch();
+    this.#dispatch();
   }
 
-  dispatch(): void {
+  /** The app's interceptors may have held the request, and a cookie would be the next user's. */
+  goOn(): void {
+    if (!this.#failIfUserChanged()) this.#dispatch();
+  }
+
+  #dispatch(): void {
     const delivery = this.#delivery;
     const caller = this.#caller;
     const waitedMs = this.#hasWaited ? this.#elapsedMs() : undefined;
+    const outcomes = this.#exchange.dispatch(delivery.sent, delivery, waitedMs);
+    if (outcomes === delivery.onward) return void outcomes.subscribe(caller);
     let isTakenOver = false;
     const passes = (outcome: unknown, isError: boolean): boolean =>
       !(isTakenOver ||= this.#takeOver(outcome, isError));
     caller.add(
-      this.#exchange.dispatch(delivery.sent, delivery, waitedMs).subscribe({
+      outcomes.subscribe({
         next: (value) => passes(value, false) && caller.next(value),
         error: (error: unknown) => passes(error, true) && caller.error(error),
         complete: () => isTakenOver || caller.complete(),
@@ -65,11 +72,13 @@ export class Watcher<T> {
         const mayGoBare = !rejected && !delivery.probe && outcome.code !== 'session-changed';
         if (!mayGoBare || !this.#exchange.isRead()) return this.#fail(outcome);
         delivery.excuse = outcome;
+        // Cookies go along in any case, and a server may turn them down without their CSRF header.
+        if (delivery.session.env.credentials.authorize) delivery.sent = state.active;
       } else {
         delivery.sent = outcome;
         delivery.isFinal = !!rejected;
       }
-      return this.dispatch();
+      return this.#dispatch();
     });
   }
 
@@ -95,11 +104,8 @@ export class Watcher<T> {
     const delivery = this.#delivery;
     const exchange = this.#exchange;
     const { session, sent, excuse, probe } = delivery;
-    const { env, state } = session;
-    const { active } = state;
-    if (sent && active && sent !== active && !probe?.sendAs && !session.isSameUser(sent, active)) {
-      return this.#fail(sessionGone(active));
-    }
+    const { env } = session;
+    if (this.#failIfUserChanged()) return true;
     if (outcome === delivery.passed || !(sent || excuse)) return false;
 
     const verdict = exchange.judge(outcome, isError);
@@ -115,7 +121,7 @@ export class Watcher<T> {
       delivery.passed = outcome;
       return false;
     }
-    if (!sent) return this.#fail(excuse!);
+    if (excuse || !sent) return this.#fail(excuse!);
     env.log?.('the API rejected the access token');
     this.#acquire(sent.id, sent, () => {
       delivery.isFinal = true;
@@ -124,6 +130,13 @@ export class Watcher<T> {
       this.#caller.complete();
     });
     return true;
+  }
+
+  #failIfUserChanged(): boolean {
+    const { session, sent, probe } = this.#delivery;
+    const { active } = session.state;
+    if (!sent || !active || sent === active || probe?.sendAs) return false;
+    return !session.features.isSameUser(sent, active) && this.#fail(sessionGone(active));
   }
 
   #fail(error: AuthError): true {

@@ -51,7 +51,7 @@ export function newSession(order: number): SessionRecord {
   return { v: 1, id: Math.random().toString(36).slice(2), order, rev: 0 };
 }
 
-export function tokensOf({ accessToken = '', refreshToken }: Partial<SessionRecord>): AuthTokens {
+export function tokensOf({ accessToken = '', refreshToken }: SessionRecord): AuthTokens {
   return { accessToken, refreshToken };
 }
 

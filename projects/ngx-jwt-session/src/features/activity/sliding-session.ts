@@ -48,7 +48,7 @@ function slide(runtime: Runtime): SessionHooks {
     // Another feature, such as the idle deadline, may have the first word.
     session.checkBeforeUse();
     lookAgainIn(RETRY_MS);
-    session.refreshBehind();
+    void session.refreshBehind();
   };
 
   onHumanInput(runtime, () => {

@@ -111,7 +111,7 @@ export class LoginPrompt implements SessionHooks {
   async #decideOn(login: SessionRecord): Promise<void> {
     const session = this.#session;
     const { env, state } = session;
-    const { userId: before } = session.profileOf(state.active!);
+    const { userId: before } = session.features.profileOf(state.active!);
     await (env.credentials.canAuthorize(login) || sleep(env.clock, WAIT_FOR_TOKEN_MS));
     const identifier = env.hooks.find((feature) => feature.identify);
     const isStillHeld = (): boolean => state.name === 'held' && state.shared.current === login;

@@ -33,7 +33,7 @@ export class UserLoader {
   async ask(sendAs?: ActiveSession): Promise<Answer> {
     const { env } = this.#session;
     const heard = { wasSent: false, wasRejected: false, hadOutage: false };
-    const endProbe = this.#session.beginProbe({
+    const endProbe = this.#session.features.beginProbe({
       sendAs,
       onSend: () => (heard.wasSent = true),
       onReply(reply, isRejectedForGood) {

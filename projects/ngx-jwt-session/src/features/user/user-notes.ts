@@ -1,9 +1,12 @@
 import { ignore } from '../../core/auth-error';
 import type { AuthStorage, Environment } from '../../core/ports';
+import type { SessionRecord } from '../../core/tabs/record';
 import { isPending, whenReady, withinTime } from '../../core/time-limit';
 import { unlessItThrows } from '../../core/unknown-data';
 import { onWake, openChannel } from '../../platform/tabs';
 import type { Runtime } from '../../runtime/runtime';
+import { describeUser } from './describe-user';
+import type { UserOptions } from './with-user';
 
 /** What a tab has learned of the user of one session. It is stored, so it is a format. */
 export interface UserNote {
@@ -22,18 +25,19 @@ const ORPHAN_AFTER_MS = 60_000;
 
 /** The note on the user, beside the session's record in the storage and on a channel of its own. */
 export class UserNotes {
+  /** The latest write to the storage. */
+  writing?: Promise<unknown>;
   readonly #env: Environment;
   readonly #key: string;
-  readonly #storesUser: boolean;
+  readonly #options: UserOptions<unknown>;
   readonly #onNote: (note: UserNote) => void;
   readonly #post?: (message: string) => void;
 
-  /** @param storesUser Whether the storage gets the whole user, or only their id and roles. */
-  constructor(runtime: Runtime, storesUser: boolean, onNote: (note: UserNote) => void) {
+  constructor(runtime: Runtime, options: UserOptions<unknown>, onNote: (note: UserNote) => void) {
     const { session, isServer, storageChoice, outside, destroyed } = runtime;
     this.#env = session.env;
     this.#key = `${session.env.storageKey}:user`;
-    this.#storesUser = storesUser;
+    this.#options = options;
     this.#onNote = onNote;
     if (isServer || storageChoice === 'memory') return;
     this.#post = outside(() => {
@@ -47,10 +51,16 @@ export class UserNotes {
     return this.#withStored((note) => this.#onNote(note));
   }
 
-  write(note: UserNote): Promise<unknown> {
-    const stored = JSON.stringify(this.#storesUser ? note : { ...note, user: undefined });
-    this.#post?.(JSON.stringify(note));
-    return this.#safely((storage) => storage.setItem(this.#key, stored));
+  /** Makes a note of `user`, for this tab, the other tabs and the storage. */
+  share(record: SessionRecord, user: unknown, at: number): void {
+    const described = describeUser(this.#env.backend, this.#options, record, user);
+    const note: UserNote = { v: 1, session: record.id, at, ...described, user };
+    this.#onNote(note);
+    unlessItThrows(() => this.#post?.(JSON.stringify(note)));
+    // A user that can be loaded again need not be left on the disk.
+    const canBeLoaded = this.#options.url || this.#options.load;
+    const stored = canBeLoaded ? { ...note, user: undefined } : note;
+    this.writing = this.#safely((storage) => storage.setItem(this.#key, JSON.stringify(stored)));
   }
 
   /** Removes the note of the session that has ended, or one that some earlier session has left. */
