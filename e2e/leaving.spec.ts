@@ -1,4 +1,5 @@
 import { expect, tabOf, test } from './support/fixtures.ts';
+import { CSRF } from './support/strict-api.ts';
 
 const everywhere = { tag: ['@firefox', '@webkit'] };
 
@@ -7,44 +8,48 @@ async function slowRefresh(api, delayMs) {
   setTimeout(await api.hold('/api/refresh'), delayMs);
 }
 
-for (const xhr of [false, true]) {
-  const by = xhr ? 'XHR' : 'fetch';
+const modes = {
+  'stored tokens': () => undefined,
+  'a refresh cookie': (site, api) => (site.setup.refreshCookie = api.usesCookie = true),
+  'cookies only': (site, api) => ((api.isCookieOnly = true), (site.setup.cookieOnly = CSRF)),
+};
 
-  test(
-    `a reload in mid-refresh keeps a refresh cookie, by ${by}`,
-    everywhere,
-    async ({ site, api, signIn }) => {
-      Object.assign(site.setup, { xhr, refreshCookie: (api.usesCookie = true) });
-      const [tab] = await signIn();
-      for (const delayMs of [100, 1200]) {
-        const hasTakenEffect = slowRefresh(api, delayMs);
-        await tab.reload();
-        await hasTakenEffect;
-        await tab.reload();
-        expect([await tab.post(), api.reuses]).toEqual(['alice', 0]);
-      }
-    },
-  );
+for (const [mode, xhr] of [
+  ['a refresh cookie', false],
+  ['a refresh cookie', true],
+  ['cookies only', true],
+] as const) {
+  const title = `a reload in mid-refresh keeps the session, with ${mode}, by ${xhr ? 'XHR' : 'fetch'}`;
+  test(title, everywhere, async ({ site, api, signIn }) => {
+    site.setup.xhr = xhr;
+    modes[mode](site, api);
+    const [tab] = await signIn();
+    const hasTakenEffect = slowRefresh(api, 1200);
+    await tab.page.evaluate('void app.refresh()');
+    await hasTakenEffect;
+    await tab.reload();
+    expect([await tab.refresh(), await tab.post(), api.reuses]).toEqual(['ok', 'alice', 0]);
+  });
+}
 
-  for (const refreshCookie of [false, true]) {
-    const mode = `${refreshCookie ? 'a refresh cookie' : 'stored tokens'}, by ${by}`;
-
-    test(`a logout outlives its page, with ${mode}`, everywhere, async ({ site, api, open }) => {
-      Object.assign(site.setup, { xhr, refreshCookie: (api.usesCookie = refreshCookie) });
-      const ways = [
-        (page) => page.evaluate(`app.logout(), void (location.href = '/elsewhere')`),
-        (page) => page.evaluate('void app.logout()').then(() => page.close()),
-      ];
+for (const [mode, useMode] of Object.entries(modes)) {
+  test(`a logout outlives its page, with ${mode}`, everywhere, async ({ site, api, open }) => {
+    useMode(site, api);
+    const ways = [
+      (page) => page.evaluate(`app.logout(), void (location.href = '/elsewhere')`),
+      (page) => page.evaluate('void app.logout()').then(() => page.close()),
+    ];
+    for (const xhr of [false, true]) {
       for (const leave of ways) {
-        const tab = await open();
+        const tab = await open({ xhr });
         expect(await tab.login()).toBe('ok');
         // As on a busy device, where the page is gone before IndexedDB has answered.
         await tab.page.evaluate('void (indexedDB.open = () => ({}))');
         await leave(tab.page);
         await expect.poll(() => api.liveUsers()).toEqual([]);
       }
-    });
-  }
+    }
+  });
 }
 
 test('the wait for an unfinished refresh grows where refreshes are slow', async ({

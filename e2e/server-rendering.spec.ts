@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { get } from 'node:http';
 import express from 'express';
 import { expect, test } from './support/fixtures.ts';
+import { Site } from './support/site.ts';
 import { StrictApi } from './support/strict-api.ts';
 
 let renderer;
@@ -44,6 +45,7 @@ async function visit(context, site, mode, path) {
 
 async function signedIn(context, site, mode, username = 'alice') {
   api.usesCookie = mode === 'refresh-cookie';
+  api.isCookieOnly = mode === 'cookie-only';
   const page = await visit(context, site, mode, '/news');
   await page.evaluate(`probe.auth.login({ username: '${username}' })`);
   return page;
@@ -92,6 +94,44 @@ test('a cookie store renders as the user, and transfers no token or private repl
   await expect(page.locator('main')).toHaveText('Secrets of alice');
 });
 
+for (const mode of ['cookie-store', 'cookie-only']) {
+  test(`${mode}: a render has the user and their roles, and transfers neither`, async ({
+    site,
+    context,
+  }) => {
+    const page = await signedIn(context, site, mode);
+    const html = await (await page.goto(`${site.url}/private`)).text();
+    expect(html).toMatch(/>alice alice-role<[^]*Secrets of alice/);
+    expect(transferred(html)).not.toContain('alice');
+    await expect(page.locator('aside')).toHaveText('alice alice-role');
+  });
+}
+
+test("cookie-only: a render passes the request's cookies to apiUrls alone", async ({
+  site,
+  context,
+}) => {
+  const other = await new Site().start();
+  const cookiesSeen = [];
+  other.routes.get('/data', ({ headers }, response) =>
+    response.json(cookiesSeen.push(headers.cookie)),
+  );
+  await signedIn(context, site, 'cookie-only');
+  const reply = await context.request.get(`${site.url}/news?elsewhere=${other.url}/data`);
+  expect(await reply.text()).toContain('>alice alice-role<');
+  expect(cookiesSeen).toEqual([undefined]);
+  other.stop();
+});
+
+test('cookie-only: a render never refreshes', async ({ site, context }) => {
+  const page = await signedIn(context, site, 'cookie-only');
+  api.voidAccessTokens();
+  const html = await (await context.request.get(`${site.url}/private`)).text();
+  expect([html.includes('Secrets'), api.refreshes]).toEqual([false, 0]);
+  await page.goto(`${site.url}/private`);
+  await expect(page.locator('main')).toHaveText('Secrets of alice');
+});
+
 test('50 renders at once share nothing', async ({ site, context }) => {
   const page = await signedIn(context, site, 'cookie-store');
   const cookies = [];
@@ -102,7 +142,7 @@ test('50 renders at once share nothing', async ({ site, context }) => {
   const render = (Cookie) =>
     fetch(`${site.url}/private`, { headers: { Cookie } }).then((reply) => reply.text());
   const pages = await Promise.all(cookies.map(render));
-  expect(pages.map((html) => html.match(/user-\d+/g))).toEqual(
+  expect(pages.map((html) => [...new Set(html.match(/user-\d+/g))])).toEqual(
     cookies.map((_, user) => [`user-${user}`]),
   );
 });

@@ -1,46 +1,5 @@
-import Provider, { errors } from 'oidc-provider';
 import { expect, test } from '../support/fixtures.ts';
-
-function mountProvider(site) {
-  const provider = new Provider(`${site.url}/oidc`, {
-    clients: [
-      {
-        client_id: 'web',
-        token_endpoint_auth_method: 'none',
-        grant_types: ['password', 'refresh_token'],
-        response_types: [],
-        redirect_uris: [],
-      },
-    ],
-    findAccount: (_context, sub) => ({ accountId: sub, claims: () => ({ sub }) }),
-    clientBasedCORS: () => true,
-    features: {
-      revocation: { enabled: true, allowedPolicy: () => true },
-      devInteractions: { enabled: false },
-    },
-    rotateRefreshToken: true,
-    clockTolerance: 0,
-    ttl: { AccessToken: 300, RefreshToken: 3600, Grant: 3600, IdToken: 300 },
-  });
-  const passwordGrant = async (context) => {
-    const { client, params } = context.oidc;
-    const { username: accountId, password, scope } = params;
-    if (password !== 'right-horse') throw new errors.InvalidGrant('wrong password');
-    const grant = new provider.Grant({ accountId, clientId: client.clientId });
-    grant.addOIDCScope(scope);
-    const fields = { accountId, client, scope, grantId: await grant.save(), gty: 'password' };
-    context.body = {
-      access_token: await new provider.AccessToken(fields).save(),
-      refresh_token: await new provider.RefreshToken(fields).save(),
-      expires_in: 300,
-      token_type: 'Bearer',
-    };
-  };
-  provider.registerGrantType('password', passwordGrant, ['username', 'password', 'scope']);
-  site.routes.use('/oidc', provider.callback());
-  site.setup.recipe = 'oauth2';
-  return provider;
-}
+import { mountProvider } from './oidc-provider.ts';
 
 test('oauth2() against oidc-provider with rotation, in 5 tabs', async ({ site, signIn }) => {
   const provider = mountProvider(site);

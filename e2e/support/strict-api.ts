@@ -4,11 +4,18 @@ import { bearerOf, type Site } from './site.ts';
 
 const REJECTED = { errors: [{ message: 'No', extensions: { code: 'UNAUTHENTICATED' } }] };
 
+/** What the harness app's `cookieSession` needs for `isCookieOnly`. */
+export const CSRF = { csrfHeader: 'X-CSRF', csrfCookie: 'csrf' };
+
 /** Single-use refresh tokens with no grace period: one reuse revokes the family. */
 export class StrictApi {
   lifetimeS = 300;
   opaque = false;
   usesCookie = false;
+  /** Both tokens are HttpOnly cookies, and writes need the CSRF token that comes with them. */
+  isCookieOnly = false;
+  /** Gets the response to each refresh before it is written. */
+  onRefresh?: (response) => void;
   refreshes = 0;
   reuses = 0;
   rejections = 0;
@@ -16,12 +23,14 @@ export class StrictApi {
   #access = new Map();
   #refresh = new Map();
   #faults = new Map();
+  #csrfToken = crypto.randomUUID();
 
   constructor(site: Site) {
     this.#site = site;
     site.routes
       .use(express.json(), cookieParser(), (request, response, next) => {
         if (request.path === '/api/refresh') this.refreshes++;
+        if (this.#lacksCsrfToken(request)) return response.sendStatus(403);
         const fault = this.#faults.get(request.path)?.shift();
         return fault ? fault(response, next) : next();
       })
@@ -29,6 +38,7 @@ export class StrictApi {
         this.#reply(response, this.issue(body.username));
       })
       .post('/api/refresh', (request, response) => {
+        this.onRefresh?.(response);
         const grant = this.#grantOf(request);
         if (grant?.isSpent) {
           this.reuses++;
@@ -41,7 +51,11 @@ export class StrictApi {
       .post('/api/logout', (request, response) => {
         const grant = this.#grantOf(request);
         if (grant) grant.isSpent = true;
-        response.clearCookie('refresh').sendStatus(204);
+        response.clearCookie('refresh').clearCookie('access').sendStatus(204);
+      })
+      .get('/api/user', (request, response) => {
+        const id = this.#userOf(request);
+        return id ? response.json({ id, roles: [`${id}-role`] }) : response.sendStatus(401);
       })
       .all('/api/me', (request, response) => {
         const me = this.#userOf(request);
@@ -91,17 +105,32 @@ export class StrictApi {
     return { accessToken, refreshToken };
   }
 
+  #lacksCsrfToken(request) {
+    const isGuardedWrite =
+      request.method === 'POST' && ['/api/me', '/graphql'].includes(request.path);
+    return this.isCookieOnly && isGuardedWrite && request.get('X-CSRF') !== request.cookies.csrf;
+  }
+
   #reply(response, { accessToken, refreshToken }) {
+    if (this.isCookieOnly) {
+      return response
+        .cookie('access', accessToken, { httpOnly: true })
+        .cookie('refresh', refreshToken, { httpOnly: true })
+        .cookie('csrf', this.#csrfToken)
+        .json({ expiresIn: this.lifetimeS });
+    }
     if (!this.usesCookie) return response.json({ accessToken, refreshToken });
     return response.cookie('refresh', refreshToken, { httpOnly: true }).json({ accessToken });
   }
 
   #grantOf({ cookies, body }) {
-    return this.#refresh.get(this.usesCookie ? cookies.refresh : body.refreshToken);
+    return this.#refresh.get(
+      this.usesCookie || this.isCookieOnly ? cookies.refresh : body.refreshToken,
+    );
   }
 
   #userOf(request) {
-    const grant = this.#access.get(bearerOf(request));
+    const grant = this.#access.get(this.isCookieOnly ? request.cookies.access : bearerOf(request));
     if (grant?.family.isLive && grant.until > this.#site.now()) return grant.family.user;
     this.rejections++;
     return undefined;

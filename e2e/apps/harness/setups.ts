@@ -1,6 +1,14 @@
+import { provideHttpClient, withInterceptors } from '@angular/common/http';
 import { provideAuth, restBackend, withBackend, withStorage } from 'ngx-jwt-session';
-import { withIdleTimeout, withSlidingSession, withUser } from 'ngx-jwt-session';
-import { cookieSession } from 'ngx-jwt-session/backends';
+import {
+  withDpop,
+  withDurableRefresh,
+  withIdleTimeout,
+  withSlidingSession,
+  withUser,
+} from 'ngx-jwt-session';
+import { cookieSession, oauth2 as oauth2Backend } from 'ngx-jwt-session/backends';
+import { map } from 'rxjs';
 import { adoptOldTokens } from '../../../docs/recipes/adopt-tokens';
 import { auth as anyDocument } from '../../../docs/recipes/any-document';
 import { cookieStore } from '../../../docs/recipes/cookie-store';
@@ -25,6 +33,18 @@ export const slowStore = {
   removeItem: (key) => slowly(() => localStorage.removeItem(`${key}.slow`)),
 };
 
+/** An app's interceptor that shapes both requests and replies. */
+const unwrapping = provideHttpClient(
+  withInterceptors([
+    (request, next) =>
+      next(request.clone({ setHeaders: { 'x-app': 'yes' } })).pipe(
+        map((event: any) =>
+          event.body?.wrapped ? event.clone({ body: event.body.wrapped }) : event,
+        ),
+      ),
+  ]),
+);
+
 const recipes = {
   ...realServerRecipes,
   ...clientRecipes,
@@ -46,21 +66,24 @@ export function authProviders(setup) {
     storage = 'local',
     refreshCookie,
     cookieOnly,
+    oidc,
     user,
     idle,
     sliding,
     adopts,
     api = '',
   } = setup;
-  const endpoints = {
-    login: `${api}/api/login`,
-    refresh: `${api}/api/refresh`,
-    logout: `${api}/api/logout`,
-  };
+  const token = `${oidc}/oidc/token`;
+  const endpoints = oidc
+    ? { login: token, refresh: token, logout: `${token}/revocation` }
+    : { login: `${api}/api/login`, refresh: `${api}/api/refresh`, logout: `${api}/api/logout` };
   const features = [
     withStorage(storage === 'slow' ? slowStore : storage),
     withBackend(cookieOnly ? cookieSession(cookieOnly) : restBackend({ refreshCookie })),
     ...(user ? [withUser({ url: `${api}/api/user`, ...user })] : []),
+    ...(oidc ? [withBackend(oauth2Backend({ clientId: 'web', scope: 'openid' }))] : []),
+    ...(setup.durable ? [withDurableRefresh()] : []),
+    ...(setup.dpop ? [withDpop()] : []),
     ...(idle ? [withIdleTimeout(idle)] : []),
     ...(sliding ? [withSlidingSession()] : []),
   ];
@@ -69,5 +92,6 @@ export function authProviders(setup) {
     // Listed later, so it takes the place of any other storage, a recipe's too.
     storage === 'cookie' ? cookieStore : [],
     adopts ? adoptOldTokens : [],
+    setup.unwrapsReplies ? unwrapping : [],
   ];
 }

@@ -7,7 +7,7 @@ import {
 } from '@angular/core';
 import { DOCUMENT, inject, provideZoneChangeDetection, REQUEST } from '@angular/core';
 import { provideClientHydration, withHttpTransferCacheOptions } from '@angular/platform-browser';
-import { provideRouter, RouterOutlet } from '@angular/router';
+import { ActivatedRoute, provideRouter, RouterOutlet } from '@angular/router';
 import {
   AUTH_BACKEND,
   AUTH_STORAGE,
@@ -16,6 +16,8 @@ import {
   AuthService,
 } from 'ngx-jwt-session';
 import { provideAuth, restBackend, withIdleTimeout, withSlidingSession } from 'ngx-jwt-session';
+import { withDurableRefresh, withReauthentication, withUser } from 'ngx-jwt-session';
+import { cookieSession } from 'ngx-jwt-session/backends';
 import { cookieStore } from '../../../docs/recipes/cookie-store';
 
 /** Plain fields and eager checking, so that only zone.js can bring these views up to date. */
@@ -24,11 +26,12 @@ import { cookieStore } from '../../../docs/recipes/cookie-store';
   imports: [RouterOutlet],
   changeDetection: ChangeDetectionStrategy.Eager,
   template: `<header>{{ auth.status() }}</header>
+    <aside>{{ auth.user()?.id }} {{ auth.roles().join() }}</aside>
     <footer>{{ lastEvent }}</footer>
     <main><router-outlet /></main>`,
 })
 export class App {
-  auth = inject(AuthService);
+  auth = inject<AuthService<object, any>>(AuthService);
   lastEvent = '';
 
   constructor() {
@@ -65,6 +68,8 @@ class Public {
   news = '';
 
   constructor() {
+    const elsewhere = inject(ActivatedRoute).snapshot.queryParams['elsewhere'];
+    if (elsewhere) inject(HttpClient).get(elsewhere).subscribe();
     inject(HttpClient)
       .get<any>('/api/news')
       .subscribe(({ news }) => (this.news = news));
@@ -92,14 +97,19 @@ export const providers = [
     { endpoints: { login: '/api/login', refresh: '/api/refresh', logout: '/api/logout' } },
     withSlidingSession(),
     withIdleTimeout({ afterMs: 900_000 }),
+    withUser({ url: '/api/user' }),
+    withReauthentication(),
+    withDurableRefresh(),
   ),
   {
     provide: AUTH_BACKEND,
     useFactory: () =>
-      restBackend({
-        headers: ({ accessToken }) => ({ 'x-token': accessToken }),
-        refreshCookie: isMode('refresh-cookie'),
-      }),
+      isMode('cookie-only')
+        ? cookieSession()
+        : restBackend({
+            headers: ({ accessToken }) => ({ 'x-token': accessToken }),
+            refreshCookie: isMode('refresh-cookie'),
+          }),
   },
   {
     provide: AUTH_STORAGE,

@@ -15,7 +15,7 @@ import type { HttpEvents } from '../../platform/http/replies';
 import type { Runtime } from '../../runtime/runtime';
 import { RefreshWorker, type KeptReply, type WorkerReply } from './refresh-worker';
 
-/** Carries a reply's true times through the app's interceptors, since it may be from long ago. */
+/** Carries a kept reply's times through the app's interceptors, since it may be from long ago. */
 const TIMES_HEADER = 'x-ngx-jwt-session-times';
 /** A tab's own storage goes with the tab, and then nothing would ever claim its reply. */
 const ORPHAN_AFTER_MS = 86_400_000;
@@ -40,7 +40,7 @@ export class DurableRefresh implements HttpHooks {
   }
 
   carry(request: HttpRequest<unknown>, next: HttpHandlerFn, call: Rehearsal): HttpEvents {
-    if (call.keptReply) return eventsOf(call.keptReply, request);
+    if (call.keptReply) return eventsOf(withTimes(call.keptReply), request);
     if (call.name !== 'refresh') return next(request);
     return defer(() => this.#refresh(request)).pipe(
       switchMap((outcome) => {
@@ -78,7 +78,9 @@ export class DurableRefresh implements HttpHooks {
     const kept = (await this.#worker.keptReplies()).find(
       (each) => each.id === id && each.rev === rev && each.requestedAt !== this.#lastUsed,
     );
-    const outcome = kept ?? (await this.#worker.send(request, url, { id, order, rev }));
+    const outcome = kept
+      ? withTimes(kept)
+      : await this.#worker.send(request, url, { id, order, rev });
     if (typeof outcome === 'object') this.#lastUsed = outcome.requestedAt;
     return outcome;
   }
@@ -91,7 +93,7 @@ export class DurableRefresh implements HttpHooks {
       const { current } = state.shared;
       const isOwn = current?.id === kept.id;
       if (isOwn && !current.ended && current.rev === kept.rev) {
-        if (kept.requestedAt !== this.#lastUsed) session.refreshBehind();
+        if (kept.requestedAt !== this.#lastUsed) void session.refreshBehind();
       } else if (isOwn && current.rev > kept.rev) {
         // Reading waits for the write of the record that holds its tokens.
         await state.shared.store.read();
@@ -126,12 +128,14 @@ export class DurableRefresh implements HttpHooks {
   }
 }
 
+function withTimes(kept: KeptReply): KeptReply {
+  const times = `${kept.requestedAt} ${kept.receivedAt}`;
+  return { ...kept, headers: [...kept.headers, [TIMES_HEADER, times]] };
+}
+
 function eventsOf(reply: WorkerReply, request: HttpRequest<unknown>): HttpEvents {
-  const { status, text, requestedAt, receivedAt } = reply;
-  const headers = new HttpHeaders({
-    ...Object.fromEntries(reply.headers),
-    [TIMES_HEADER]: `${requestedAt} ${receivedAt}`,
-  });
+  const { status, text } = reply;
+  const headers = new HttpHeaders(Object.fromEntries(reply.headers));
   const init = { status, headers, url: request.urlWithParams };
   const response = new HttpResponse({ ...init, body: text });
   return response.ok

@@ -1,0 +1,152 @@
+import { expect, tabOf, test } from './support/fixtures.ts';
+
+test.beforeEach(({ site }) => void (site.setup.durable = true));
+
+const keptReplies = (tab) =>
+  tab.page.evaluate(`new Promise((resolve) => {
+    const opening = indexedDB.open('ngx-jwt-session:ngx-jwt-session:refresh');
+    opening.onupgradeneeded = () => opening.transaction.abort();
+    opening.onerror = () => resolve(0);
+    opening.onsuccess = () => {
+      const counting = opening.result.transaction('entries').objectStore('entries').count();
+      counting.onsuccess = () => resolve(counting.result);
+      opening.result.close();
+    };
+  })`);
+
+/** Closes the tab once the server has rotated its token. Returns a function that lets the reply go. */
+async function closeInMidRefresh(api, tab) {
+  const held = api.hold('/api/refresh');
+  await tab.page.evaluate('void app.refresh()');
+  const answer = await held;
+  await tab.page.close();
+  return answer;
+}
+
+test('100 reloads at random moments of a slow refresh sign nobody out', async ({ api, signIn }) => {
+  test.setTimeout(300_000);
+  const [tab] = await signIn();
+  const slowly = (response, next) => {
+    const end = response.end.bind(response);
+    response.end = (...parts) => setTimeout(() => end(...parts), 100);
+    setTimeout(next, 30);
+  };
+  api.fault('/api/refresh', ...Array(500).fill(slowly));
+  for (let reload = 0; reload < 100; reload++) {
+    const delayMs = Math.round(Math.random() * 200);
+    const reloaded = tab.page.waitForEvent('load');
+    await tab.page.evaluate(`app.refresh(), void setTimeout(() => location.reload(), ${delayMs})`);
+    await reloaded;
+    expect(await (await tabOf(tab.page)).post(), `a reload after ${delayMs} ms`).toBe('alice');
+  }
+  expect([await tab.refresh(), api.reuses]).toEqual(['ok', 0]);
+  expect(api.refreshes).toBeGreaterThan(20);
+});
+
+test("the next tab takes a closed one's reply, through the app's interceptors, and removes it", async ({
+  site,
+  api,
+  signIn,
+  open,
+}) => {
+  site.setup.unwrapsReplies = true;
+  const [tab] = await signIn();
+  const wrapForTheApp = (response) => {
+    const json = response.json.bind(response);
+    response.json = (body) => json(response.req.get('x-app') ? { wrapped: body } : {});
+  };
+  api.onRefresh = wrapForTheApp;
+  (await closeInMidRefresh(api, tab))();
+  const next = await open();
+  await expect.poll(next.events).toEqual(['refreshed']);
+  expect([await next.post(), api.refreshes]).toEqual(['alice', 1]);
+  await expect.poll(() => keptReplies(next)).toBe(0);
+});
+
+test('a kept reply that has expired since is refreshed before it is sent', async ({
+  site,
+  api,
+  signIn,
+  open,
+}) => {
+  const [tab] = await signIn();
+  (await closeInMidRefresh(api, tab))();
+  const watcher = await open({ durable: false });
+  await expect.poll(() => keptReplies(watcher)).toBe(1);
+  await watcher.page.close();
+  site.aheadMs += 600_000;
+  expect([await (await open()).post(), api.refreshes, api.rejections, api.reuses]).toEqual([
+    'alice',
+    2,
+    0,
+    0,
+  ]);
+});
+
+for (const later of ['logout', 'login']) {
+  test(`a later ${later} outranks a kept reply, which is revoked`, async ({ api, signIn }) => {
+    const [tab, other] = await signIn(2);
+    const answer = await closeInMidRefresh(api, tab);
+    await (later === 'logout' ? other.logout() : other.login('bob'));
+    answer();
+    await expect.poll(() => api.liveUsers()).toEqual(later === 'logout' ? [] : ['bob']);
+    expect([await other.user(), await keptReplies(other)]).toEqual([
+      later === 'logout' ? null : 'bob',
+      0,
+    ]);
+  });
+}
+
+test('a refresh cookie waits for the worker, however long, and nothing is kept', async ({
+  site,
+  api,
+  signIn,
+  open,
+}) => {
+  site.setup.refreshCookie = api.usesCookie = true;
+  const [tab] = await signIn();
+  const answer = await closeInMidRefresh(api, tab);
+  const next = await open();
+  const pending = () =>
+    next.page.evaluate(
+      'navigator.locks.query().then(({ pending }) => pending.map(({ name }) => name))',
+    );
+  await expect.poll(pending).toContain('ngx-jwt-session:ngx-jwt-session:refresh');
+  answer();
+  expect([await next.post(), api.reuses, await keptReplies(next)]).toEqual(['alice', 0, 0]);
+});
+
+const policy = (text) =>
+  `document.head.append(Object.assign(document.createElement('meta'), { httpEquiv: 'Content-Security-Policy', content: "${text}" }))`;
+const obstacles = {
+  'no shared workers': 'delete window.SharedWorker',
+  'a Content Security Policy': policy("worker-src 'self'"),
+  'Trusted Types': policy("require-trusted-types-for 'script'"),
+};
+for (const [name, prelude] of Object.entries(obstacles)) {
+  test(`with ${name}, the page refreshes by itself`, async ({ site, api, signIn }) => {
+    site.prelude = prelude;
+    const [tab] = await signIn();
+    const request = tab.page.waitForRequest('**/api/refresh');
+    expect([await tab.refresh(), await tab.post(), api.refreshes]).toEqual(['ok', 'alice', 1]);
+    await request;
+  });
+}
+
+test('a policy that allows blob: workers is enough', async ({ site, api, signIn, open }) => {
+  site.prelude = policy("worker-src blob:; connect-src 'self'");
+  const [tab] = await signIn();
+  (await closeInMidRefresh(api, tab))();
+  const next = await open();
+  expect([await next.refresh(), api.reuses]).toEqual(['ok', 0]);
+});
+
+test(
+  'refreshes work in every engine, with or without a worker',
+  { tag: ['@firefox', '@webkit'] },
+  async ({ api, signIn }) => {
+    const tabs = await signIn(2);
+    for (const tab of [...tabs, ...tabs]) expect(await tab.refresh()).toBe('ok');
+    expect([await tabs[0].post(), api.reuses]).toEqual(['alice', 0]);
+  },
+);
