@@ -6,15 +6,25 @@ import express from 'express';
 import { findChromium, QUIET_FLAGS } from '../scripts/find-chromium.ts';
 import { bundleOf, CORE, sharesOfCore } from './sizes.ts';
 
-const MEASURES = {
-  requestTime: 'A request through HttpClient with a fresh token',
-  roundTrips: '200 requests that meet an expiry',
-  steadyUser: 'A request each minute for ten lifetimes',
-  waiting: '10,000 waiting requests against 1,000',
-};
+/** The time of a request moves from run to run, so it is measured several times. */
+const MEASURES = [
+  ...[1, 2, 3, 4, 5].map((run) => ['requestTime', `A request with a fresh token, run ${run}`]),
+  ['roundTrips', '200 requests that meet an expiry'],
+  ['steadyUser', 'A request each minute for ten lifetimes'],
+  ['waiting', '10,000 waiting requests against 1,000'],
+];
 
 const BUNDLES: Record<string, [from: string, names: string[]]> = {
   'ngx-jwt-session': ['ngx-jwt-session', CORE],
+  '+ withBackend': ['ngx-jwt-session', [...CORE, 'withBackend']],
+  '+ withUser': ['ngx-jwt-session', [...CORE, 'withUser']],
+  '+ withReauthentication': [
+    'ngx-jwt-session',
+    [...CORE, 'withReauthentication', 'Reauthentication'],
+  ],
+  '+ withDurableRefresh': ['ngx-jwt-session', [...CORE, 'withDurableRefresh']],
+  '+ withDpop': ['ngx-jwt-session', [...CORE, 'withDpop']],
+  '+ authFetch': ['ngx-jwt-session', [...CORE, 'authFetch']],
   '+ withIdleTimeout': ['ngx-jwt-session', [...CORE, 'withIdleTimeout', 'IdleTimeout']],
   '+ withSlidingSession': ['ngx-jwt-session', [...CORE, 'withSlidingSession']],
   '+ withDebugLogging': ['ngx-jwt-session', [...CORE, 'withDebugLogging']],
@@ -41,7 +51,7 @@ const browser = await chromium.launch({
   args: [...QUIET_FLAGS, '--js-flags=--expose-gc', '--enable-precise-memory-info'],
 });
 console.log(`Chromium ${browser.version()}, ${cpus().length} × ${cpus()[0].model}`);
-for (const [name, title] of Object.entries(MEASURES)) {
+for (const [name, title] of MEASURES) {
   const page = await browser.newPage();
   await page.goto(`http://127.0.0.1:${(server.address() as AddressInfo).port}`);
   console.log(`\n${title}`);

@@ -34,13 +34,14 @@ export function sharesOfCore(): Record<string, number> {
     format: 'esm',
     bundle: true,
     minify: true,
+    define: { ngDevMode: 'false', ngServerMode: 'false' },
     metafile: true,
     write: false,
   });
   const [{ inputs, bytes }] = Object.values(metafile.outputs);
   const shares: Record<string, number> = {};
   for (const [path, { bytesInOutput }] of Object.entries(inputs)) {
-    const part = /(?:src|node_modules)\/([\w-]+)/.exec(path)?.[1];
+    const part = /(?:src|node_modules)\/((?:core\/(?=.*\/))?[\w-]+)/.exec(path)?.[1];
     if (part && bytesInOutput) shares[part] = (shares[part] ?? 0) + (100 * bytesInOutput) / bytes;
   }
   return Object.fromEntries(

@@ -4,6 +4,8 @@ import { provideAppInitializer, type Signal } from '@angular/core';
 import { AUTH_BACKEND, AUTH_ENDPOINTS, AUTH_OPTIONS, AUTH_STORAGE } from 'ngx-jwt-session';
 import { AuthModule, AuthService, provideAuth, restBackend, SKIP_AUTH } from 'ngx-jwt-session';
 import { withBackend, withIdleTimeout, withStorage } from 'ngx-jwt-session';
+import { withDpop, withDurableRefresh, withReauthentication } from 'ngx-jwt-session';
+import { cookieSession } from 'ngx-jwt-session/backends';
 import { firstValueFrom } from 'rxjs';
 import { endpoints, mapStorage, server, startApp } from '../../test/tab';
 import { failure } from '../../test/waiting';
@@ -69,6 +71,19 @@ describe('set-up', () => {
     [
       /backend must come from a call/,
       () => provideAuth({ endpoints }, withBackend(restBackend as any)),
+    ],
+    [/withinMs must be/, () => withReauthentication({ withinMs: -1 })],
+    [
+      /withDurableRefresh needs endpoints.refresh/,
+      () => provideAuth({ endpoints: { login: '/' } }, withDurableRefresh()),
+    ],
+    [
+      /cannot work with 'memory'/,
+      () => provideAuth({ endpoints }, withDurableRefresh(), withStorage('memory')),
+    ],
+    [
+      /withDpop cannot work with cookieSession/,
+      () => provideAuth({ endpoints }, withDpop(), withBackend(cookieSession())),
     ],
     [/afterMs must be/, () => withIdleTimeout({} as any)],
     [/warnBeforeMs less than/, () => withIdleTimeout({ afterMs: 1, warnBeforeMs: 1 })],

@@ -1,6 +1,9 @@
 import { NgZone } from '@angular/core';
 import { gql } from '@apollo/client';
+import { Reauthentication, withBackend, withReauthentication } from 'ngx-jwt-session';
 import { authWsLink } from 'ngx-jwt-session/apollo-ws';
+import { cookieSession } from 'ngx-jwt-session/backends';
+import { routedTab } from '../../../test/routed-tab';
 import { clientOf } from '../../../test/apollo';
 import { openTab, server, signedInTab } from '../../../test/tab';
 import { failure, pass, settle, until, useFakeClock } from '../../../test/waiting';
@@ -243,6 +246,34 @@ describe('authWsLink', () => {
     expect((await live(1)).payload).toBeUndefined();
     await login();
     expect([(await live(2)).user, seen]).toEqual(['alice', []]);
+  });
+
+  it('carries a subscription through signing in again', async () => {
+    const tab = await routedTab({ features: [withReauthentication()] });
+    await tab.login();
+    await tab.go('/notes');
+    const { subscribe, seen } = await start({}, async () => tab);
+    subscribe();
+    const first = await live(1);
+    server.revokeAll();
+    first.close(4403);
+    await until(tab.app.injector.get(Reauthentication).isNeeded);
+    await pass(60_000);
+    expect(sockets.length).toBe(1);
+    await tab.login();
+    (await live(2)).push(1);
+    expect(seen).toEqual([1]);
+  });
+
+  it('leaves it to the cookies where there is no token, and refreshes them when refused', async () => {
+    Object.assign(server, { jar: {}, isCookieOnly: true });
+    const open = () => signedInTab({ features: [withBackend(cookieSession())] });
+    const { subscribe, seen } = await start({}, open);
+    onInit = (socket) => (server.userOf(server.jar!.access) ? accept(socket) : socket.close(4403));
+    server.voidAccessTokens();
+    subscribe();
+    (await live(2)).push(1);
+    expect([seen, sockets[1].payload, refreshes()]).toEqual([[1], undefined, 1]);
   });
 
   it('never sends a mutation twice', async () => {
