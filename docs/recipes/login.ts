@@ -21,8 +21,13 @@ export class Login {
   protected submit(credentials: object): void {
     this.auth.login(credentials).then(
       () => this.auth.resumeNavigation(),
-      ({ code }: AuthError) =>
-        this.error.set(code === 'invalid-credentials' ? 'Wrong password.' : 'Try again.'),
+      (error: AuthError) => this.error.set(explain(error)),
     );
   }
+}
+
+function explain({ code, message }: AuthError): string {
+  if (code === 'invalid-credentials') return 'Wrong e-mail or password.';
+  if (code === 'unavailable') return 'The server cannot be reached. Try again.';
+  return code.startsWith('bad-') ? `Sign-in is not set up correctly. ${message}` : message;
 }
