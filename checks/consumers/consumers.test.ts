@@ -13,14 +13,22 @@ import { tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
 import { after, test } from 'node:test';
 import { pathToFileURL } from 'node:url';
-import { chromium, expect } from '@playwright/test';
 import { startDemoApi } from '../../projects/demo-api/src/server.ts';
 import { settingsFrom } from '../../projects/demo-api/src/settings.ts';
-import { findChromium, QUIET_FLAGS } from '../../scripts/find-chromium.ts';
+import { findChromium, QUIET_FLAGS, SANDBOX_FLAGS } from '../../scripts/find-chromium.ts';
+import { withDevServer } from './dev-server.ts';
+import { useApp } from './in-the-browser.ts';
 
 const checkout = process.cwd();
 const folder = mkdtempSync(join(tmpdir(), 'consumers-'));
 after(() => rmSync(folder, { recursive: true }));
+
+// A new app's Karma has no launcher that takes flags.
+const chromiumScript = join(folder, 'chromium');
+const chromiumWords = [await findChromium(), ...QUIET_FLAGS, ...SANDBOX_FLAGS];
+writeFileSync(chromiumScript, `#!/bin/sh\nexec '${chromiumWords.join("' '")}' "$@"\n`, {
+  mode: 0o755,
+});
 
 // This Node, and nothing else of this checkout or of the npm that started the check.
 const env = {
@@ -32,6 +40,9 @@ const env = {
     ...process.env.PATH.split(delimiter).filter((path) => !path.startsWith(checkout)),
   ].join(delimiter),
   NG_CLI_ANALYTICS: 'false',
+  NO_COLOR: '1',
+  CHROME_BIN: chromiumScript,
+  LISTEN_ADDR: '127.0.0.1',
 };
 const run = (cwd, command, ...words) =>
   execFileSync(command, words, { cwd, env, encoding: 'utf8', stdio: 'pipe' });
@@ -47,6 +58,7 @@ const consumers = [
     title: 'Angular 20, NgModule, zone.js, the oldest of each peer that the ranges allow',
     angular: 20,
     flags: ['--no-standalone', '--no-zoneless'],
+    testFlags: ['--browsers=ChromeHeadless'],
     packages: [tarball, '@apollo/client@4.2.3', 'graphql@16.0.0', 'graphql-ws@6.0.3'],
     pins: {
       dependencies: {
@@ -60,7 +72,6 @@ const consumers = [
     title: 'Angular 21, from a git URL, without Apollo, with Vitest',
     angular: 21,
     packages: [`git+${pathToFileURL(checkout)}`],
-    runsVitest: true,
   },
   {
     title: 'Angular 22, with the newest Apollo',
@@ -69,8 +80,8 @@ const consumers = [
   },
 ];
 
-for (const { title, angular, flags = [], packages, pins = {}, runsVitest } of consumers) {
-  test(title, async () => {
+for (const { title, angular, flags = [], testFlags = [], packages, pins = {} } of consumers) {
+  test(title, async (context) => {
     const name = `app${angular}`;
     const app = join(folder, name);
     const source = (file) => join(app, 'src/app', file);
@@ -97,56 +108,73 @@ for (const { title, angular, flags = [], packages, pins = {}, runsVitest } of co
     run(app, 'npm', 'install', ...packages);
     assert.equal(existsSync(join(app, 'node_modules/graphql')), hasApollo);
 
-    const wiring = () => globSync(source('*.ts')).map((path) => readFileSync(path, 'utf8'));
-    ng('add', 'ngx-jwt-session', '--defaults', '--skip-confirmation');
+    const settings = settingsFrom({ PORT: '0', ACCESS_TOKEN_SECONDS: '3', GRACE_SECONDS: '0' });
+    const api = await startDemoApi({ ...settings, appFolder: join(app, 'dist', name, 'browser') });
+    context.after(() => api.close());
+
+    const wiring = () => globSync(source('**/*.ts')).map((path) => readFileSync(path, 'utf8'));
+    const add = () =>
+      ng('add', 'ngx-jwt-session', '--defaults', '--skip-confirmation', `--proxy=${api.url}`);
+    add();
     const wired = wiring();
-    ng('add', 'ngx-jwt-session', '--defaults', '--skip-confirmation');
+    add();
     assert.deepEqual(wiring(), wired);
 
-    cpSync('docs/recipes/login.ts', source('login.ts'));
+    const isModule = flags.includes('--no-standalone');
     cpSync(`checks/consumers/pages/${hasApollo ? 'graphql' : 'rest'}-page.ts`, source('page.ts'));
-    writeFileSync(source('app.html'), '<router-outlet />');
-    const routes = source(
-      flags.includes('--no-standalone') ? 'app-routing-module.ts' : 'app.routes.ts',
+    addGuardedPage(source(isModule ? 'app-routing-module.ts' : 'app.routes.ts'));
+    cpSync('checks/consumers/pages/hide-errors.ts', source('hide-errors.ts'));
+    (isModule ? hideErrorsInModule : hideErrorsInConfig)(source);
+
+    // Two tests came with the app and three with the login page. Two more need `app.routes.ts`.
+    if (!isModule) cpSync('checks/consumers/pages/signed-in.spec.ts', source('signed-in.spec.ts'));
+    assert.match(
+      ng('test', '--no-watch', ...testFlags),
+      isModule ? /TOTAL: 5 SUCCESS/ : /7 passed/,
     );
-    writeFileSync(
-      routes,
-      `import { authGuard } from 'ngx-jwt-session';
-       import { Login } from './login';
-       import { Page } from './page';
-       ${readFileSync(routes, 'utf8').replace('[]', `[{ path: 'login', component: Login }, { path: 'page', component: Page, canActivate: [authGuard] }]`)}`,
-    );
+
     ng('build');
-    await survivesAnExpiry(join(app, 'dist', name, 'browser'));
-    if (runsVitest) {
-      rmSync(source('app.spec.ts'));
-      cpSync('checks/consumers/pages/signed-in.spec.ts', source('signed-in.spec.ts'));
-      assert.match(ng('test', '--no-watch'), /2 passed/);
-    }
+    await useApp(api);
+    await withDevServer(app, env, async (url) => {
+      const reply = await fetch(`${url}/api/profile`);
+      assert.deepEqual(await reply.json(), { message: 'A live access token is needed.' });
+    });
   });
 }
 
-async function survivesAnExpiry(appFolder) {
-  const settings = settingsFrom({ PORT: '0', ACCESS_TOKEN_SECONDS: '3', GRACE_SECONDS: '0' });
-  const api = await startDemoApi({ ...settings, appFolder });
-  const browser = await chromium.launch({
-    executablePath: await findChromium(),
-    args: QUIET_FLAGS,
-  });
-  try {
-    const page = await browser.newPage();
-    await page.goto(`${api.url}/page`);
-    await page.getByLabel('E-mail').fill('user@example.com');
-    await page.getByLabel('Password').fill('user-demo');
-    await page.getByRole('button', { name: 'Sign in' }).click();
-    await expect(page.getByRole('status')).toHaveText('1 loaded');
-    const expiresAt = await page.evaluate(`JSON.parse(localStorage['ngx-jwt-session']).expiresAt`);
-    await page.waitForFunction(`Date.now() > ${expiresAt}`);
-    await page.getByRole('button', { name: 'Load' }).click();
-    await expect(page.getByRole('status')).toHaveText('2 loaded');
-    assert.ok((await api.database.query('select 1 from auth.refresh_tokens')).length > 1);
-  } finally {
-    await browser.close();
-    await api.close();
-  }
+function edit(path, imports, pattern, replacement) {
+  const text = readFileSync(path, 'utf8');
+  assert.match(text, pattern);
+  writeFileSync(path, `${imports.join('\n')}\n${text.replace(pattern, replacement)}`);
+}
+
+function addGuardedPage(routes) {
+  const imports = [
+    `import { authGuard } from 'ngx-jwt-session';`,
+    `import { Page } from './page';`,
+  ];
+  edit(
+    routes,
+    imports,
+    /Routes = \[/,
+    `$& { path: 'page', component: Page, canActivate: [authGuard] },`,
+  );
+}
+
+function hideErrorsInConfig(source) {
+  const imports = [`import { hideErrors } from './hide-errors';`];
+  edit(source('app.config.ts'), imports, /\[authInterceptor\]/, '[authInterceptor, hideErrors]');
+}
+
+function hideErrorsInModule(source) {
+  const imports = [
+    `import { provideHttpClient, withInterceptors } from '@angular/common/http';`,
+    `import { hideErrors } from './hide-errors';`,
+  ];
+  edit(
+    source('app-module.ts'),
+    imports,
+    /providers: \[/,
+    '$& provideHttpClient(withInterceptors([hideErrors])),',
+  );
 }

@@ -2,6 +2,7 @@ import type { Tree } from '@angular-devkit/schematics';
 import { insertImport } from '@schematics/angular/utility/ast-utils';
 import { applyToUpdateRecorder, InsertChange } from '@schematics/angular/utility/change';
 import ts from 'typescript';
+import { findCall, parse } from './syntax.ts';
 
 /** Makes `authInterceptor` the last interceptor of a file's `provideHttpClient()`, if it has one. */
 export function addInterceptor(tree: Tree, path: string): boolean {
@@ -46,13 +47,4 @@ export function importAuthModuleFirst(tree: Tree, path: string): void {
   recorder.remove(from, call.end - from);
   recorder.insertLeft(list.pos, `${call.getFullText()},`);
   tree.commitUpdate(recorder);
-}
-
-function parse(tree: Tree, path: string): ts.SourceFile {
-  return ts.createSourceFile(path, tree.readText(path), ts.ScriptTarget.Latest, true);
-}
-
-function findCall(node: ts.Node, name: string): ts.CallExpression | undefined {
-  if (ts.isCallExpression(node) && node.expression.getText() === name) return node;
-  return ts.forEachChild(node, (child) => findCall(child, name));
 }

@@ -94,3 +94,127 @@ test('keeps an answer as text, and leaves out an endpoint that there is none of'
 test('names the apps when the project is unknown', async () => {
   await assert.rejects(ngAdd(await newApp(), { project: 'other' }), /--project: app/);
 });
+
+const APP = '/projects/app/src/app';
+const ROUTES = `${APP}/app.routes.ts`;
+const PAGE = `${APP}/login/login.ts`;
+const PROXY = 'projects/app/proxy.conf.json';
+const loginRoute = (guard = 'guestGuard', from = './login/login') =>
+  `{path:'login',title:'Signin',canActivate:[${guard}],` +
+  `loadComponent:()=>import('${from}').then(({Login})=>Login)}`;
+const serveOf = (tree) => tree.readJson('angular.json').projects.app.architect.serve;
+
+/** Runs `ng add` on a new app with `files` in it. Says what it logged, and which files it made. */
+async function addTo(files, options = {}, appOptions = {}) {
+  const before = await newApp(appOptions);
+  for (const [path, text] of Object.entries(files)) {
+    before[before.exists(path) ? 'overwrite' : 'create'](path, text);
+  }
+  const known = before.files;
+  const lines = [];
+  const listening = runner.logger.subscribe(({ message }) => lines.push(message));
+  const tree = await ngAdd(before, options).finally(() => listening.unsubscribe());
+  return { tree, log: lines.join('\n'), made: tree.files.filter((path) => !known.includes(path)) };
+}
+
+test('wires a cookie session, with the user', async () => {
+  const { tree } = await addTo({}, { backend: 'cookie-session', user: '/api/me' });
+  const features = `withBackend(cookieSession()),withUser({url:'/api/me'})`;
+  assert.ok(squeezed(tree).includes(`provideAuth(${ENDPOINTS},${features})`));
+  assert.match((await addTo({}, { backend: 'cookie-session' })).log, /Add withUser/);
+});
+
+for (const [kind, standalone, routes] of [
+  ['a standalone', true, ROUTES],
+  ['an NgModule', false, `${APP}/app-routing-module.ts`],
+]) {
+  test(`gives ${kind} app a login page, its spec and its route`, async () => {
+    const { tree, made, log } = await addTo({}, {}, { standalone, prefix: 'shop' });
+    assert.match(log, /below the placeholder/);
+    assert.deepEqual(made.sort(), [`${APP}/login/login.spec.ts`, PAGE]);
+    assert.match(tree.readText(PAGE), /'shop-login'[^]+name="email"/);
+    assert.ok(squeezed(tree, routes).includes(`Routes=[${loginRoute()}]`));
+    assert.ok(squeezed(tree, routes).includes(`import{guestGuard}from'ngx-jwt-session'`));
+  });
+}
+
+test('asks for a username where the server does, and writes no unwanted spec', async () => {
+  const { tree, made } = await addTo({}, { backend: 'simple-jwt' }, { skipTests: true });
+  assert.deepEqual(made, [PAGE]);
+  assert.match(tree.readText(PAGE), /name="username" type="text"/);
+});
+
+test("puts the route ahead of a wildcard, beside the app's own guestGuard", async () => {
+  const { tree } = await addTo({
+    [CONFIG]: `import { all as routes } from './routing/all';
+      export const appConfig = { providers: [provideRouter(routes)] };`,
+    [`${APP}/routing/all.ts`]: `\uFEFFimport { guestGuard } from './own';
+      export const all = [{ path: '**', canActivate: [guestGuard] }] satisfies Routes;`,
+  });
+  const text = squeezed(tree, `${APP}/routing/all.ts`);
+  assert.ok(text.includes(`[${loginRoute('jwtSessionGuestGuard', '../login/login')},{path:'**'`));
+  assert.ok(text.includes('import{guestGuardasjwtSessionGuestGuard}'), text);
+});
+
+test('adds the route to a list that stands beside the providers', async () => {
+  const { tree } = await addTo({
+    [CONFIG]: 'export const appConfig = { providers: [provideRouter([])] };',
+  });
+  assert.ok(squeezed(tree).includes(`provideRouter([${loginRoute()}])`), squeezed(tree));
+});
+
+test('says which route to add when the list is computed', async () => {
+  const { made, log } = await addTo({ [ROUTES]: 'export const routes = makeRoutes();' });
+  assert.ok(made.includes(PAGE));
+  assert.match(log, /Add \{ path: 'login'/);
+});
+
+for (const [what, files, message, options, appOptions] of [
+  ['a login route', { [ROUTES]: `export const routes = [{ path: 'login' }];` }, /route 'login'/],
+  [
+    'a nested sign-in route',
+    { [`${APP}/account.ts`]: `export default [{ path: '', children: [{ path: "sign-in" }] }];` },
+    /route 'sign-in'.*loginRoute/,
+  ],
+  ['a file in the way', { [PAGE]: 'export class Mine {}' }, /login is in use/],
+  ['no router', {}, /no router/, {}, { routing: false }],
+  ['--no-login-page', {}, /Next/, { loginPage: false }],
+]) {
+  test(`writes no page and no route, given ${what}`, async () => {
+    const { tree, made, log } = await addTo(files, options, appOptions);
+    assert.deepEqual(made, []);
+    assert.match(log, message);
+    assert.match(squeezed(tree), /provideAuth/);
+    assert.doesNotMatch(String(tree.read(ROUTES)), /guestGuard/);
+    for (const [path, text] of Object.entries(files)) assert.equal(tree.readText(path), text);
+  });
+}
+
+test("proxies the endpoints' paths in ng serve", async () => {
+  const { tree } = await addTo({}, { proxy: 'http://localhost:3000/', user: '/me?full' });
+  const rule = { target: 'http://localhost:3000', changeOrigin: true };
+  assert.deepEqual(tree.readJson(PROXY), { '/api/**': rule, '/me': rule });
+  assert.equal(serveOf(tree).options.proxyConfig, PROXY);
+});
+
+test('leaves a proxy file alone, and a proxy that is configured', async () => {
+  const options = { proxy: 'http://localhost:3000' };
+  const { tree, log } = await addTo({ [PROXY]: '{}' }, options);
+  assert.equal(tree.readText(PROXY), '{}');
+  assert.match(log, /proxy.conf.json was left alone. It needs \{"\/api/);
+
+  const workspace: any = (await newApp()).readJson('angular.json');
+  workspace.projects.app.architect.serve.configurations.development.proxyConfig = 'own.mjs';
+  const configured = await addTo({ 'angular.json': JSON.stringify(workspace) }, options);
+  assert.deepEqual(configured.tree.readJson('angular.json'), workspace);
+  assert.equal(configured.tree.exists(PROXY), false);
+});
+
+test('turns down a proxy that cannot work', async () => {
+  const proxy = 'http://localhost:3000';
+  await assert.rejects(addTo({}, { proxy: 'localhost:3000' }), /takes an origin/);
+  await assert.rejects(addTo({}, { proxy: `${proxy}/api` }), /takes an origin/);
+  await assert.rejects(addTo({}, { proxy, login: '/login' }), /hide the login page/);
+  const elsewhere = { proxy, login: `${proxy}/login`, refresh: 'none', logout: 'none' };
+  await assert.rejects(addTo({}, elsewhere), /endpoints that are paths/);
+});

@@ -1,0 +1,69 @@
+import { chain, SchematicsException, type Rule } from '@angular-devkit/schematics';
+import { addRootImport, addRootProvider } from '@schematics/angular/utility';
+import { isStandaloneApp } from '@schematics/angular/utility/ng-ast-utils';
+import { getMainFilePath } from '@schematics/angular/utility/standalone/util';
+import type { App } from './app.ts';
+import { addInterceptor, importAuthModuleFirst } from './edits.ts';
+import { endpointsOf, given, type Options } from './options.ts';
+
+/** Imports a symbol, and returns the name that it goes by. */
+type External = (symbol: string, from: string) => string;
+
+export const LIBRARY = 'ngx-jwt-session';
+const HTTP = '@angular/common/http';
+
+/** Adds the library and its interceptor to the app's root providers. */
+export function addProviders({ name, sources }: App, options: Options): Rule {
+  return async (tree) => {
+    if (!isStandaloneApp(tree, await getMainFilePath(tree, name))) {
+      return chain([
+        addRootImport(name, ({ code, external }) => {
+          return code`${external('AuthModule', LIBRARY)}.forRoot(${settings(options, external)})`;
+        }),
+        (edited): void => sources.forEach((path) => importAuthModuleFirst(edited, path)),
+      ]);
+    }
+    // A second provideHttpClient() would undo the app's choice of fetch or XHR.
+    const withHttpClient = sources.filter((path) => addInterceptor(tree, path));
+    return chain([
+      withHttpClient.length ? chain([]) : provideHttpClient(name),
+      addRootProvider(name, ({ code, external }) => {
+        return code`${external('provideAuth', LIBRARY)}(${settings(options, external)})`;
+      }),
+    ]);
+  };
+}
+
+function provideHttpClient(project: string): Rule {
+  return addRootProvider(project, ({ code, external }) => {
+    const interceptors = `${external('withInterceptors', HTTP)}([${external('authInterceptor', LIBRARY)}])`;
+    return code`${external('provideHttpClient', HTTP)}(${interceptors})`;
+  });
+}
+
+function settings(options: Options, external: External): string {
+  const { backend, login, refresh, clientId } = options;
+  if (!given(login)) throw new SchematicsException('A login URL is needed.');
+  if (backend === 'rest-cookie' && !given(refresh)) {
+    throw new SchematicsException('A refresh cookie needs a refresh URL.');
+  }
+  const endpoints = endpointsOf(options).map(([name, url]) => `${name}: ${quote(url)}`);
+  const parts = [`{ endpoints: { ${endpoints.join(', ')} } }`];
+  if (backend !== 'rest') {
+    const [preset, from, argument] = {
+      'rest-cookie': ['restBackend', LIBRARY, '{ refreshCookie: true }'],
+      'cookie-session': ['cookieSession', `${LIBRARY}/backends`, ''],
+      oauth2: ['oauth2', `${LIBRARY}/backends`, `{ clientId: ${quote(clientId)} }`],
+      'simple-jwt': ['simpleJwt', `${LIBRARY}/backends`, ''],
+      hasura: ['hasura', `${LIBRARY}/backends`, ''],
+    }[backend];
+    parts.push(`${external('withBackend', LIBRARY)}(${external(preset, from)}(${argument}))`);
+  }
+  const user = given(options.user);
+  if (user) parts.push(`${external('withUser', LIBRARY)}({ url: ${quote(user)} })`);
+  return parts.join(', ');
+}
+
+export function quote(text: string): string {
+  return `'${JSON.stringify(text).slice(1, -1).replaceAll("'", "\\'")}'`;
+}
