@@ -33,8 +33,9 @@ function nextSteps({ backend, clientId, user }: Options): string[] {
   }
   if (backend === 'cookie-session') {
     steps.push('If your server wants a CSRF token, give cookieSession csrfHeader and csrfCookie.');
-    if (!given(user))
+    if (!given(user)) {
       steps.push('Add withUser({ url }) to know who is signed in, and their roles.');
+    }
   }
   return steps;
 }
