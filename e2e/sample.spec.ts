@@ -9,6 +9,7 @@ const setLifetime = (seconds) =>
   api.database.query('update auth.settings set access_lifetime = $1', `${seconds} seconds`);
 const log = (page) => page.getByRole('log');
 const press = (page, name) => page.getByRole('button', { name, exact: true }).click();
+const serverCookies = async (context) => (await context.cookies()).filter((each) => each.httpOnly);
 
 async function signIn(page, role = 'user', path = '/') {
   await page.goto(api.url + path);
@@ -22,13 +23,36 @@ async function addNote(page, text) {
   await page.keyboard.press('Enter');
 }
 
+async function enter(page, email, password) {
+  await page.getByLabel('E-mail address').fill(email);
+  await page.getByLabel('Password').fill(password);
+  await page.keyboard.press('Enter');
+}
+
+/** Writes half a note, has the server end the session, and then adds the note. */
+async function addNoteAfterRevoking(page) {
+  await signIn(page);
+  await expect(page.getByText('No notes yet.')).toBeVisible();
+  await page.getByLabel('New note').fill('Half a');
+  await press(page, 'Revoke session');
+  await expect(log(page)).toContainText('revoked');
+  await page.getByLabel('New note').press('End');
+  await page.keyboard.type(' note');
+  await page.keyboard.press('Enter');
+  await expect(page.getByRole('dialog', { name: 'Sign in again' })).toBeVisible();
+}
+
+const savedNotes = async () =>
+  (await api.database.query('select text from notes')).map(({ text }) => text);
+
 test.beforeAll(async () => {
   const settings = settingsFrom({ PORT: '0', GRACE_SECONDS: '0' });
   api = await startDemoApi({ ...settings, appFolder: 'dist/sample/browser' });
 });
 test.afterAll(() => api.close());
 test.beforeEach(async ({ context }) => {
-  await api.database.exec('delete from notes; delete from auth.failed_sign_ins');
+  await api.database.exec(`delete from notes; delete from auth.failed_sign_ins;
+    delete from auth.users where email = 'new@example.com'`);
   await setLifetime(300);
   problems = [];
   context.on('weberror', (error) => problems.push(error.error().message));
@@ -64,7 +88,7 @@ test('a person signs in, works in two tabs past several expiries, reloads and si
   await expect(page.getByRole('listitem')).toHaveCount(2);
   await press(page, 'Sign out');
   await expect(other.getByText('You have signed out.')).toBeVisible();
-  await expect.poll(() => context.cookies()).toEqual([]);
+  await expect.poll(() => serverCookies(context)).toEqual([]);
   await page.reload();
   await expect(page.getByRole('heading', { name: 'Sign in' })).toBeVisible();
 });
@@ -75,8 +99,7 @@ test('the login works by keyboard, explains errors and returns to the wanted pag
   await page.goto(`${api.url}/profile`);
   await expect(page).toHaveURL(/login\?returnUrl=%2Fprofile/);
   const { keyboard } = page;
-  await keyboard.press('Tab');
-  await keyboard.press('Enter');
+  for (const key of ['Tab', 'Tab', 'Enter']) await keyboard.press(key);
   await expect(page.getByRole('alert')).toHaveText('Enter your e-mail address and password.');
   await keyboard.type('user@example.com');
   await keyboard.press('Tab');
@@ -116,13 +139,111 @@ test('the session panel voids a token, fires 50 requests and revokes the session
   await press(page, 'Revoke session');
   await expect(log(page)).toContainText('revoked');
   await press(page, 'Fire 50 requests at once');
+  await press(page, 'Leave without saving');
   await expect(page.getByText('The server has ended your session.')).toBeVisible();
+  await expect(log(page)).toContainText('0 of 50 succeeded, refreshes: 1 (refused)');
+});
+
+test("sign-up shows the server's objections, and ends on the wanted page", async ({ page }) => {
+  await page.goto(`${api.url}/profile`);
+  await page.getByRole('link', { name: 'Create an account' }).click();
+  await expect(page.getByRole('heading', { name: 'Create an account' })).toBeVisible();
+  for (const [email, password, message] of [
+    ['nobody', 'right-horse', 'must look like name@example.com'],
+    ['new@example.com', '1234', 'The password is too short'],
+    ['user@example.com', 'right-horse', 'already has an account'],
+  ]) {
+    await enter(page, email, password);
+    await expect(page.getByRole('alert')).toContainText(message);
+  }
+  await enter(page, 'new@example.com', 'right-horse');
+  await expect(page.getByRole('definition')).toHaveText(['new@example.com', 'user', 'No']);
+  await expect(page.getByRole('banner')).toContainText('new@example.com');
+});
+
+test("the login shows the server's words for bad input and for too many attempts", async ({
+  page,
+}) => {
+  await page.goto(api.url);
+  await enter(page, 'user@example.com', 'x'.repeat(73));
+  await expect(page.getByRole('alert')).toContainText('The password is too long');
+  for (let attempt = 0; attempt < 5; attempt++) {
+    await page.request.post(`${api.url}/api/login`, {
+      data: { email: 'user@example.com', password: 'wrong' },
+    });
+  }
+  await enter(page, 'user@example.com', 'user-demo');
+  await expect(page.getByRole('alert')).toContainText('Too many failed sign-ins');
+});
+
+for (const isRemembered of [true, false]) {
+  test(`closing the browser ${isRemembered ? 'keeps a remembered' : 'ends any other'} session`, async ({
+    page,
+    context,
+  }) => {
+    await page.goto(api.url);
+    await page.getByLabel('Remember me').setChecked(isRemembered);
+    await enter(page, 'user@example.com', 'user-demo');
+    await expect(page.getByText('No notes yet.')).toBeVisible();
+    await page.close();
+    // A browser that closes drops the cookies that have no expiry.
+    for (const { name, expires } of await context.cookies()) {
+      if (expires < 0) await context.clearCookies({ name });
+    }
+    const reopened = await context.newPage();
+    await reopened.goto(api.url);
+    await expect(reopened.getByRole('heading', { level: 1 })).toHaveText(
+      isRemembered ? 'Notes' : 'Sign in',
+    );
+    // Nothing was refused: the library knew that this session was not to last.
+    await expect(reopened.getByText('The server has ended your session.')).toBeHidden();
+    await expect(log(reopened)).not.toContainText('refused');
+  });
+}
+
+test('a note outlives its session: sign in again by keyboard, and it is saved once', async ({
+  page,
+}) => {
+  await addNoteAfterRevoking(page);
+  const dialog = page.getByRole('dialog');
+  expect(await dialog.evaluate((element) => element.matches(':modal'))).toBe(true);
+  await expect(dialog.getByLabel('Password')).toBeFocused();
+  await page.keyboard.type('user-');
+  await page.keyboard.press('Enter');
+  await expect(dialog.getByRole('alert')).toHaveText('Wrong e-mail address or password.');
+  expect(await savedNotes()).toEqual([]);
+  await page.keyboard.type('demo');
+  await page.keyboard.press('Enter');
+  await expect(page.getByRole('listitem')).toContainText('Half a note');
+  await expect(page.getByLabel('New note')).toBeFocused();
+  await addNote(page, 'Next');
+  await expect(page.getByRole('listitem')).toHaveCount(2);
+  expect((await savedNotes()).sort()).toEqual(['Half a note', 'Next']);
+});
+
+test('another user who signs in at the dialog gets nothing of the waiting note', async ({
+  page,
+}) => {
+  await addNoteAfterRevoking(page);
+  await enter(page, 'admin@example.com', 'admin-demo');
+  await expect(page.getByRole('banner')).toContainText('admin@example.com');
+  await expect(page.getByRole('dialog')).toBeHidden();
+  await expect(page.getByText('No notes yet.')).toBeVisible();
+  await expect(page.getByLabel('New note')).toHaveValue('');
+  expect(await savedNotes()).toEqual([]);
+});
+
+test('Escape at the dialog ends the session', async ({ page }) => {
+  await addNoteAfterRevoking(page);
+  await page.keyboard.press('Escape');
+  await expect(page.getByText('The server has ended your session.')).toBeVisible();
+  expect(await savedNotes()).toEqual([]);
 });
 
 test('a note that cannot be saved is not lost', async ({ page, context }) => {
   await signIn(page);
   await expect(page.getByText('No notes yet.')).toBeVisible();
-  await context.setOffline(true);
+  await context.route('**/graphql', (route) => route.abort());
   await addNote(page, 'Keep me');
   await expect(page.getByRole('alert')).toContainText('could not be reached');
   await expect(page.getByLabel('New note')).toHaveValue('Keep me');
@@ -137,10 +258,10 @@ test('a sign-out that cannot reach the server holds, and is delivered later', as
   await press(page, 'Sign out');
   await page.reload();
   await expect(page.getByRole('heading', { name: 'Sign in' })).toBeVisible();
-  expect(await context.cookies()).toHaveLength(1);
+  expect(await serverCookies(context)).toHaveLength(1);
   await context.unrouteAll();
   await page.reload();
-  await expect.poll(() => context.cookies()).toEqual([]);
+  await expect.poll(() => serverCookies(context)).toEqual([]);
 });
 
 test('an idle user is warned, may stay, and is told why they were signed out', async ({ page }) => {

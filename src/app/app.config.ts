@@ -6,16 +6,23 @@ import { provideApollo } from 'apollo-angular';
 import { HttpLink } from 'apollo-angular/http';
 import { OperationTypeNode } from 'graphql';
 import { authInterceptor, provideAuth, restBackend, withBackend } from 'ngx-jwt-session';
-import { withIdleTimeout, withSlidingSession } from 'ngx-jwt-session';
+import {
+  withIdleTimeout,
+  withReauthentication,
+  withSlidingSession,
+  withUser,
+} from 'ngx-jwt-session';
 import { authLink } from 'ngx-jwt-session/apollo';
 import { authWsLink } from 'ngx-jwt-session/apollo-ws';
 import { routes } from './app.routes';
+import { countRefreshes } from './session-panel/refresh-count';
+import type { User } from './user';
 
 export const appConfig: ApplicationConfig = {
   providers: [
     provideBrowserGlobalErrorListeners(),
     provideRouter(routes),
-    provideHttpClient(withInterceptors([authInterceptor])),
+    provideHttpClient(withInterceptors([authInterceptor, countRefreshes])),
     provideAuth(
       {
         endpoints: {
@@ -27,6 +34,8 @@ export const appConfig: ApplicationConfig = {
         forbiddenRoute: '/unauthorized',
       },
       withBackend(restBackend({ refreshCookie: true })),
+      withUser<User>({ url: '/api/profile', roles: (user) => user.roles }),
+      withReauthentication(),
       withSlidingSession(),
       withIdleTimeout({ afterMs: 900_000, warnBeforeMs: 60_000 }),
     ),

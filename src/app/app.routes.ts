@@ -3,10 +3,12 @@ import { authGuard, guestGuard } from 'ngx-jwt-session';
 import { Login } from './login/login';
 import { Notes } from './notes/notes';
 import { Profile } from './profile/profile';
+import { SignUp } from './sign-up/sign-up';
 import { Unauthorized } from './unauthorized/unauthorized';
 
 export const routes: Routes = [
   { path: 'login', title: 'Sign in', component: Login, canActivate: [guestGuard] },
+  { path: 'sign-up', title: 'Create an account', component: SignUp, canActivate: [guestGuard] },
   { path: 'notes', title: 'Notes', component: Notes, canActivate: [authGuard] },
   { path: 'profile', title: 'Profile', component: Profile, canActivate: [authGuard] },
   {

@@ -1,15 +1,16 @@
-import { Component, inject } from '@angular/core';
+import { Component } from '@angular/core';
 import { RouterLink, RouterLinkActive, RouterOutlet } from '@angular/router';
-import { AuthService } from 'ngx-jwt-session';
 import { IdleWarning } from './idle-warning/idle-warning';
 import { SessionPanel } from './session-panel/session-panel';
+import { SignInAgain } from './sign-in-again/sign-in-again';
+import { injectAuth } from './user';
 
 @Component({
   selector: 'app-root',
-  imports: [RouterLink, RouterLinkActive, RouterOutlet, IdleWarning, SessionPanel],
+  imports: [RouterLink, RouterLinkActive, RouterOutlet, IdleWarning, SessionPanel, SignInAgain],
   templateUrl: './app.html',
   styleUrl: './app.css',
 })
 export class App {
-  protected readonly auth = inject<AuthService<{ email: string }>>(AuthService);
+  protected readonly auth = injectAuth();
 }

@@ -20,14 +20,6 @@ import { AuthService, IdleTimeout } from 'ngx-jwt-session';
       </div>
     </dialog>
   `,
-  styles: `
-    dialog:not([open]) {
-      display: none;
-    }
-    dialog::backdrop {
-      background: rgb(0 0 0 / 50%);
-    }
-  `,
 })
 export class IdleWarning {
   protected readonly auth = inject(AuthService);

@@ -1,7 +1,7 @@
-import { Component, computed, inject, signal } from '@angular/core';
-import { NonNullableFormBuilder, ReactiveFormsModule, Validators } from '@angular/forms';
+import { Component, computed, inject } from '@angular/core';
+import { RouterLink } from '@angular/router';
 import { AuthService, type SignOutReason } from 'ngx-jwt-session';
-import { explainError } from '../explain-error';
+import { AccountForm } from '../account-form/account-form';
 
 const REASONS: Record<SignOutReason, string> = {
   logout: 'You have signed out.',
@@ -12,41 +12,14 @@ const REASONS: Record<SignOutReason, string> = {
 
 @Component({
   selector: 'app-login',
-  imports: [ReactiveFormsModule],
+  imports: [AccountForm, RouterLink],
   templateUrl: './login.html',
-  styleUrl: './login.css',
 })
 export class Login {
   private readonly auth = inject(AuthService);
 
-  protected readonly form = inject(NonNullableFormBuilder).group({
-    email: ['', Validators.required],
-    password: ['', Validators.required],
-    remember: false,
-  });
-  protected readonly isBusy = signal(false);
-  protected readonly error = signal('');
   protected readonly reason = computed(() => {
     const reason = this.auth.signOutReason();
     return reason && REASONS[reason];
   });
-
-  protected fillIn(role: string): void {
-    this.form.patchValue({ email: `${role}@example.com`, password: `${role}-demo` });
-  }
-
-  protected async submit(): Promise<void> {
-    if (this.isBusy()) return;
-    if (this.form.invalid) return this.error.set('Enter your e-mail address and password.');
-    this.error.set('');
-    this.isBusy.set(true);
-    try {
-      await this.auth.login(this.form.getRawValue());
-      await this.auth.resumeNavigation();
-    } catch (error) {
-      this.error.set(explainError(error));
-    } finally {
-      this.isBusy.set(false);
-    }
-  }
 }

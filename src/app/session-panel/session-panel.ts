@@ -1,10 +1,11 @@
 import { DatePipe, JsonPipe } from '@angular/common';
 import { HttpClient } from '@angular/common/http';
-import { Component, computed, inject, signal } from '@angular/core';
+import { Component, computed, effect, inject, signal } from '@angular/core';
 import { takeUntilDestroyed, toSignal } from '@angular/core/rxjs-interop';
-import { AuthService, type AuthEvent } from 'ngx-jwt-session';
+import { AuthService, Reauthentication, type AuthEvent } from 'ngx-jwt-session';
 import { firstValueFrom, interval, map } from 'rxjs';
 import { explainError } from '../explain-error';
+import { RefreshCount } from './refresh-count';
 
 interface Entry {
   readonly at: number;
@@ -25,7 +26,8 @@ export class SessionPanel {
   protected readonly auth = inject<AuthService<{ iat: number; exp: number }>>(AuthService);
   private readonly http = inject(HttpClient);
   private readonly tick = toSignal(interval(250).pipe(map(Date.now)), { initialValue: 0 });
-  private refreshes = 0;
+  private readonly refreshes = inject(RefreshCount);
+  private readonly reauthentication = inject(Reauthentication);
 
   protected readonly entries = signal<readonly Entry[]>([]);
   protected readonly secondsLeft = computed(() => {
@@ -38,9 +40,9 @@ export class SessionPanel {
   });
 
   constructor() {
-    this.auth.events$.pipe(takeUntilDestroyed()).subscribe((event) => {
-      if (event.type === 'refreshed') this.refreshes++;
-      this.note(describe(event));
+    this.auth.events$.pipe(takeUntilDestroyed()).subscribe((event) => this.note(describe(event)));
+    effect(() => {
+      if (this.reauthentication.isNeeded()) this.note('Waiting for you to sign in again');
     });
   }
 
@@ -53,12 +55,13 @@ export class SessionPanel {
   }
 
   protected async burst(): Promise<void> {
-    const before = this.refreshes;
+    const { sent, refused } = this.refreshes;
     const results = await Promise.allSettled(
       Array.from({ length: BURST }, () => firstValueFrom(this.http.get('/api/profile'))),
     );
     const succeeded = results.filter(({ status }) => status === 'fulfilled').length;
-    this.note(`${succeeded} of ${BURST} succeeded, refreshes: ${this.refreshes - before}`);
+    const outcome = `${succeeded} of ${BURST} succeeded, refreshes: ${this.refreshes.sent - sent}`;
+    this.note(this.refreshes.refused > refused ? `${outcome} (refused)` : outcome);
   }
 
   private sabotage(how: string, done: string): Promise<void> {

@@ -1,0 +1,58 @@
+import { afterRenderEffect, Component, inject, untracked, viewChild } from '@angular/core';
+import type { ElementRef } from '@angular/core';
+import { Reauthentication } from 'ngx-jwt-session';
+import { AccountForm } from '../account-form/account-form';
+import { injectAuth } from '../user';
+
+/** Covers the page when its session has ended, and leaves the page as it is underneath. */
+@Component({
+  selector: 'app-sign-in-again',
+  imports: [AccountForm],
+  template: `
+    <dialog
+      #dialog
+      class="card"
+      aria-labelledby="again-title"
+      aria-describedby="again-text"
+      (cancel)="reauthentication.cancel()"
+    >
+      <h2 id="again-title">Sign in again</h2>
+      <p id="again-text" class="muted">
+        Your session has ended. Sign in to go on where you were, with nothing lost.
+      </p>
+      <!-- Made anew each time, so that no password stays in the page. -->
+      @if (reauthentication.isNeeded()) {
+        <app-account-form purpose="sign-in-again">
+          <button type="button" (click)="reauthentication.cancel()">Leave without saving</button>
+        </app-account-form>
+      }
+    </dialog>
+  `,
+  styles: `
+    dialog {
+      width: 27rem;
+    }
+    /* Whoever sits here now may not be the user whose page this is. */
+    dialog::backdrop {
+      background: var(--page);
+    }
+  `,
+})
+export class SignInAgain {
+  protected readonly reauthentication = inject(Reauthentication);
+  private readonly auth = injectAuth();
+  private readonly dialog = viewChild.required<ElementRef<HTMLDialogElement>>('dialog');
+  private readonly form = viewChild(AccountForm);
+
+  constructor() {
+    afterRenderEffect(() => {
+      const dialog = this.dialog().nativeElement;
+      const form = this.form();
+      if (!form) return dialog.close();
+      const user = untracked(this.auth.user);
+      form.fillIn({ email: user?.email ?? '', remember: user?.remember ?? false });
+      dialog.showModal();
+      if (user) dialog.querySelector<HTMLElement>('[type=password]')?.focus();
+    });
+  }
+}
