@@ -66,5 +66,5 @@ export interface Probe {
   readonly sendAs?: ActiveSession;
   /** Hears that the request has come by, and then of each reply. */
   onSend(): void;
-  onReply(reply: AuthReply, isRejectedForGood: boolean): void;
+  onReply(reply: AuthReply, how: { isRejected: boolean; isFinal: boolean }): void;
 }

@@ -114,7 +114,7 @@ export class Watcher<T> {
     const reply = sent && (probe || env.credentials.onReply) && exchange.replyOf(outcome);
     if (reply) {
       env.credentials.onReply?.(session, sent, reply);
-      probe?.onReply(reply, verdict === 'rejected' && !!isFinal);
+      probe?.onReply(reply, { isRejected: verdict === 'rejected', isFinal: !!isFinal });
     }
     if (verdict === 'partly-run' && !isFinal && sent) session.acquire(sent.id, sent).catch(ignore);
     if (verdict !== 'rejected' || isFinal) {

@@ -4,7 +4,7 @@ import { defer } from 'rxjs';
 import { errorsOf, isRejection } from '../../backends/graphql-errors';
 import type { ActiveSession } from '../../core/active-session';
 import { AuthError } from '../../core/auth-error';
-import { isOutage, isRejectedReply } from '../../core/flows/kinds-of-reply';
+import { isGraphqlError, isOutage, isRejectedReply } from '../../core/flows/kinds-of-reply';
 import { redact } from '../../core/flows/redact';
 import type { Failure } from '../../core/flows/request-tokens';
 import type { Session } from '../../core/session';
@@ -36,9 +36,10 @@ export class UserLoader {
     const endProbe = this.#session.features.beginProbe({
       sendAs,
       onSend: () => (heard.wasSent = true),
-      onReply(reply, isRejectedForGood) {
-        heard.wasRejected ||= isRejectedForGood;
-        heard.hadOutage ||= isOutage(reply) && !isRejectedForGood;
+      onReply(reply, { isRejected, isFinal }) {
+        const hasFailed = isGraphqlError(reply) && !errorsOf(reply.body).some(isRejection);
+        heard.wasRejected ||= isRejected && isFinal;
+        heard.hadOutage ||= !isRejected && (hasFailed || isOutage(reply));
       },
     });
     const finishTask = this.#pendingTasks.add();
@@ -52,7 +53,7 @@ export class UserLoader {
       if (heard.wasRejected) return { gone: true };
       // With `sendAs`, an answer that took no request came from a cache, and is about someone else.
       if (user && (heard.wasSent || !sendAs)) return { user };
-      // The app's interceptors may have turned an error into an empty reply.
+      // A resolver that fails leaves a null, and the app's interceptors may empty an error.
       if (!user && !heard.hadOutage) return { gone: true };
       return { error: new AuthError('unavailable', 'The user could not be loaded.') };
     } catch (thrown) {

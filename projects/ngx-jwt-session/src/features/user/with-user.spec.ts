@@ -9,7 +9,7 @@ import { gql } from '@apollo/client';
 import { HttpLink } from 'apollo-angular/http';
 import { AuthService, withUser } from 'ngx-jwt-session';
 import { authLink } from 'ngx-jwt-session/apollo';
-import { catchError, firstValueFrom, of, throwError } from 'rxjs';
+import { catchError, firstValueFrom, map, of, throwError } from 'rxjs';
 import { clientOf } from '../../../test/apollo';
 import { routedTab } from '../../../test/routed-tab';
 import userNotes from '../../../test/stored-sessions/user-note-1.json';
@@ -255,6 +255,16 @@ describe('withUser', () => {
       'unavailable',
       'signed-in',
     ]);
+  });
+
+  it('takes the null that a failed resolver leaves for no null user', async () => {
+    const load = () =>
+      inject(HttpClient)
+        .post<any>('/api/user', {})
+        .pipe(map(({ data }) => data.me));
+    server.script('/api/user', { body: { data: { me: null }, errors: [{ message: 'Boom' }] } });
+    const { auth } = await signedInTab({ features: [withUser({ load })] });
+    expect([auth.status(), auth.userStatus()]).toEqual(['signed-in', 'failed']);
   });
 
   it('does not ask for the user without a token, which would look like nobody', async () => {
