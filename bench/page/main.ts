@@ -10,7 +10,7 @@ type Table = Record<string, Record<string, number>>;
 
 const realNow = Date.now;
 const pause = (ms = 0): Promise<void> => new Promise((done) => setTimeout(done, ms));
-const median = (values: number[]): number => values.sort((a, b) => a - b)[values.length >> 1];
+const median = (values: number[]): number => [...values].sort((a, b) => a - b)[values.length >> 1];
 const rounded = (value: number): number => Number(value.toFixed(2));
 const get = (app: ApplicationRef, path: unknown): Promise<unknown> =>
   firstValueFrom(app.injector.get(HttpClient).get(`${API}/notes/${path}`));
@@ -33,7 +33,7 @@ function heap(): number {
 }
 
 async function requestTime(): Promise<Table> {
-  const [rounds, warmUp, requests] = [41, 5, 10_000];
+  const [rounds, warmUp, requests] = [101, 10, 2000];
   const server = newServer();
   const names = Object.keys(CONTENDERS);
   const apps = await Promise.all(names.map((name) => start(server, CONTENDERS[name](server))));
@@ -59,9 +59,10 @@ async function requestTime(): Promise<Table> {
     }
     names.forEach((name, index) => {
       table[name][`${kind} URL, µs`] = rounded(median(times[index]));
-      table[name][`${kind}, × floor`] = rounded(
-        median(times[index]) / median(times[names.indexOf(FLOOR)]),
-      );
+      // Round by round, so that a machine that slows down in between affects both alike.
+      const floor = times[names.indexOf(FLOOR)];
+      const ratios = times[index].map((time, round) => time / floor[round]);
+      table[name][`${kind}, × floor`] = rounded(median(ratios));
     });
   }
   apps.forEach((app) => app.destroy());
