@@ -1,10 +1,23 @@
-import { provideAuth, withBackend, type AuthReply } from 'ngx-jwt-session';
+import { HttpClient } from '@angular/common/http';
+import { inject } from '@angular/core';
+import { provideAuth, withBackend, withUser, type AuthReply } from 'ngx-jwt-session';
 import { graphqlBackend } from 'ngx-jwt-session/backends';
+import { firstValueFrom } from 'rxjs';
 
 const says =
   (words: RegExp) =>
   ({ body }: AuthReply<{ errors?: { message: string }[] } | null>): boolean =>
     Array.isArray(body?.errors) && body.errors.some(({ message }) => words.test(message));
+
+async function loadUser(): Promise<object | null> {
+  const { data, errors } = await firstValueFrom(
+    inject(HttpClient).post<{ data: { me: object | null }; errors?: unknown[] }>('/graphql', {
+      query: '{ me { username email } }',
+    }),
+  );
+  if (errors) throw new Error('The query for the user failed.');
+  return data.me;
+}
 
 export const auth = provideAuth(
   { endpoints: { login: '/graphql', refresh: '/graphql' } },
@@ -24,4 +37,5 @@ export const auth = provideAuth(
       userId: (claims) => claims['username'],
     }),
   ),
+  withUser({ load: loadUser }),
 );

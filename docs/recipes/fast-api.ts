@@ -1,4 +1,4 @@
-import { provideAuth, restBackend, withBackend, type AuthReply } from 'ngx-jwt-session';
+import { provideAuth, restBackend, withBackend, withUser, type AuthReply } from 'ngx-jwt-session';
 
 export const auth = provideAuth(
   { endpoints: { login: '/token' } },
@@ -11,4 +11,5 @@ export const auth = provideAuth(
         (status === 400 && body?.detail === 'Inactive user'),
     }),
   ),
+  withUser({ url: '/users/me/' }),
 );

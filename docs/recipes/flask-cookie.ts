@@ -1,4 +1,4 @@
-import { provideAuth, restBackend, withBackend } from 'ngx-jwt-session';
+import { provideAuth, restBackend, withBackend, withUser } from 'ngx-jwt-session';
 import { isRejected } from './flask';
 
 export const auth = provideAuth(
@@ -9,4 +9,5 @@ export const auth = provideAuth(
       isRejected,
     }),
   ),
+  withUser({ url: '/who_am_i' }),
 );

@@ -1,4 +1,4 @@
-import { provideAuth, withBackend } from 'ngx-jwt-session';
+import { provideAuth, withBackend, withUser } from 'ngx-jwt-session';
 import { simpleJwt } from 'ngx-jwt-session/backends';
 
 export const auth = provideAuth(
@@ -10,4 +10,5 @@ export const auth = provideAuth(
     },
   },
   withBackend(simpleJwt()),
+  withUser<{ groups: string[] }>({ url: '/api/user/', roles: (user) => user.groups }),
 );

@@ -8,16 +8,20 @@ import { auth as django } from '../../../../docs/recipes/django-graphql-jwt';
 import { auth as fastApi } from '../../../../docs/recipes/fast-api';
 import { auth as flask } from '../../../../docs/recipes/flask';
 import { auth as flaskCookie } from '../../../../docs/recipes/flask-cookie';
+import { auth as jhipster } from '../../../../docs/recipes/jhipster';
 import { auth as keycloak } from '../../../../docs/recipes/keycloak';
 import { auth as laravel } from '../../../../docs/recipes/laravel';
 import { auth as league } from '../../../../docs/recipes/league-oauth2';
 import { auth as nhost } from '../../../../docs/recipes/nhost';
 import { auth as simpleJwt } from '../../../../docs/recipes/simple-jwt';
+import { auth as strapi } from '../../../../docs/recipes/strapi';
+import { auth as strapiRefresh } from '../../../../docs/recipes/strapi-refresh';
 import { apikeyInterceptor, auth as supabase } from '../../../../docs/recipes/supabase';
 import { auth as symfony } from '../../../../docs/recipes/symfony';
+import { auth as userAndToken } from '../../../../docs/recipes/user-and-token';
 import type { Reply } from '../../test/fake-server';
 import { server, startApp } from '../../test/tab';
-import { failure, useFakeClock } from '../../test/waiting';
+import { failure, until, useFakeClock } from '../../test/waiting';
 
 const credentials = { username: 'u', password: 'p' };
 const SUPABASE = 'https://your-project.supabase.co';
@@ -32,7 +36,21 @@ const bearer = (token) => ({ Authorization: `Bearer ${token}` });
 const graphql = (variables) => ({ query: jasmine.any(String), variables });
 const says = (message) => ({ body: { errors: [{ message }], data: { result: null } } });
 const answer = (status, body) => ({ status, body });
+const strapiError = (status, name) => answer(status, { data: null, error: { status, name } });
+const strapiReplies = {
+  user: [
+    '/api/users/me?populate=role',
+    null,
+    bearer(first),
+    { id: 1, role: { type: 'authenticated' } },
+  ],
+  roles: ['authenticated'],
+  wrong: [strapiError(400, 'ValidationError')],
+  rejected: [strapiError(401, 'UnauthorizedError')],
+  accepted: [strapiError(403, 'ForbiddenError')],
+};
 const flaskReplies = {
+  user: ['/who_am_i', null, bearer(first), { id: 1 }],
   rejected: [
     answer(401, { msg: 'Token has expired' }),
     answer(422, { msg: 'Signature verification failed' }),
@@ -42,9 +60,9 @@ const flaskReplies = {
 };
 
 /**
- * A call is its URL, body and headers, and for login and refresh the reply's body. The lists hold
- * replies: `wrong` refuses a login, `dead` refuses a refresh and `passing` only fails it, `rejected`
- * turns down the access token at the API, and `accepted` fails there for another reason.
+ * A call is its URL, body and headers, and for login, user and refresh the reply's body. The lists
+ * hold replies: `wrong` refuses a login, `dead` refuses a refresh and `passing` only fails it,
+ * `rejected` turns down the access token at the API, and `accepted` fails there for another reason.
  */
 const formats: Record<string, any> = {
   Keycloak: {
@@ -77,6 +95,8 @@ const formats: Record<string, any> = {
   'Django Simple JWT': {
     recipe: simpleJwt,
     login: ['/api/token/', credentials, {}, { access: first, refresh: 'r1' }],
+    user: ['/api/user/', null, bearer(first), { groups: ['editor'] }],
+    roles: ['editor'],
     refresh: ['/api/token/refresh/', { refresh: 'r1' }, {}, { access: 'a2', refresh: 'r2' }],
     logout: ['/api/token/blacklist/', { refresh: 'r1' }, {}],
   },
@@ -108,6 +128,7 @@ const formats: Record<string, any> = {
     recipe: flask,
     login: ['/login', credentials, {}, { access_token: first, refresh_token: 'r1' }],
     refresh: ['/refresh', null, bearer('r1'), { access_token: 'a2' }],
+    logout: ['/logout', null, bearer('r1')],
     dead: [answer(422, { msg: 'Signature verification failed' })],
     ...flaskReplies,
   },
@@ -121,6 +142,7 @@ const formats: Record<string, any> = {
   FastAPI: {
     recipe: fastApi,
     login: ['/token', 'username=u&password=p', FORM, { access_token: first }],
+    user: ['/users/me/', null, bearer(first), { username: 'u' }],
     roles: ['read', 'write'],
     wrong: [answer(400, { detail: 'Incorrect username or password' })],
     rejected: [
@@ -131,6 +153,45 @@ const formats: Record<string, any> = {
       answer(401, { detail: 'Not enough permissions' }),
       answer(400, { detail: 'No title' }),
     ],
+  },
+  JHipster: {
+    recipe: jhipster,
+    login: ['/api/authenticate', credentials, {}, { id_token: first }],
+    user: ['/api/account', null, bearer(first), { login: 'u', authorities: ['ROLE_USER'] }],
+    roles: ['ROLE_USER'],
+    wrong: [answer(401, { title: 'Unauthorized', status: 401 })],
+    rejected: [answer(401, null)],
+    accepted: [answer(403, { title: 'Forbidden', status: 403 })],
+  },
+  Strapi: {
+    recipe: strapi,
+    login: ['/api/auth/local', credentials, {}, { jwt: first, user: { id: 1 } }],
+    ...strapiReplies,
+  },
+  'Strapi with refresh tokens': {
+    recipe: strapiRefresh,
+    login: [
+      '/api/auth/local',
+      credentials,
+      {},
+      { jwt: first, refreshToken: 'r1', user: { id: 1 } },
+    ],
+    refresh: ['/api/auth/refresh', { refreshToken: 'r1' }, {}, { jwt: 'a2', refreshToken: 'r2' }],
+    logout: ['/api/auth/logout', { refreshToken: 'r1' }, bearer(first)],
+    dead: [strapiError(401, 'UnauthorizedError')],
+    ...strapiReplies,
+  },
+  'a user and a token': {
+    recipe: userAndToken,
+    login: [
+      '/api/login',
+      credentials,
+      {},
+      { user: { id: 1, name: 'u', roles: ['editor'] }, token: first },
+    ],
+    roles: ['editor'],
+    wrong: [answer(401, null)],
+    rejected: [answer(401, null)],
   },
   Directus: {
     recipe: directus,
@@ -201,14 +262,24 @@ const formats: Record<string, any> = {
       {},
       { data: { refreshToken: { token: 'a2', refreshToken: 'r2' } } },
     ],
+    user: [
+      '/graphql',
+      { query: '{ me { username email } }' },
+      { Authorization: `JWT ${first}` },
+      { data: { me: { username: 'u' } } },
+    ],
+    profile: { username: 'u' },
     api: ['/api/public', null, { Authorization: 'JWT a2' }],
     wrong: [says('Please enter valid credentials')],
     dead: ['Refresh token is expired', 'Invalid refresh token', 'User is disabled'].map(says),
     passing: [says('database is locked')],
-    rejected: ['Signature has expired', 'Error decoding signature', 'User is disabled'].map(
-      (message) => answer(401, says(message).body),
+    rejected: ['Signature has expired', 'Error decoding signature', 'User is disabled'].flatMap(
+      (message) => [answer(200, says(message).body), answer(401, says(message).body)],
     ),
-    accepted: [answer(400, { errors: { title: ['Required'] } })],
+    accepted: [
+      answer(400, { errors: { title: ['Required'] } }),
+      answer(200, says('You do not have permission to perform this action').body),
+    ],
   },
 };
 
@@ -229,7 +300,7 @@ function expectSent(index, call) {
 
 for (const [name, format] of Object.entries(formats)) {
   describe(`the recipe for ${name}`, () => {
-    const { login, refresh, logout, roles = [] } = format;
+    const { login, user, refresh, logout, roles = [], profile = user?.[3] } = format;
     const {
       wrong = [],
       dead = [{ status: 401 }],
@@ -238,6 +309,7 @@ for (const [name, format] of Object.entries(formats)) {
       accepted = [],
     } = format;
     const { api = ['/api/public', null, bearer('a2')] } = format;
+    const callsAtLogin = user ? 2 : 1;
     let auth: AuthService;
     let http: HttpClient;
     useFakeClock();
@@ -245,6 +317,7 @@ for (const [name, format] of Object.entries(formats)) {
       spyOnProperty(document, 'cookie').and.returnValue('csrf_refresh_token=c');
       ({ auth, http } = await start(format.recipe));
       reply(login);
+      if (user) reply(user);
       await auth.login(credentials);
     });
 
@@ -253,14 +326,21 @@ for (const [name, format] of Object.entries(formats)) {
       expect([auth.expiresAt(), auth.roles()]).toEqual([Date.now() + 60_000, roles]);
     });
 
+    if (user) {
+      it('loads the user', () => {
+        expectSent(1, user);
+        expect(auth.user()).toEqual(profile);
+      });
+    }
+
     if (refresh) {
       it('refreshes an expired token, and sends the new one', async () => {
         reply(refresh);
         reply(api, {});
         jasmine.clock().mockDate(new Date(Date.now() + 61_000));
         await firstValueFrom(http.get(api[0]));
-        expectSent(1, refresh);
-        expectSent(2, api);
+        expectSent(callsAtLogin, refresh);
+        expectSent(callsAtLogin + 1, api);
       });
 
       for (const each of dead) {
@@ -298,16 +378,21 @@ for (const [name, format] of Object.entries(formats)) {
     for (const each of accepted) {
       it(`keeps its token when the API answers ${JSON.stringify(each)}`, async () => {
         reply(api, each);
-        const { status, error } = await failure(firstValueFrom(http.get(api[0])));
-        expect(answer(status, error)).toEqual(each);
-        expect([await auth.getAccessToken(), server.calls.length]).toEqual([first, 2]);
+        const got = await firstValueFrom(http.get(api[0], { observe: 'response' })).catch(
+          (error) => error,
+        );
+        expect(answer(got.status, got.ok ? got.body : got.error)).toEqual(each);
+        expect([await auth.getAccessToken(), server.calls.length]).toEqual([
+          first,
+          callsAtLogin + 1,
+        ]);
       });
     }
 
     if (logout) {
       it('logs out', async () => {
         await auth.logout();
-        expectSent(1, logout);
+        expectSent(callsAtLogin, logout);
       });
     }
   });
@@ -332,6 +417,46 @@ describe('the recipe for Laravel jwt-auth, outside debug mode', () => {
       expect(auth.status()).toBe(session);
     });
   }
+});
+
+describe('the recipe for django-graphql-jwt, when it loads the user again', () => {
+  const { login, user, refresh } = formats['django-graphql-jwt'];
+  const fails = (message) => ({ body: { errors: [{ message }], data: { me: null } } });
+  let auth: AuthService;
+  useFakeClock();
+  beforeEach(async () => {
+    ({ auth } = await start(django));
+    reply(login);
+    reply(user);
+    await auth.login(credentials);
+  });
+
+  it('signs out a disabled user, although the server renews the token', async () => {
+    reply(user, fails('User is disabled'));
+    reply(refresh);
+    reply(user, fails('User is disabled'));
+    await failure(auth.reloadUser());
+    expect([auth.signOutReason(), server.calls.length]).toEqual(['refused', 5]);
+  });
+
+  it('keeps the session if the query fails for another reason', async () => {
+    reply(user, fails('database is locked'));
+    expect((await failure(auth.reloadUser())).code).toBe('unavailable');
+    expect(auth.status()).toBe('signed-in');
+  });
+});
+
+describe('the recipe for a user and a token', () => {
+  const { login } = formats['a user and a token'];
+  useFakeClock();
+
+  it('has the user after a reload, with no request', async () => {
+    reply(login);
+    await (await start(userAndToken)).auth.login(credentials);
+    const { auth } = await start(userAndToken);
+    await until(auth.user);
+    expect([auth.user(), server.calls.length]).toEqual([login[3].user, 1]);
+  });
 });
 
 describe('the recipe for Supabase, when signed out', () => {
