@@ -39,7 +39,6 @@ bootstrapApplication(App, {
   providers: [
     provideRouter(routes, withHashLocation()),
     provideHttpClient(withInterceptors([authInterceptor]), ...(setup.xhr ? [withXhr()] : [])),
-    authProviders(setup),
     provideApollo(() => ({
       link: ApolloLink.from([
         authLink(),
@@ -48,6 +47,7 @@ bootstrapApplication(App, {
       cache: new InMemoryCache(),
       queryDeduplication: false,
     })),
+    authProviders(setup),
   ],
 }).then(({ injector }) => {
   const [auth, http, router] = [

@@ -1,0 +1,174 @@
+/** Why a server has no such endpoint. The checks then expect the library to do without. */
+interface Missing {
+  none: string;
+}
+
+/**
+ * What the checks know of a server. Each has the user alice, answers `/api/me` with her name, and
+ * keeps `/api/admin` from her. A GraphQL server has `me`, `saveProfile` and `admin` for that.
+ */
+export interface Description {
+  name: string;
+  /** Its name in the harness app's `realServerRecipes`. */
+  recipe: string;
+  command: string[];
+  /** On `another` origin than the app, the server's own CORS settings apply. */
+  origin: 'same' | 'another';
+  api: 'rest' | 'batched-graphql';
+  /** The login's fields, less the password. */
+  login: object;
+  /** The signal of `AuthService` that has the user, and some of what it must hold. */
+  user: ['user' | 'claims', object];
+  roles: string[];
+  /** The cookie that authorises an API request. Default: the `Authorization` header does. */
+  tokenCookie?: string;
+  /** What a caller gets from the part of the API that is for admins. */
+  forbidden: string;
+  /** `call` matches a refresh's URL or body. Without one, `endsAs` is the reason at expiry. */
+  refresh: { call: RegExp; onPageLoad: boolean } | (Missing & { endsAs: 'expired' | 'refused' });
+  logout: { call: RegExp } | Missing;
+  /** When the API stops taking the access token of a revoked session. */
+  revocation: 'at-once' | 'at-expiry';
+}
+
+const python = (...values) => ['/usr/bin/python3', '-B', ...values];
+const node = (...values) => [process.execPath, ...values];
+
+const flask = {
+  api: 'rest',
+  login: { username: 'alice' },
+  user: ['user', { name: 'alice' }],
+  roles: ['editor'],
+  forbidden: '403',
+  logout: { call: /^\/logout/ },
+  revocation: 'at-once',
+} satisfies Partial<Description>;
+
+const apolloServer = {
+  command: node('servers/apollo-server.ts'),
+  api: 'batched-graphql',
+  login: { username: 'alice' },
+  user: ['user', { name: 'alice' }],
+  roles: ['editor'],
+  forbidden: 'FORBIDDEN',
+  refresh: { call: /refresh\(/, onPageLoad: false },
+  logout: { call: /logout\(/ },
+  revocation: 'at-once',
+} satisfies Partial<Description>;
+
+const betterAuth = {
+  // On the app's origin the browser would add the session cookie, and so hide a missing token.
+  origin: 'another',
+  api: 'rest',
+  login: { email: 'alice@example.com' },
+  user: ['user', { name: 'alice' }],
+  roles: ['user', 'editor'],
+  forbidden: '403',
+  refresh: { none: 'the server extends a session by itself', endsAs: 'refused' },
+  logout: { call: /^\/api\/auth\/sign-out/ },
+  revocation: 'at-once',
+} satisfies Partial<Description>;
+
+export const descriptions: Description[] = [
+  {
+    ...flask,
+    name: 'Flask-JWT-Extended with headers',
+    recipe: 'flask',
+    command: python('servers/flask_server.py', 'headers'),
+    origin: 'same',
+    refresh: { call: /^\/refresh/, onPageLoad: false },
+  },
+  {
+    ...flask,
+    name: 'Flask-JWT-Extended with a refresh cookie',
+    recipe: 'flaskCookie',
+    command: python('servers/flask_server.py', 'refresh-cookie'),
+    origin: 'same',
+    refresh: { call: /^\/refresh/, onPageLoad: true },
+  },
+  {
+    ...flask,
+    name: 'Flask-JWT-Extended with cookies only',
+    recipe: 'flaskCookieOnly',
+    command: python('servers/flask_server.py', 'cookies'),
+    origin: 'another',
+    tokenCookie: 'access_token_cookie',
+    refresh: { call: /^\/refresh/, onPageLoad: false },
+  },
+  {
+    name: 'FastAPI',
+    recipe: 'fastApi',
+    command: python('servers/fastapi_server.py'),
+    origin: 'another',
+    api: 'rest',
+    login: { username: 'alice', scope: 'me items' },
+    user: ['user', { username: 'alice' }],
+    roles: ['me', 'items'],
+    forbidden: '401',
+    refresh: { none: 'the tutorial has one token', endsAs: 'expired' },
+    logout: { none: 'the server keeps no sessions' },
+    revocation: 'at-once',
+  },
+  {
+    name: 'Simple JWT',
+    recipe: 'simpleJwt',
+    command: python('servers/simple_jwt_server.py'),
+    origin: 'same',
+    api: 'rest',
+    login: { username: 'alice' },
+    user: ['user', { username: 'alice' }],
+    roles: ['editor'],
+    forbidden: '403',
+    refresh: { call: /^\/api\/token\/refresh\//, onPageLoad: false },
+    logout: { call: /^\/api\/token\/blacklist\// },
+    revocation: 'at-expiry',
+  },
+  {
+    ...apolloServer,
+    name: "Apollo Server with Apollo's batch link",
+    recipe: 'apolloBatchLink',
+    origin: 'another',
+  },
+  {
+    ...apolloServer,
+    name: "Apollo Server with apollo-angular's batch link",
+    recipe: 'apolloAngularBatchLink',
+    origin: 'same',
+  },
+  {
+    name: 'NestJS',
+    recipe: 'nestjs',
+    command: node('node_modules/.cache/nestjs.mjs'),
+    origin: 'another',
+    api: 'rest',
+    login: { username: 'alice' },
+    user: ['user', { username: 'alice' }],
+    roles: ['editor'],
+    forbidden: '403',
+    refresh: { none: 'the docs have one token', endsAs: 'expired' },
+    logout: { none: 'the server keeps no sessions' },
+    revocation: 'at-once',
+  },
+  {
+    ...betterAuth,
+    name: 'better-auth with its cookie',
+    recipe: 'betterAuth',
+    command: node('servers/better-auth.ts', 'cookie'),
+    tokenCookie: 'better-auth.session_token',
+  },
+  {
+    ...betterAuth,
+    name: 'better-auth with the bearer plugin',
+    recipe: 'betterAuthBearer',
+    command: node('servers/better-auth.ts', 'bearer'),
+  },
+  {
+    ...betterAuth,
+    name: 'better-auth with the jwt plugin',
+    recipe: 'betterAuthJwt',
+    command: node('servers/better-auth.ts', 'jwt'),
+    user: ['claims', { name: 'alice' }],
+    refresh: { call: /^\/api\/auth\/token/, onPageLoad: true },
+    revocation: 'at-expiry',
+  },
+];

@@ -1,0 +1,12 @@
+import { defineConfig } from '@playwright/test';
+import root from '../../playwright.config.ts';
+
+export default defineConfig({
+  ...root,
+  testDir: '.',
+  outputDir: '../../test-results/real-servers',
+  // Much of the time goes on waiting for tokens to expire, so two servers are checked at once.
+  fullyParallel: true,
+  workers: 2,
+  projects: [{ name: 'chromium' }],
+});

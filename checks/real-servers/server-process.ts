@@ -1,0 +1,44 @@
+import { spawn, type ChildProcess } from 'node:child_process';
+
+/** One real server, in a process of its own. It prints `Listening on <port>` when it is ready. */
+export class ServerProcess {
+  url = '';
+  /** All that it has printed, for the report of a failed check. */
+  output = '';
+  #child: ChildProcess;
+
+  async start([program, ...values]: string[], env: Record<string, string>) {
+    const child = spawn(program, values, {
+      cwd: import.meta.dirname,
+      env: { ...process.env, ...env },
+    });
+    this.#child = child;
+    this.url = await new Promise((resolve, reject) => {
+      child.stderr.on('data', (text) => (this.output += text));
+      child.stdout.on('data', (text) => {
+        const port = /Listening on (\d+)\n/.exec((this.output += text))?.[1];
+        if (port) resolve(`http://127.0.0.1:${port}`);
+      });
+      child.once('error', reject);
+      child.once('close', () => reject(new Error(`${values.join(' ')} ended:\n${this.output}`)));
+    });
+  }
+
+  /**
+   * Sets the lifetime of the access tokens to come, or revokes all that alice has. A server with a
+   * logout answers with the number of her sessions.
+   */
+  async control(changes: { lifetimeS?: number; isRevoked?: boolean } = {}) {
+    const response = await fetch(`${this.url}/control`, {
+      method: 'POST',
+      headers: { 'Content-Type': 'application/json' },
+      body: JSON.stringify(changes),
+    });
+    if (!response.ok) throw new Error(`/control answered ${response.status}:\n${this.output}`);
+    return (await response.json()) as { sessions?: number };
+  }
+
+  stop() {
+    this.#child.kill();
+  }
+}
