@@ -10,12 +10,11 @@ const says =
     Array.isArray(body?.errors) && body.errors.some(({ message }) => words.test(message));
 
 async function loadUser(): Promise<object | null> {
-  const { data, errors } = await firstValueFrom(
-    inject(HttpClient).post<{ data: { me: object | null }; errors?: unknown[] }>('/graphql', {
+  const { data } = await firstValueFrom(
+    inject(HttpClient).post<{ data: { me: object | null } }>('/graphql', {
       query: '{ me { username email } }',
     }),
   );
-  if (errors) throw new Error('The query for the user failed.');
   return data.me;
 }
 
