@@ -4,7 +4,7 @@ import { test } from 'node:test';
 import { bundleOf, CORE } from '../bench/sizes.ts';
 
 /** A ceiling against growth. docs/performance.md has the goal, and what stands in its way. */
-const BUDGET = 18_000;
+const BUDGET = 18_200;
 
 const core = bundleOf('ngx-jwt-session', CORE);
 

@@ -20,7 +20,9 @@ export class Advisor {
   advise(cause: string, advice: string, section: string): void {
     if (this.#given.has(cause)) return;
     this.#given.add(cause);
-    console.warn(`[ngx-jwt-session] ${advice} See docs/troubleshooting.md#${section}`);
+    console.warn(
+      `[ngx-jwt-session] ${advice} See ngx-jwt-session/docs/troubleshooting.md#${section}`,
+    );
   }
 
   /** Resolved, and with no query, fragment or user info, which may hold secrets. */
