@@ -97,6 +97,17 @@ for (const later of ['logout', 'login']) {
   });
 }
 
+test('a reply for another user begins their session, and is not revoked', async ({
+  api,
+  signIn,
+}) => {
+  const [tab] = await signIn();
+  api.fault('/api/refresh', (response) => response.json(api.issue('bob')));
+  await tab.refresh();
+  await expect.poll(() => keptReplies(tab)).toBe(0);
+  expect([await tab.refresh(), await tab.user(), api.reuses]).toEqual(['ok', 'bob', 0]);
+});
+
 test('a refresh cookie waits for the worker, however long, and nothing is kept', async ({
   site,
   api,

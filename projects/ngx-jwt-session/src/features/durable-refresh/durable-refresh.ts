@@ -123,7 +123,9 @@ export class DurableRefresh implements HttpHooks {
     if (!isUnclaimed) return;
     const transport: Transport = (call) => env.transport({ ...call, keptReply: kept } as Rehearsal);
     const issued = await requestTokens({ ...env, transport }, 'refresh', { accessToken: '' });
-    if ('error' in issued) return;
+    // Tokens for another user have begun the very session that outranks their reply.
+    const inUse = this.#session.state.shared.current?.accessToken;
+    if ('error' in issued || issued.tokens.accessToken === inUse) return;
     void new Revocation(env, firstRecord(env.backend, issued, kept.order)).run();
   }
 }
