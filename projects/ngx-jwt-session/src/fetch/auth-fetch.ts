@@ -57,8 +57,8 @@ function sendAs(
   owner: Owner | Promise<Owner>,
   given: Request,
 ): Promise<Response> {
-  const sessionEnd = new AbortController();
-  const signal = AbortSignal.any([given.signal, sessionEnd.signal]);
+  const controller = following(given.signal);
+  const { signal } = controller;
   const exchange = new FetchExchange(session.env, given, (request) =>
     apiFetch(session)(withOptions(request, { signal })),
   );
@@ -73,9 +73,18 @@ function sendAs(
     subscription.add(() => signal.removeEventListener('abort', giveUp));
   }).then((response) => {
     const isEndless = response.headers.get('Content-Type')?.startsWith('text/event-stream');
-    if (isEndless) abortWithSession(session, sessionEnd);
+    if (isEndless) abortWithSession(session, controller);
     return response;
   }, asResponse);
+}
+
+/** A controller that aborts when `signal` does. Angular supports browsers with no `AbortSignal.any`. */
+function following(signal: AbortSignal): AbortController {
+  const controller = new AbortController();
+  const follow = (): void => controller.abort(signal.reason);
+  if (signal.aborted) follow();
+  else signal.addEventListener('abort', follow);
+  return controller;
 }
 
 /** A stream of events would go on bringing one user's data to the next. */
