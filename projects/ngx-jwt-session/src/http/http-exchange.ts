@@ -1,5 +1,8 @@
-import { HttpErrorResponse, HttpHeaderResponse } from '@angular/common/http';
-import { HttpXsrfTokenExtractor } from '@angular/common/http';
+import {
+  HttpErrorResponse,
+  HttpHeaderResponse,
+  HttpXsrfTokenExtractor,
+} from '@angular/common/http';
 import type { HttpEvent, HttpHandlerFn, HttpRequest } from '@angular/common/http';
 import { inject } from '@angular/core';
 import { catchError, concat, concatMap, filter, of, throwError, type Observable } from 'rxjs';
