@@ -144,6 +144,40 @@ test('a session whose key is gone ends cleanly, and the next one works', async (
   expect([await tab.login(), await tab.get('/oidc/me')]).toEqual(['ok', 'alice']);
 });
 
+const BREAK_KEY_DATABASE = `{
+  indexedDB.open = (name, ...rest) => {
+    if (name.endsWith(':dpop')) throw new DOMException('Connection lost.', 'UnknownError');
+    return IDBFactory.prototype.open.call(indexedDB, name, ...rest);
+  };
+}`;
+
+test('a stored key that cannot be read for a while ends no session', async ({ site, signIn }) => {
+  start(site);
+  const [tab] = await signIn();
+  await tab.page.addInitScript(BREAK_KEY_DATABASE);
+  await tab.reload();
+  expect([await tab.get('/oidc/me'), await tab.refresh(), await tab.status()]).toEqual([
+    'failed: unavailable',
+    'failed: unavailable',
+    'signed-in',
+  ]);
+  await tab.page.evaluate('delete indexedDB.open');
+  expect(await tab.get('/oidc/me')).toBe('alice');
+});
+
+test('a key that could not be stored serves its page, and its session ends with it', async ({
+  site,
+  open,
+}) => {
+  start(site);
+  const tab = await open();
+  await tab.page.addInitScript(BREAK_KEY_DATABASE);
+  await tab.reload();
+  expect([await tab.login(), await tab.get('/oidc/me')]).toEqual(['ok', 'alice']);
+  await tab.reload();
+  await expect.poll(tab.reason).toBe('expired');
+});
+
 test('the scheme stays Bearer for a server that does not bind the token', async ({
   site,
   signIn,

@@ -12,7 +12,7 @@ import { bodyOf, isResponse, parseBody, replyOf } from '../../platform/http/repl
 import type { HttpEvents } from '../../platform/http/replies';
 import type { Runtime } from '../../runtime/runtime';
 import { Prover, type Attempt } from './prover';
-import { openSigningKey, type SigningKey } from './signing-key';
+import { isPageOnly, openSigningKey, type SigningKey } from './signing-key';
 
 /** A logout may still send a token after the record has lost it, so the last few are kept. */
 const KEPT_TOKENS = 8;
@@ -133,6 +133,9 @@ export class Dpop implements HttpHooks {
     let key = await (this.#key ?? this.#openKey());
     if (wanted && key.id !== wanted) key = await this.#openKey();
     if (!wanted || key.id === wanted) return key;
+    if (isPageOnly(key.id) && !isPageOnly(wanted)) {
+      throw new AuthError('unavailable', 'The DPoP key cannot be read from IndexedDB.');
+    }
     state.end(endOf(record, 'expired'));
     throw sessionGone();
   }

@@ -4,6 +4,7 @@ import { inTable } from '../indexed-db';
 
 const ENTRY = 'key';
 const CURVE = { name: 'ECDSA', namedCurve: 'P-256' };
+const PAGE_ONLY = 'page:';
 
 export interface SigningKey {
   /** Tells one key from another. It is no secret. */
@@ -23,18 +24,23 @@ export async function openSigningKey(databaseName: string): Promise<SigningKey> 
     const reading = table.get(ENTRY);
     reading.onsuccess = () => reading.result ?? table.put(made, ENTRY);
     return reading;
-  }).catch(ignore);
+  }).then((found) => found ?? made, ignore);
   const { publicKey, privateKey } = stored ?? made;
   const { kty, crv, x, y } = await crypto.subtle.exportKey('jwk', publicKey);
   const header = encodeJson({ typ: 'dpop+jwt', alg: 'ES256', jwk: { kty, crv, x, y } });
   return {
-    id: x!,
+    id: stored ? x! : PAGE_ONLY + x,
     async sign(claims) {
       const signed = `${header}.${encodeJson(claims)}`;
       const algorithm = { name: 'ECDSA', hash: 'SHA-256' };
       return `${signed}.${base64Url(await crypto.subtle.sign(algorithm, privateKey, bytesOf(signed)))}`;
     },
   };
+}
+
+/** Whether the key with this id was made because IndexedDB failed. */
+export function isPageOnly(keyId: unknown): boolean {
+  return String(keyId).startsWith(PAGE_ONLY);
 }
 
 export async function hashOf(token: string): Promise<string> {
