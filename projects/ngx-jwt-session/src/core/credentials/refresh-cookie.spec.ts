@@ -152,6 +152,20 @@ describe('a refresh cookie that no note tells of', () => {
     expect([server.liveRefreshTokens(), tab.events, localStorage.length]).toEqual([0, [], 0]);
   });
 
+  it('is not logged out by an earlier logout that was delivered', async () => {
+    const tab = await signedInTab(cookie);
+    await tab.auth.logout();
+    await tab.auth.logout();
+    dispatchEvent(new Event('online'));
+    // This waits for the ledger, as the tab does after `online`.
+    await failure(tab.auth.refresh());
+    tab.close();
+    server.jar = { value: server.issue('bob').refreshToken };
+    const callback = await openTab(cookie);
+    await callback.auth.refresh();
+    expect([callback.user(), server.to('/api/logout').length]).toEqual(['bob', 2]);
+  });
+
   it('leaves the visitor signed out if the server refuses it', async () => {
     const tab = await openTab(cookie);
     server.revokeAll();

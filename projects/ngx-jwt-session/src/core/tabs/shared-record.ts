@@ -53,7 +53,7 @@ export class SharedRecord {
       if (this.isClosed || !this.#isBetter(record, this.current)) return;
       // Only the plain logout of a live session is a removal. A removal cannot say why, and would
       // wipe out a login that another tab has just made.
-      const isGone = record.ended === 'logout' && !record.undelivered && !this.current?.ended;
+      const isGone = isRemoval(record) && !this.current?.ended;
       await (isGone ? this.store.remove() : this.store.write(record));
       // Other tabs look a login up in the storage, so it has to be there first. Reading it back
       // makes Chromium finish the write of a cookie.
@@ -120,10 +120,10 @@ export class SharedRecord {
 
   #adoptStored(stored: SessionRecord | undefined): void {
     const heard = this.#otherSessionFromChannel;
-    // If the app has cleared the storage, the tab that did so gets no event. So it is told.
-    const isRemoval = stored?.ended === 'logout' && !stored.undelivered;
-    if (isRemoval && stored.id === this.current?.id && !this.current.ended) this.#post(stored);
     if (stored) {
+      const isOfLiveSession = stored.id === this.current?.id && !this.current.ended;
+      // If the app has cleared the storage, the tab that did so gets no event. So it is told.
+      if (isOfLiveSession && isRemoval(stored)) this.#post(stored);
       this.adopt(heard?.id === stored.id && this.#isBetter(heard, stored) ? heard : stored);
     }
     const seen = this.#recordSeenUnderLock;
@@ -158,8 +158,12 @@ export class SharedRecord {
 
   /** Rewrites a storage that is behind: a duplicated tab's own, or one that a slow tab set back. */
   async #repair(stored: SessionRecord | undefined): Promise<void> {
-    const isBehind = (record?: SessionRecord): boolean =>
-      !!record && !this.isClosed && compare(this.current!, record) > 0;
+    const isBehind = (record?: SessionRecord): boolean => {
+      if (!record || this.isClosed) return false;
+      // An owed logout is removed once it is delivered. Written back, it would be owed again.
+      if (isRemoval(record) && this.current!.undelivered) return false;
+      return compare(this.current!, record) > 0;
+    };
     if (!isBehind(stored) || !isBehind(await this.store.read())) return;
     const record = this.current!;
     await this.store.write(record);
@@ -168,4 +172,9 @@ export class SharedRecord {
     const written = await this.store.read();
     if (written && !compare(written, record)) this.#post(record);
   }
+}
+
+/** Whether the storage holds this record by holding nothing. */
+function isRemoval(record: SessionRecord): boolean {
+  return record.ended === 'logout' && !record.undelivered;
 }
