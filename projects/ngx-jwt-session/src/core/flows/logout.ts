@@ -2,6 +2,7 @@ import { underLock, type Environment } from '../ports';
 import type { Session } from '../session';
 import { noteLogout, spendAfterLogout } from '../tabs/ledger';
 import { endOf, isLoggedOut, type LogoutReason, type SessionRecord } from '../tabs/record';
+import type { RecordStore } from '../tabs/record-store';
 import { Revocation, type GuardRefresh } from './revocation';
 
 /** Ends the session in every tab at once, then hands its tokens back to the server. */
@@ -10,7 +11,8 @@ export async function logOutWithTokens(
   reason: LogoutReason,
 ): Promise<void> {
   const record = state.shared.current;
-  if (!record || isLoggedOut(record)) return;
+  if (!record) return logOutUnread(env, state.shared.store);
+  if (isLoggedOut(record)) return;
   // It has no tokens left, but a tab may be holding it on screen.
   if (record.ended) return void (await state.end(endOf(record, reason)).stored);
   const wasNewest = noteLogout(env.tabs, record);
@@ -20,6 +22,16 @@ export async function logOutWithTokens(
   if (await wasNewest) await revocation.run(onceAmongTabs(env, record));
   else revocation.cancel();
   await Promise.all([noted, stored]);
+}
+
+/** A storage that could not be read may hold a session, which would come back at the next read. */
+async function logOutUnread(env: Environment, store: RecordStore): Promise<void> {
+  if (store.wasRead) return;
+  const [record] = await Promise.all([store.read(), store.remove()]);
+  if (!record || record.ended) return;
+  if (await noteLogout(env.tabs, record)) {
+    await new Revocation(env, record).run(onceAmongTabs(env, record));
+  }
 }
 
 /** For tokens that came, or were heard of, only after the logout. */

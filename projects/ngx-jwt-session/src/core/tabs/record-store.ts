@@ -9,6 +9,8 @@ type Soon<T> = T | Promise<T>;
  * synchronous whenever the storage is.
  */
 export class RecordStore {
+  /** False while every read has failed, so that nothing is known of what is stored. */
+  wasRead = false;
   readonly #env: Environment;
   #busy?: Promise<unknown>;
   /** Taken from reads only, since a storage may drop a write without a word. */
@@ -23,6 +25,7 @@ export class RecordStore {
     const { storage, storageKey, credentials } = this.#env;
     return this.#run(() =>
       whenReady(storage.getItem(storageKey), (text) => {
+        this.wasRead = true;
         if (!text) return this.#lastSeen && endOf(this.#lastSeen, 'logout');
         const record = parseRecord(text);
         const isOfUse = record && (record.ended || credentials.canRestore(record));

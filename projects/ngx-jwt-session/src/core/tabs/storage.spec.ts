@@ -57,6 +57,16 @@ describe('storage', () => {
     expect([tab.events, storage.entries.size, server.liveRefreshTokens()]).toEqual([[], 0, 0]);
   });
 
+  it('logs out a session that it had failed to read', async () => {
+    const storage = mapStorage();
+    (await signedInTab({ storage })).close();
+    const reading = spyOn(storage, 'getItem').and.throwError('Locked');
+    const tab = await openTab({ storage });
+    reading.and.callThrough();
+    await tab.auth.logout();
+    expect([tab.events, storage.entries.size, server.liveRefreshTokens()]).toEqual([[], 0, 0]);
+  });
+
   it('starts signed out when the store never answers', async () => {
     const tab = await openTab({ storage: slowed(mapStorage(), deferred().promise) });
     const request = tab.get('/api/public');
