@@ -67,4 +67,6 @@ export interface Probe {
   /** Hears that the request has come by, and then of each reply. */
   onSend(): void;
   onReply(reply: AuthReply, how: { isRejected: boolean; isFinal: boolean }): void;
+  /** Hears that the request has failed because no token could be had for it. */
+  onNoToken(): void;
 }

@@ -143,6 +143,7 @@ export class Watcher<T> {
     const { code, message, reply } = error;
     const isOver = code === 'session-expired' || code === 'session-changed';
     const reported = isOver ? error : new AuthError('unavailable', message, reply);
+    this.#delivery.probe?.onNoToken();
     this.#caller.error(this.#exchange.toError(reported));
     return true;
   }

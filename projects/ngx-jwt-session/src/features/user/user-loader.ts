@@ -36,6 +36,7 @@ export class UserLoader {
     const endProbe = this.#session.features.beginProbe({
       sendAs,
       onSend: () => (heard.wasSent = true),
+      onNoToken: () => (heard.hadOutage = true),
       onReply(reply, { isRejected, isFinal }) {
         const hasFailed = isGraphqlError(reply) && !errorsOf(reply.body).some(isRejection);
         heard.wasRejected ||= isRejected && isFinal;

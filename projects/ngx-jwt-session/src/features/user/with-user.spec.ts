@@ -257,6 +257,20 @@ describe('withUser', () => {
     ]);
   });
 
+  it("takes a refresh's outage that the load turns into null for no null user", async () => {
+    const load = () =>
+      inject(HttpClient)
+        .get('/api/user')
+        .pipe(catchError(() => of(null)));
+    const { auth } = await signedInTab({ features: [withUser({ load })] });
+    server.voidAccessTokens();
+    server.script('/api/refresh', { status: 503 });
+    expect([(await failure(auth.reloadUser())).code, auth.status()]).toEqual([
+      'unavailable',
+      'signed-in',
+    ]);
+  });
+
   it('takes the null that a failed resolver leaves for no null user', async () => {
     const load = () =>
       inject(HttpClient)
