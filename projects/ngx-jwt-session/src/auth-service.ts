@@ -50,7 +50,7 @@ export class AuthService<AppClaims extends object = Claims, AppUser = unknown> {
   readonly user: Signal<AppUser | null> = computed(
     () => (this.#snapshot().profile?.user ?? null) as AppUser | null,
   );
-  /** How the load of the user stands. After `failed` it is tried again. */
+  /** How the load of the user stands. After `failed`, `url` or `load` is tried again. */
   readonly userStatus: Signal<UserStatus> = computed(
     () => this.#snapshot().profile?.userStatus ?? 'none',
   );

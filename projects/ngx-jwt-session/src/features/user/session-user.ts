@@ -1,6 +1,6 @@
 import type { ActiveSession } from '../../core/active-session';
 import { ignore, sessionGone, type AuthError } from '../../core/auth-error';
-import { nextPause, type Pause } from '../../core/flows/backoff';
+import { isRunning, nextPause, type Pause } from '../../core/flows/backoff';
 import type { UserStatus } from '../../core/hooks';
 import type { Session } from '../../core/session';
 import { endOf, tokensOf } from '../../core/tabs/record';
@@ -8,6 +8,9 @@ import { describeUser } from './describe-user';
 import type { Answer, UserLoader } from './user-loader';
 import type { UserNote, UserNotes } from './user-notes';
 import type { UserOptions } from './with-user';
+
+/** About three minutes' worth. To go on for ever would keep an unused tab's session alive. */
+const TIMED_ATTEMPTS = 10;
 
 /** What a `SessionUser` works with. */
 export interface UserSources {
@@ -53,6 +56,16 @@ export class SessionUser {
 
   retryNow(): void {
     if (this.#pause) this.load().catch(ignore);
+  }
+
+  /** Once the timed attempts are used up, a use of the session brings the next one. */
+  retryAtUse(now: number): void {
+    const pause = this.#pause;
+    const isResting = pause && pause.failures >= TIMED_ATTEMPTS && !isRunning(pause, now);
+    if (!isResting) return;
+    // The load is a use too, and must not start another.
+    this.#pause = { ...pause, from: now };
+    this.retryNow();
   }
 
   /** Joins the load that is under way, or starts one. */
@@ -113,7 +126,9 @@ export class SessionUser {
     }
     if ('error' in answer) {
       this.#pause = nextPause(answer, env.clock.now(), this.#pause);
-      this.#cancelRetry = env.clock.after(this.#pause.lengthMs, () => this.retryNow());
+      if (this.#pause.failures < TIMED_ATTEMPTS) {
+        this.#cancelRetry = env.clock.after(this.#pause.lengthMs, () => this.retryNow());
+      }
       this.#show('failed');
       throw answer.error;
     }

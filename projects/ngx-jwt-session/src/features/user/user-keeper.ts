@@ -51,6 +51,10 @@ export class UserKeeper implements SessionHooks {
     if (user) notes.share(record, user, session.env.clock.now());
   }
 
+  beforeUse(now: number): void {
+    this.#current?.retryAtUse(now);
+  }
+
   onChange(): void {
     const { active, name, shared } = this.#sources.session.state;
     const before = this.#current;

@@ -202,6 +202,18 @@ describe('withUser', () => {
     expect(loads()).toBe(4);
   });
 
+  it('stops trying in an unused tab, and tries again at its next use', async () => {
+    server.lifetimeS = 3600;
+    const tab = await signedInTab(byUrl());
+    server.script('/api/user', ...Array(10).fill({ status: 503 }));
+    await failure(tab.auth.reloadUser());
+    for (let step = 0; step < 20; step++) await pass(30_000);
+    expect([loads(), tab.auth.userStatus()]).toEqual([11, 'failed']);
+    await tab.get();
+    await until(() => tab.auth.userStatus() === 'loaded');
+    expect(loads()).toBe(12);
+  });
+
   it('lets login() resolve when the user cannot be had', async () => {
     server.hold('/api/user');
     const tab = await openTab(byUrl());
