@@ -14,6 +14,8 @@ export interface Setup extends AuthConfig {
   storage?: AuthStorageChoice;
   features?: AuthFeature[];
   providers?: any[];
+  /** These run ahead of `authInterceptor`. */
+  interceptors?: any[];
 }
 
 export type Tab = ReturnType<typeof tabOf>;
@@ -55,9 +57,9 @@ export async function startApp(providers: any[]) {
 
 /** An app of its own, as in another tab or after a reload. */
 export async function openTab(setup: Setup = {}) {
-  const { storage = 'memory', features = [], providers = [], ...config } = setup;
+  const { storage = 'memory', features = [], providers = [], interceptors = [], ...config } = setup;
   const app = await startApp([
-    provideHttpClient(withInterceptors([authInterceptor])),
+    provideHttpClient(withInterceptors([...interceptors, authInterceptor])),
     provideAuth({ endpoints, storageKey, ...config }, withStorage(storage), ...features),
     providers,
   ]);

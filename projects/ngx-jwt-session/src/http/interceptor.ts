@@ -10,7 +10,7 @@ import { inject, Injectable, Injector, runInInjectionContext } from '@angular/co
 import type { Observable } from 'rxjs';
 import { currentOwner, send } from '../core/flows/send';
 import { Advisor } from '../diagnostics/advisor';
-import { ADDED_BY_LINK, SKIP_AUTH } from '../platform/http/context';
+import { ADDED_BY_LINK, PROBE, SKIP_AUTH } from '../platform/http/context';
 import { RUN_LAST } from '../platform/http/last-interceptor';
 import type { HttpEvents } from '../platform/http/replies';
 import { RUNTIME, type Runtime } from '../runtime/runtime';
@@ -52,8 +52,11 @@ function intercept(
   if (!isApi) session.env.log?.(`no token for ${url.split(/[?#]/)[0]}: not in apiUrls`);
   if (context.has(ADDED_BY_LINK)) return next(checkedForLink(request, isApi));
   // This interceptor may be registered twice. JSONP is a script tag, which cannot have headers.
-  const owner = isApi && !context.has(RUN_LAST) && method !== 'JSONP' && currentOwner(session);
-  return owner ? send(session, owner, new AppRequest(session.env, request, next)) : next(request);
+  if (!isApi || context.has(RUN_LAST) || method === 'JSONP') return next(request);
+  const probe = context.has(PROBE) ? context.get(PROBE) : undefined;
+  const owner = currentOwner(session, probe);
+  if (!owner) return next(request);
+  return send(session, owner, new AppRequest(session.env, request, next), probe);
 }
 
 /** The link cannot see the URL that the next link posts to. Here it is known. */

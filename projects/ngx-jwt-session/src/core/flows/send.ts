@@ -49,9 +49,11 @@ export interface Delivery {
 }
 
 /** Whose a request made now is. It is a promise while the storage has not been read. */
-export function currentOwner(session: Session): Owner | Promise<Owner> {
+export function currentOwner(
+  session: Session,
+  probe = session.features.probe,
+): Owner | Promise<Owner> {
   const { state } = session;
-  const { probe } = session.features;
   if (probe?.sendAs) return probe.sendAs.id;
   return state.status === 'restoring' && !state.active
     ? session.restored.then(() => state.active?.id)
@@ -66,8 +68,8 @@ export function send<T>(
   session: Session,
   owner: Owner | Promise<Owner>,
   exchange: Exchange<T>,
+  probe = session.features.probe,
 ): Observable<T> {
-  const { probe } = session.features;
   probe?.onSend();
   return new Observable((caller) => new Watcher({ session, probe }, exchange, caller).begin(owner));
 }

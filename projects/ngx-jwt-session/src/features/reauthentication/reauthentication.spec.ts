@@ -6,6 +6,7 @@ import { Reauthentication, restBackend, withBackend, withIdleTimeout } from 'ngx
 import { withReauthentication, withUser } from 'ngx-jwt-session';
 import { authLink } from 'ngx-jwt-session/apollo';
 import { cookieSession } from 'ngx-jwt-session/backends';
+import { from, switchMap } from 'rxjs';
 import { clientOf } from '../../../test/apollo';
 import { routedTab } from '../../../test/routed-tab';
 import { endpoints, openTab, server, storageKey } from '../../../test/tab';
@@ -50,6 +51,11 @@ describe('withReauthentication', () => {
   const modes: Record<string, () => object> = {
     'stored tokens': () => ({}),
     'opaque tokens and withUser': () => ((server.opaque = true), { features: [user()] }),
+    'opaque tokens, and an interceptor that waits ahead of ours': () => {
+      server.opaque = true;
+      const waiting = (request, next) => from(settle()).pipe(switchMap(() => next(request)));
+      return { features: [user()], interceptors: [waiting] };
+    },
     'a refresh cookie': () => (
       (server.jar = {}),
       { features: [withBackend(restBackend({ refreshCookie: true }))] }

@@ -110,7 +110,7 @@ export class UserKeeper implements SessionHooks {
   verifyRejection(): Promise<unknown> | undefined {
     const { loader } = this.#sources;
     // The rejected request may be the load's own, which must not wait for itself.
-    return loader?.isBlind ? Promise.resolve() : loader && this.#current?.verify();
+    return loader?.isLoadUntracked ? Promise.resolve() : loader && this.#current?.verify();
   }
 
   async #search(): Promise<void> {

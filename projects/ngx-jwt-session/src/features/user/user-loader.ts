@@ -1,4 +1,4 @@
-import { HttpClient } from '@angular/common/http';
+import { HttpClient, HttpContext } from '@angular/common/http';
 import { inject, Injector, PendingTasks, runInInjectionContext } from '@angular/core';
 import { defer } from 'rxjs';
 import { errorsOf, isRejection } from '../../backends/graphql-errors';
@@ -7,8 +7,10 @@ import { AuthError } from '../../core/auth-error';
 import { isGraphqlError, isOutage, isRejectedReply } from '../../core/flows/kinds-of-reply';
 import { redact } from '../../core/flows/redact';
 import type { Failure } from '../../core/flows/request-tokens';
+import type { Probe } from '../../core/hooks';
 import type { Session } from '../../core/session';
 import { withinTime } from '../../core/time-limit';
+import { PROBE } from '../../platform/http/context';
 import { bodyOf, isResponse, replyOf } from '../../platform/http/replies';
 import type { UserOptions } from './with-user';
 
@@ -18,7 +20,7 @@ export type Answer = { readonly user: unknown } | { readonly gone: true } | Fail
 /** Runs the app's way of loading the user, and tells a "no" from an outage. */
 export class UserLoader {
   /** Set while a load is under way whose requests cannot be told from the app's own. */
-  isBlind = false;
+  isLoadUntracked = false;
   readonly #session: Session;
   readonly #options: UserOptions<unknown>;
   readonly #injector = inject(Injector);
@@ -33,22 +35,28 @@ export class UserLoader {
   async ask(sendAs?: ActiveSession): Promise<Answer> {
     const { env } = this.#session;
     const heard = { wasSent: false, wasRejected: false, hadOutage: false };
-    const endProbe = this.#session.features.beginProbe({
+    const probe: Probe = {
       sendAs,
-      onSend: () => (heard.wasSent = true),
+      onSend: () => {
+        heard.wasSent = true;
+        this.isLoadUntracked = false;
+      },
       onNoToken: () => (heard.hadOutage = true),
       onReply(reply, { isRejected, isFinal }) {
         const hasFailed = isGraphqlError(reply) && !errorsOf(reply.body).some(isRejection);
         heard.wasRejected ||= isRejected && isFinal;
         heard.hadOutage ||= !isRejected && (hasFailed || isOutage(reply));
       },
-    });
+    };
+    const endProbe = this.#session.features.beginProbe(probe);
     const finishTask = this.#pendingTasks.add();
-    const request = defer(() => runInInjectionContext(this.#injector, () => this.#request()));
+    const request = defer(() => runInInjectionContext(this.#injector, () => this.#request(probe)));
     const loading = withinTime(env.clock, env.timeoutMs, 'The load of the user', request);
-    // A request that is made later can be the probe only while nobody else's could be taken for it.
-    if (heard.wasSent || this.#session.state.active) endProbe();
-    this.isBlind = !heard.wasSent;
+    // The app's `load` cannot mark its request. If that has not come by yet, the next ones are
+    // taken for it, but only during a search: a session's requests must never go as a probe.
+    const awaitsUnmarkedRequest = this.#options.load && !heard.wasSent;
+    if (!awaitsUnmarkedRequest || this.#session.state.active) endProbe();
+    this.isLoadUntracked = !heard.wasSent;
     try {
       const user = await loading;
       if (heard.wasRejected) return { gone: true };
@@ -61,15 +69,17 @@ export class UserLoader {
       if (heard.wasRejected || (!heard.wasSent && this.#isRejection(thrown))) return { gone: true };
       return { error: errorFrom(thrown) };
     } finally {
-      this.isBlind = false;
+      this.isLoadUntracked = false;
       endProbe();
       finishTask();
     }
   }
 
-  #request(): ReturnType<NonNullable<UserOptions<unknown>['load']>> {
+  #request(probe: Probe): ReturnType<NonNullable<UserOptions<unknown>['load']>> {
     const { url, load } = this.#options;
-    return load ? load() : inject(HttpClient).get(url!, { transferCache: false });
+    if (load) return load();
+    const context = new HttpContext().set(PROBE, probe);
+    return inject(HttpClient).get(url!, { context, transferCache: false });
   }
 
   /** For a load whose request was not seen, its error is all that there is to go by. */

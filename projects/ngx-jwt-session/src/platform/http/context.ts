@@ -1,5 +1,6 @@
 import { HttpContext, HttpContextToken } from '@angular/common/http';
 import type { Authorization } from '../../core/active-session';
+import type { Probe } from '../../core/hooks';
 
 /**
  * Sends a request as it is: no token, no waiting, no refresh.
@@ -16,6 +17,9 @@ export const ADDED_BY_LINK = /* @__PURE__ */ new HttpContextToken<Authorization>
 
 /** The same mark among the options of `fetch`. */
 export const ADDED_BY_LINK_OPTION = /* @__PURE__ */ Symbol();
+
+/** Marks a feature's own request, which is then known however long an interceptor holds it. */
+export const PROBE = /* @__PURE__ */ new HttpContextToken<Probe | undefined>(() => undefined);
 
 /** A context is mutable, and an app may use one for many requests. So we add only to a copy. */
 export function copyOf(context: HttpContext | undefined): HttpContext {
