@@ -128,7 +128,7 @@ export class FakeServer {
 
   #record(method, url, headers: HttpHeaders, text, request?) {
     const path = URL.parse(url, location.href)?.pathname ?? url;
-    const token = headers.get('Authorization')?.replace('Bearer ', '') ?? this.jar?.access;
+    const token = headers.get('Authorization')?.replace(/^(Bearer|DPoP) /, '') ?? this.jar?.access;
     const body = /^[[{]/.test(text) ? JSON.parse(text) : text;
     const call = { method, url, path, headers, token, body, request, cancelled: false };
     this.calls.push(call);

@@ -23,7 +23,7 @@ export class Dpop implements HttpHooks {
   readonly #session: Session;
   readonly #prover: Prover;
   #key?: Promise<SigningKey>;
-  /** That of the last proof. */
+  /** The id of the key that signed the last proof. */
   #keyId?: string;
   #boundTokens: string[] = [];
 
@@ -44,7 +44,8 @@ export class Dpop implements HttpHooks {
   }
 
   onChange(): void {
-    const record = this.#session.state.active?.record;
+    // The newest record, which is ahead of the live one while a feature holds that on screen.
+    const record = this.#session.state.shared.current;
     if (!record?.notes?.['dpopKey']) return;
     if (record.accessToken) this.#noteBound(record.accessToken);
     this.#keyOfSession().catch(ignore);

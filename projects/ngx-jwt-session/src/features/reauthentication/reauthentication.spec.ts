@@ -3,7 +3,7 @@ import { EventType } from '@angular/router';
 import { gql } from '@apollo/client';
 import { HttpLink } from 'apollo-angular/http';
 import { Reauthentication, restBackend, withBackend, withIdleTimeout } from 'ngx-jwt-session';
-import { withReauthentication, withUser } from 'ngx-jwt-session';
+import { withDpop, withReauthentication, withUser } from 'ngx-jwt-session';
 import { authLink } from 'ngx-jwt-session/apollo';
 import { cookieSession } from 'ngx-jwt-session/backends';
 import { from, switchMap } from 'rxjs';
@@ -106,6 +106,17 @@ describe('withReauthentication', () => {
     const { save } = await loseSession(tab);
     await tab.login('alice');
     expect([await save, saves()]).toEqual(['session-changed', []]);
+  });
+
+  it("asks who has signed in with the scheme of another tab's bound token", async () => {
+    server.opaque = true;
+    const bound = () => ({ body: { ...server.issue('alice'), token_type: 'DPoP' } });
+    server.script('/api/login', bound, bound);
+    const tab = await onGuardedPage({ features: [user(), withDpop()] });
+    const { save } = await loseSession(tab);
+    await (await open({ features: [withDpop()] })).login();
+    expect(await save).toEqual({ user: 'alice' });
+    expect(server.to('/api/user')[0].headers.get('Authorization')).toMatch(/^DPoP /);
   });
 
   it('does not believe a cached user', async () => {
