@@ -108,6 +108,24 @@ test('a reply for another user begins their session, and is not revoked', async 
   expect([await tab.refresh(), await tab.user(), api.reuses]).toEqual(['ok', 'bob', 0]);
 });
 
+test("a refresh for the last user's logout is not kept for the next user", async ({
+  site,
+  api,
+  signIn,
+}) => {
+  site.setup.logsOutByBearer = true;
+  const [tab] = await signIn();
+  const arrived = new Promise<any>((resolve) => api.fault('/api/logout', resolve));
+  const logout = tab.logout();
+  const response = await arrived;
+  await tab.login('bob');
+  response.sendStatus(401);
+  await logout;
+  expect([api.refreshes, await keptReplies(tab)]).toEqual([1, 0]);
+  await tab.reload();
+  expect([await tab.refresh(), await tab.post()]).toEqual(['ok', 'bob']);
+});
+
 test('a refresh cookie waits for the worker, however long, and nothing is kept', async ({
   site,
   api,

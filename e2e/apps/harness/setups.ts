@@ -45,6 +45,11 @@ const unwrapping = provideHttpClient(
   ]),
 );
 
+const logoutByBearer = ({ accessToken, refreshToken }: any) => ({
+  body: { refreshToken },
+  headers: { Authorization: `Bearer ${accessToken}` },
+});
+
 const recipes = {
   ...realServerRecipes,
   ...clientRecipes,
@@ -79,7 +84,11 @@ export function authProviders(setup) {
     : { login: `${api}/api/login`, refresh: `${api}/api/refresh`, logout: `${api}/api/logout` };
   const features = [
     withStorage(storage === 'slow' ? slowStore : storage),
-    withBackend(cookieOnly ? cookieSession(cookieOnly) : restBackend({ refreshCookie })),
+    withBackend(
+      cookieOnly
+        ? cookieSession(cookieOnly)
+        : restBackend({ refreshCookie, ...(setup.logsOutByBearer && { logout: logoutByBearer }) }),
+    ),
     ...(user ? [withUser({ url: `${api}/api/user`, ...user })] : []),
     ...(oidc ? [withBackend(oauth2Backend({ clientId: 'web', scope: 'openid' }))] : []),
     ...(setup.durable ? [withDurableRefresh()] : []),

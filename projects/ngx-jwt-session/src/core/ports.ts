@@ -2,6 +2,7 @@ import type { Observable } from 'rxjs';
 import type { AuthBackend, AuthReply, AuthRequest } from './backend';
 import type { Credentials } from './credentials/credentials';
 import type { SessionHooks } from './hooks';
+import type { SessionRecord } from './tabs/record';
 
 /** A place for the session's record, shaped like `localStorage`. Each method may be async. */
 export interface AuthStorage {
@@ -49,6 +50,8 @@ export interface ServerCall extends AuthRequest {
   readonly withCredentials?: boolean;
   /** It has to reach the server, and its cookies the browser, even if the page is left. */
   readonly outlivesPage?: boolean;
+  /** The record that the reply is to follow. Unset for a refresh that serves a login or a logout. */
+  readonly renews?: SessionRecord;
 }
 
 /** A reply after the app's interceptors have had their way with it. */

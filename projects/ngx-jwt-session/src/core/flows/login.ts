@@ -90,7 +90,7 @@ export async function requestLogin(
   credentials: object,
   url?: string,
 ): Promise<Issued | Failure> {
-  const result = await requestTokens(env, 'login', credentials, url);
+  const result = await requestTokens(env, 'login', credentials, { url });
   const reply = 'error' in result && result.tokenlessReply;
   if (!reply) return result;
   const giveUp = (): Failure => {

@@ -6,7 +6,7 @@ import type { Issued } from '../tokens/deadlines';
 import { positive, unlessItThrows } from '../unknown-data';
 import { isGraphqlError, isHtml, isNoAnswer, isOutage, isSuccess } from './kinds-of-reply';
 import { redact } from './redact';
-import { callServer } from './server-calls';
+import { callServer, type CallDetails } from './server-calls';
 
 export interface Failure {
   readonly error: AuthError;
@@ -25,11 +25,11 @@ export async function requestTokens(
   env: Environment,
   call: TokenCall,
   input: object,
-  url?: string,
+  details?: CallDetails,
 ): Promise<Issued | Failure> {
   const requestedAt = env.clock.now();
   try {
-    const reply = await callServer(env, call, () => env.backend[call](input as never), url);
+    const reply = await callServer(env, call, () => env.backend[call](input as never), details);
     const { unshaped = reply } = reply;
     const receivedAt = env.clock.now();
     const date = positive(Date.parse(unshaped.header('Date') ?? ''));

@@ -1,19 +1,22 @@
 import { defer, of, switchMap } from 'rxjs';
 import type { AuthRequest } from '../backend';
-import type { CallName, Environment, ShapedReply, Transport } from '../ports';
+import type { CallName, Environment, ServerCall, ShapedReply, Transport } from '../ports';
 import { isPending, withinTime } from '../time-limit';
+
+/** What a flow may add to a call. The `url` is by default that of the call's endpoint. */
+export type CallDetails = Partial<Pick<ServerCall, 'url' | 'renews'>>;
 
 /** Builds and sends one of the library's own requests. Rejects if there is no reply in time. */
 export async function callServer(
   env: Environment,
   call: CallName,
   build: () => AuthRequest | Promise<AuthRequest>,
-  url = env.endpoints[call]!,
+  { url = env.endpoints[call]!, renews }: CallDetails = {},
 ): Promise<ShapedReply> {
   const dispatch = (request: AuthRequest): ReturnType<Transport> => {
     // A refresh whose reply no page can read would only spend the token, so it is left to die.
     const outlivesPage = call === 'logout';
-    const addressed = { ...request, name: call, url, outlivesPage };
+    const addressed = { ...request, name: call, url, outlivesPage, renews };
     return env.credentials.sendCall?.(env, addressed) ?? env.transport(addressed);
   };
   const replies = defer(() => {

@@ -19,7 +19,8 @@ export async function successorOf(
   const now = env.clock.now();
   // Without a refresh to be had, a session gets here by being rejected or by expiring.
   if (!given && now >= renewableUntil) return endOf(record, now < endsAt ? 'refused' : 'expired');
-  const result = given ?? (await requestTokens(env, 'refresh', tokensOf(record)));
+  const result =
+    given ?? (await requestTokens(env, 'refresh', tokensOf(record), { renews: record }));
   if ('error' in result) {
     const reply = result.tokenlessReply;
     if (ngDevMode && reply) {

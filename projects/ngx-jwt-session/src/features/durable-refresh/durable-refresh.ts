@@ -42,7 +42,7 @@ export class DurableRefresh implements HttpHooks {
   carry(request: HttpRequest<unknown>, next: HttpHandlerFn, call: Rehearsal): HttpEvents {
     if (call.keptReply) return eventsOf(withTimes(call.keptReply), request);
     if (call.name !== 'refresh') return next(request);
-    return defer(() => this.#refresh(request)).pipe(
+    return defer(() => this.#refresh(request, call)).pipe(
       switchMap((outcome) => {
         if (outcome === 'unsent') return next(request);
         if (outcome !== 'failed') return eventsOf(outcome, request);
@@ -67,14 +67,16 @@ export class DurableRefresh implements HttpHooks {
     if (this.#session.state.status !== 'restoring') this.#sortKeptReplies().catch(ignore);
   }
 
-  async #refresh(request: HttpRequest<unknown>): ReturnType<RefreshWorker['send']> {
-    const { env, state } = this.#session;
-    const record = state.shared.current;
+  async #refresh(
+    request: HttpRequest<unknown>,
+    { renews }: ServerCall,
+  ): ReturnType<RefreshWorker['send']> {
+    const { env } = this.#session;
     const url = new URL(request.urlWithParams, this.#runtime.baseUrl()).href;
     // The browser keeps a cookie by itself, and the token that comes with it must not be stored.
-    if (env.credentials.needsSharedStorage || !record) return this.#worker.send(request, url);
+    if (env.credentials.needsSharedStorage || !renews) return this.#worker.send(request, url);
 
-    const { id, order, rev } = record;
+    const { id, order, rev } = renews;
     const kept = (await this.#worker.keptReplies()).find(
       (each) => each.id === id && each.rev === rev && each.requestedAt !== this.#lastUsed,
     );
