@@ -63,6 +63,29 @@ test("the next tab takes a closed one's reply, through the app's interceptors, a
   await expect.poll(() => keptReplies(next)).toBe(0);
 });
 
+test('a reply that comes after the page has given up serves its next refresh', async ({
+  site,
+  api,
+  signIn,
+}) => {
+  site.setup.config = { timeoutMs: 4000 };
+  const [tab] = await signIn();
+  // The worker's time limit starts when it gets the job, and so ends two seconds after the page's.
+  await tab.page.evaluate(`{
+    const post = MessagePort.prototype.postMessage;
+    MessagePort.prototype.postMessage = function (message, ports) {
+      setTimeout(() => post.call(this, message, ports), message?.url ? 2000 : 0);
+    };
+  }`);
+  const held = api.hold('/api/refresh');
+  expect(await tab.refresh()).toBe('failed: unavailable');
+  (await held)();
+  await expect.poll(() => keptReplies(tab)).toBe(1);
+  await tab.page.evaluate(`dispatchEvent(new Event('online'))`);
+  await expect.poll(tab.events).toEqual(['signed-in', 'refreshed']);
+  expect([await tab.post(), api.refreshes]).toEqual(['alice', 1]);
+});
+
 test('a kept reply that has expired since is refreshed before it is sent', async ({
   site,
   api,

@@ -45,8 +45,12 @@ export class DurableRefresh implements HttpHooks {
     return defer(() => this.#refresh(request, call)).pipe(
       switchMap((outcome) => {
         if (outcome === 'unsent') return next(request);
-        if (outcome !== 'failed') return eventsOf(outcome, request);
-        return throwError(() => new HttpErrorResponse({ status: 0, url: request.urlWithParams }));
+        if (outcome === 'failed') {
+          return throwError(() => new HttpErrorResponse({ status: 0, url: request.urlWithParams }));
+        }
+        // A reply that comes after the page has given up does not get here, and so stays usable.
+        if (call.renews) this.#lastUsed = outcome.requestedAt;
+        return eventsOf(outcome, request);
       }),
     );
   }
@@ -80,11 +84,7 @@ export class DurableRefresh implements HttpHooks {
     const kept = (await this.#worker.keptReplies()).find(
       (each) => each.id === id && each.rev === rev && each.requestedAt !== this.#lastUsed,
     );
-    const outcome = kept
-      ? withTimes(kept)
-      : await this.#worker.send(request, url, { id, order, rev });
-    if (typeof outcome === 'object') this.#lastUsed = outcome.requestedAt;
-    return outcome;
+    return kept ? withTimes(kept) : this.#worker.send(request, url, { id, order, rev });
   }
 
   /** Has each kept reply used, removed or revoked, whichever is due. */
