@@ -165,6 +165,18 @@ test('a stored key that cannot be read for a while ends no session', async ({ si
   expect(await tab.get('/oidc/me')).toBe('alice');
 });
 
+test('a key database that never answers hangs no request', async ({ site, signIn }) => {
+  start(site);
+  site.setup.config = { timeoutMs: 3000 };
+  const [tab] = await signIn();
+  await tab.page.addInitScript(BREAK_KEY_DATABASE.replace(/throw .*;/, 'return {};'));
+  await tab.reload();
+  expect([await tab.get('/oidc/me'), await tab.status()]).toEqual([
+    'failed: unavailable',
+    'signed-in',
+  ]);
+});
+
 test('a key that could not be stored serves its page, and its session ends with it', async ({
   site,
   open,

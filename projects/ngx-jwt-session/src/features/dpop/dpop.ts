@@ -142,7 +142,7 @@ export class Dpop implements HttpHooks {
   }
 
   #openKey(): Promise<SigningKey> {
-    return (this.#key = openSigningKey(`ngx-jwt-session:${this.#session.env.storageKey}:dpop`));
+    return (this.#key = openSigningKey(this.#session.env));
   }
 
   #noteBound(token: string): void {

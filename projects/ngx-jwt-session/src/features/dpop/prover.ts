@@ -1,5 +1,6 @@
 import { AuthError, ignore } from '../../core/auth-error';
 import type { AuthReply } from '../../core/backend';
+import { withinTime } from '../../core/time-limit';
 import { dig } from '../../core/unknown-data';
 import type { Runtime } from '../../runtime/runtime';
 import { hashOf, type SigningKey } from './signing-key';
@@ -79,9 +80,9 @@ export class Prover {
     let date = reply.header('Date');
     if (!date && !wantsNonce) {
       // Another origin may hide its `Date`. The app's own server is the next best clock.
-      const own = await fetch(new URL('/', baseUrl()), { method: 'HEAD', cache: 'no-store' }).catch(
-        ignore,
-      );
+      const { clock, timeoutMs } = session.env;
+      const asking = fetch(new URL('/', baseUrl()), { method: 'HEAD', cache: 'no-store' });
+      const own = await withinTime(clock, timeoutMs, 'The app', asking).catch(ignore);
       date = own?.headers.get('Date') ?? null;
     }
     const offsetMs = Date.parse(date ?? '') - session.env.clock.now();

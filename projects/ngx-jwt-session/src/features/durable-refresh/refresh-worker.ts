@@ -75,12 +75,12 @@ export class RefreshWorker {
 
   async keptReplies(): Promise<KeptReply[]> {
     await this.whenIdle();
-    return inTable<KeptReply[]>(this.#name, (table) => table.getAll()).catch(() => []);
+    return inTable<KeptReply[]>(this.#env, this.#name, (table) => table.getAll()).catch(() => []);
   }
 
   /** Leaves a newer reply for the same session alone. */
   async remove({ id, requestedAt }: KeptReply): Promise<void> {
-    await inTable(this.#name, (table) => {
+    await inTable(this.#env, this.#name, (table) => {
       const reading = table.get(id) as IDBRequest<KeptReply | undefined>;
       reading.onsuccess = () => reading.result?.requestedAt === requestedAt && table.delete(id);
       return reading;
