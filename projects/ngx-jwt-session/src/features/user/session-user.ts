@@ -4,6 +4,7 @@ import { isRunning, nextPause, type Pause } from '../../core/flows/backoff';
 import type { UserStatus } from '../../core/hooks';
 import type { Session } from '../../core/session';
 import { endOf, tokensOf } from '../../core/tabs/record';
+import type { Advisor } from '../../diagnostics/advisor';
 import { describeUser } from './describe-user';
 import type { Answer, UserLoader } from './user-loader';
 import type { UserNote, UserNotes } from './user-notes';
@@ -19,6 +20,8 @@ export interface UserSources {
   readonly notes: UserNotes;
   /** Unset where the login's reply is the only source. */
   readonly loader?: UserLoader;
+  /** Set in development mode only. */
+  readonly advisor?: Advisor;
 }
 
 /** What this tab knows of the user of one session, and the loading of more. */
@@ -117,10 +120,17 @@ export class SessionUser {
   }
 
   async #conclude(answer: Answer, askedAt: number): Promise<void> {
-    const { session, options, notes } = this.#sources;
+    const { session, options, notes, advisor } = this.#sources;
     const { env, state } = session;
     const { record } = state.active!;
     if ('gone' in answer) {
+      if (ngDevMode && state.ownLoginId === record.id && !this.note) {
+        advisor?.advise(
+          'no user after login',
+          'The login worked, but the load of the user was rejected or gave nobody, so the session has ended. Check the url or load of withUser, and that the request carries the token or the cookie.',
+          'the-login-works-but-nobody-is-signed-in',
+        );
+      }
       state.end(endOf(record, 'refused'));
       throw sessionGone();
     }

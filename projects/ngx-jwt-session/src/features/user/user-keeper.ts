@@ -1,9 +1,11 @@
+import { inject } from '@angular/core';
 import { activate, type ActiveSession } from '../../core/active-session';
 import { badConfig } from '../../core/auth-error';
 import type { AuthReply } from '../../core/backend';
 import type { Profile, SessionHooks } from '../../core/hooks';
 import type { SessionRecord } from '../../core/tabs/record';
 import { unlessItThrows } from '../../core/unknown-data';
+import { Advisor } from '../../diagnostics/advisor';
 import type { Runtime } from '../../runtime/runtime';
 import { findCookieSession } from './find-session';
 import { SessionUser, type UserSources } from './session-user';
@@ -31,7 +33,8 @@ export class UserKeeper implements SessionHooks {
     }
     const loader = options.url || options.load ? new UserLoader(session, options) : undefined;
     const notes = new UserNotes(runtime, options, (note) => this.#take(note));
-    this.#sources = { session, options, notes, loader };
+    const advisor = ngDevMode ? inject(Advisor) : undefined;
+    this.#sources = { session, options, notes, loader, advisor };
     this.#isServer = isServer;
     tabs.signals.subscribe((signal) => signal === 'online' && this.#current?.retryNow());
   }

@@ -260,6 +260,13 @@ describe('withUser', () => {
     });
   }
 
+  it('explains a login whose session ends at the first load', async () => {
+    server.script('/api/user', { body: null });
+    const { auth } = await signedInTab(byUrl());
+    expect(auth.signOutReason()).toBe('refused');
+    expect(console.warn).toHaveBeenCalledOnceWith(jasmine.stringMatching(/The login worked, but/));
+  });
+
   it('takes an outage that an interceptor empties for no null user', async () => {
     const { auth } = await signedInTab({ ...byUrl(), providers: emptying });
     server.script('/api/user', { status: 503 });
