@@ -15,7 +15,10 @@ export interface Authorization {
 
 /** A live record with everything worked out that a request needs. Times are in order of life. */
 export interface ActiveSession extends Authorization {
-  /** What ties pending work to this session. It is the `id` of the first record of its line. */
+  /**
+   * What ties pending work to this session. It equals `record.id`, except after the same user has
+   * signed in again in place: it then stays the earlier id, so that waiting requests go on.
+   */
   readonly id: string;
   readonly record: SessionRecord;
   readonly claims: Claims | null;

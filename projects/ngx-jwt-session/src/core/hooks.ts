@@ -6,9 +6,11 @@ import type { SessionRecord } from './tabs/record';
 import type { Issued } from './tokens/deadlines';
 
 /**
- * What a feature can add to the session. A feature is a plain object with any of these, and no two
- * features depend on their order. A feature acts through the session's methods, and never writes
- * to its fields.
+ * What a feature can add to the session. A feature is a plain object with any of these. It acts
+ * through the session's methods, and never writes to its fields.
+ *
+ * Where a hook asks a question, the first answer counts. Only one feature answers each question,
+ * so the order in which an app lists them does not matter.
  */
 export interface SessionHooks {
   /** Runs before each use of the token, and may log out. It is on every request's path. */

@@ -24,7 +24,7 @@ export class Session {
   /** Emits when the state or the user's profile has changed, and every feature knows of it. */
   readonly updates = new Subject<void>();
 
-  /** That of the live session. */
+  /** The live session's refresher. */
   #refresher!: Refresher;
   /** Set for as long as the state is `loading` or `discarding`. */
   #loading?: Promise<void>;
@@ -95,8 +95,8 @@ export class Session {
   }
 
   /**
-   * The session `id` with a token that can be sent. That is another than the `rejected` one, unless
-   * there is no other to be had and a feature has found nothing wrong with it.
+   * Waits until the session `id` has a token that can be sent, and refreshes if need be. It returns
+   * `rejected` itself only if there is no refresh and a feature has found the session to be alive.
    */
   async acquire(id: string, rejected?: ActiveSession): Promise<ActiveSession> {
     const usable = this.usable();

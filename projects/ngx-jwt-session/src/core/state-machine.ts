@@ -42,23 +42,28 @@ export interface Step {
  *
  * ```text
  * from         to           by              when
- * loading      confirming   (a record)      the storage holds a session
+ * loading      confirming   (a record)      the storage holds a session, or a feature finds one
  * loading      signed-out   finishLoading   it holds none
  * loading      discarding   discard         logout() comes before the storage has answered
  * confirming   discarding   discard         the stored session was to end with the browser
  * discarding   signed-out   finishLoading
  * confirming   signed-in    confirm         it has a token, or its refresh is merely unavailable
- * any          signed-in    signIn          a login
- * signed-in    signed-in    renew           new tokens
- * any          signed-out   end             a logout, the idle deadline, expiry or a refusal
+ * confirming   signed-in    signIn          a login comes first
+ * signed-out   signed-in    signIn          a login
+ * signed-in    signed-in    signIn, renew   another login, or new tokens
+ * (live)       signed-out   end, renew      a logout, the idle deadline, expiry or a refusal
  * signed-in    held         (a record)      a feature holds back an end or a login
+ * held         signed-in    (a record)      another tab had renewed the session after all
  * held         signed-in    release         there has been a login since
  * held         signed-out   release         there has been none
  * ```
  *
+ * "(live)" is `confirming`, `signed-in` or `held`.
+ *
  * A session is a series of records (`tabs/record.ts`). `signIn`, `renew` and `end` each move to a
- * newer one. Other tabs do the same, and `tabs/shared-record.ts` brings their records here. So all
- * of them pass through `#moveTo`. What decides on a transition is in `flows/`.
+ * newer one. When another tab calls them, `tabs/shared-record.ts` brings its record here, and this
+ * tab makes the same transition. So all records pass through `#moveTo`. What decides on a
+ * transition is in `flows/`.
  *
  * Whether a token is fresh, due or stale is no state: it is read off the clock at each use.
  */
@@ -73,7 +78,7 @@ export class StateMachine {
 
   /** For the flows, ahead of each move to another record. */
   readonly steps = new Subject<Step>();
-  /** For the library's other parts, which so are up to date before the app hears of a change. */
+  /** Emits ahead of `events`, so that the library is up to date before the app hears of a change. */
   readonly changes = new Subject<void>();
   /** For the app. */
   readonly events = new Subject<AuthEvent>();

@@ -29,7 +29,7 @@ export function sleep(clock: Clock, delayMs: number): Promise<void> {
 }
 
 /** Like `then`, but a value that is already there is used without a delay. */
-export function whenReady<T, R>(value: T | PromiseLike<T>, use: (value: T) => R): R | Promise<R> {
+export function thenOrNow<T, R>(value: T | PromiseLike<T>, use: (value: T) => R): R | Promise<R> {
   return isPending(value) ? Promise.resolve(value).then(use) : use(value);
 }
 

@@ -14,7 +14,7 @@ export class AppRequest extends HttpExchange {
 
   protected authorize(active: ActiveSession | undefined, delivery: Delivery): HttpRequest<unknown> {
     const { env, request } = this;
-    if (!active && !delivery.excuse) return request;
+    if (!active && !delivery.whyNoToken) return request;
     const added = active && authorizationOf(env, active, !this.isRead());
     const context = copyOf(request.context).set(RUN_LAST, (final, next) =>
       sendOn(delivery, new ReplayExchange(env, final, next, active, added)),

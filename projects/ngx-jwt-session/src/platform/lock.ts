@@ -7,8 +7,9 @@ type Release = () => void;
 const LEASE_POLL_MS = 50;
 
 /**
- * A Web Lock, or a lease in the ledger where there are none (plain HTTP). The holder's work has a
- * limit of `timeoutMs`, and the wait is twice that. A Web Lock is never stolen.
+ * A Web Lock, or a lease in the ledger where there are none (plain HTTP). Each call of the holder
+ * has a limit of `timeoutMs`, and the wait is twice that. A holder that makes several slow calls, as
+ * a login with cookies can, makes the waiter fail as in an outage. A Web Lock is never stolen.
  */
 export function browserLock(
   name: string,

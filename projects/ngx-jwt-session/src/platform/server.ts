@@ -1,7 +1,7 @@
 import { PlatformLocation } from '@angular/common';
 import { inject, REQUEST } from '@angular/core';
 import { parseRecord } from '../core/tabs/record';
-import { whenReady } from '../core/time-limit';
+import { thenOrNow } from '../core/time-limit';
 import { unlessItThrows } from '../core/unknown-data';
 import { timerlessClock } from './clock';
 import { cookieIn } from './cookies';
@@ -20,7 +20,7 @@ export function serverPlatform(choice: AuthStorageChoice): Platform {
     clock: timerlessClock,
     storage:
       typeof choice === 'object'
-        ? { ...noStorage, getItem: (key) => whenReady(choice.getItem(key), forServer) }
+        ? { ...noStorage, getItem: (key) => thenOrNow(choice.getItem(key), forServer) }
         : noStorage,
     tabs: singleTab(),
     cookies: { header, get: (name) => unlessItThrows(() => cookieIn(header, name)) },

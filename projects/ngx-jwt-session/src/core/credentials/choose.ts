@@ -6,7 +6,7 @@ import { refreshInCookie } from './refresh-cookie';
 import { singleToken } from './single-token';
 import { storedTokens } from './stored-tokens';
 
-/** A backend that brings its own kind, which so is only in the bundles of apps that use it. */
+/** A backend that brings its own kind, so that only the apps that use it bundle it. */
 export interface BackendWithCredentials extends AuthBackend {
   readonly ɵcredentials?: () => Credentials;
 }

@@ -8,7 +8,7 @@ import type { Published } from '../tabs/shared-record';
 
 /**
  * How a session's credentials are kept and renewed. There is a file for each kind beside this one,
- * and `choose.ts` picks one from the backend. The rest of the core never asks which it has.
+ * and `choose.ts` picks one from the backend. The rest of the core asks only what a kind can do.
  */
 export interface Credentials {
   /** All tabs have the same ones whatever the storage, so the record must be shared too. */
@@ -48,7 +48,7 @@ export interface Credentials {
   ): Promise<T>;
   /** Set if a tab that missed a refresh can go on without its tokens: after waiting this long. */
   readonly goOnAloneAfterMs?: number;
-  /** How many revisions a refresh skips, to outrank those that were made with no lock. */
+  /** Attached tokens raise `rev` with no lock. A refresh skips this many revisions, to still win. */
   readonly refreshLead?: number;
   /** Asks the server for a session that no record tells of, by default with a refresh. */
   findSession?(session: Session, obtain?: Obtain): Promise<void>;

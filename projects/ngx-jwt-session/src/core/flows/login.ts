@@ -26,7 +26,10 @@ export type LandLogin = (
   discard?: (record: SessionRecord) => Promise<unknown>,
 ) => Promise<Published>;
 
-/** Begins sessions. A login lands only if no login or logout, in any tab, has come after it. */
+/**
+ * Begins sessions. A login lands only if nothing has come after it: no login or logout in this tab,
+ * and no session begun or logged out in another.
+ */
 export class Logins {
   readonly #session: Session;
   /** Counts logins and logouts. A login is overtaken when this has moved on from its own. */

@@ -13,7 +13,7 @@ import type { Failure } from './request-tokens';
 import { successorOf } from './successor';
 
 /** What a turn with the lock came to. Undefined if the session had moved on by then. */
-type Turn = { readonly next: SessionRecord } | { readonly behind: number } | Failure | undefined;
+type Turn = { readonly next: SessionRecord } | { readonly newerRank: number } | Failure | undefined;
 
 /**
  * Replaces the tokens of one session, or finds that it is over. There is one attempt at a time, in
@@ -95,9 +95,10 @@ export class Refresher {
       }
       if (await this.#waitForNewerRecord()) continue;
       // No tab has the successor any more, and a spent token is worth nothing.
-      const mayGoOn = credentials.goOnAloneAfterMs && !progressAt(turn.behind, active.record).ended;
+      const mayGoOn =
+        credentials.goOnAloneAfterMs && !progressAt(turn.newerRank, active.record).ended;
       if (!mayGoOn) return this.#expire(active);
-      missedRank = turn.behind;
+      missedRank = turn.newerRank;
     }
   }
 
@@ -117,7 +118,7 @@ export class Refresher {
     return this.#env.credentials
       .takeTurn<Turn>(this.#session, record, async (latestRank) => {
         if (this.#stillDue(from) !== active) return undefined;
-        if (latestRank > Math.max(rankOf(record), missedRank)) return { behind: latestRank };
+        if (latestRank > Math.max(rankOf(record), missedRank)) return { newerRank: latestRank };
         return this.#publishSuccessor(active, progressAt(latestRank, record).rev);
       })
       .catch((error: AuthError) => ({ error }));
@@ -138,6 +139,7 @@ export class Refresher {
     const noted = await (this.#isLoggedOut
       ? noteRank(env.tabs, id, { rev, ended: 'logout' })
       : this.#state.shared.publish(next).noted);
+    // A logout came meanwhile. It must not refresh with the token that has just been spent.
     if (noted === LOGGED_OUT) await spendAfterLogout(env.tabs, { id, rev });
     if (this.#isLoggedOut && !next.ended) env.credentials.revokeLeftOver?.(env, next);
     return { next };

@@ -39,13 +39,13 @@ export interface Delivery {
   /** The credentials that the request last went out with. */
   sent?: ActiveSession;
   /** Why the request went out with no fresh token, and so what a rejection is reported as. */
-  excuse?: AuthError;
+  whyNoToken?: AuthError;
   /** It has had its replay, or is to have none. So a rejection goes to the caller. */
   isFinal?: boolean;
   /** The last outcome that a watcher let through. The next one need not judge it again. */
-  passed?: unknown;
+  lastJudged?: unknown;
   /** What `sendOn` has returned. If nothing has wrapped that, one watcher is enough. */
-  onward?: Observable<unknown>;
+  innerStream?: Observable<unknown>;
 }
 
 /** Whose a request made now is. It is a promise while the storage has not been read. */
@@ -76,7 +76,7 @@ export function send<T>(
 
 /** Sends on a request that `send` has given its token, and replays it from this place. */
 export function sendOn<T>(delivery: Delivery, exchange: Exchange<T>): Observable<T> {
-  const onward = new Observable<T>((caller) => new Watcher(delivery, exchange, caller).goOn());
-  delivery.onward = onward;
-  return onward;
+  const innerStream = new Observable<T>((caller) => new Watcher(delivery, exchange, caller).goOn());
+  delivery.innerStream = innerStream;
+  return innerStream;
 }

@@ -44,7 +44,7 @@ export class Watcher<T> {
     const caller = this.#caller;
     const waitedMs = this.#hasWaited ? this.#elapsedMs() : undefined;
     const outcomes = this.#exchange.dispatch(delivery.sent, delivery, waitedMs);
-    if (outcomes === delivery.onward) return void outcomes.subscribe(caller);
+    if (outcomes === delivery.innerStream) return void outcomes.subscribe(caller);
     let isTakenOver = false;
     const passes = (outcome: unknown, isError: boolean): boolean =>
       !(isTakenOver ||= this.#takeOver(outcome, isError));
@@ -71,7 +71,7 @@ export class Watcher<T> {
         // With no token, a probe would only learn that nobody is signed in.
         const mayGoBare = !rejected && !delivery.probe && outcome.code !== 'session-changed';
         if (!mayGoBare || !this.#exchange.isRead()) return this.#fail(outcome);
-        delivery.excuse = outcome;
+        delivery.whyNoToken = outcome;
         // Cookies go along in any case, and a server may turn them down without their CSRF header.
         if (delivery.session.env.credentials.authorize) delivery.sent = state.active;
       } else {
@@ -103,10 +103,10 @@ export class Watcher<T> {
   #takeOver(outcome: unknown, isError: boolean): boolean {
     const delivery = this.#delivery;
     const exchange = this.#exchange;
-    const { session, sent, excuse, probe } = delivery;
+    const { session, sent, whyNoToken, probe } = delivery;
     const { env } = session;
     if (this.#failIfUserChanged()) return true;
-    if (outcome === delivery.passed || !(sent || excuse)) return false;
+    if (outcome === delivery.lastJudged || !(sent || whyNoToken)) return false;
 
     const verdict = exchange.judge(outcome, isError);
     // A probe's feature decides by itself what a rejection means where there is no refresh.
@@ -118,10 +118,10 @@ export class Watcher<T> {
     }
     if (verdict === 'partly-run' && !isFinal && sent) session.acquire(sent.id, sent).catch(ignore);
     if (verdict !== 'rejected' || isFinal) {
-      delivery.passed = outcome;
+      delivery.lastJudged = outcome;
       return false;
     }
-    if (excuse || !sent) return this.#fail(excuse!);
+    if (whyNoToken || !sent) return this.#fail(whyNoToken!);
     env.log?.('the API rejected the access token');
     this.#acquire(sent.id, sent, () => {
       delivery.isFinal = true;

@@ -1,5 +1,5 @@
 import type { Environment } from '../ports';
-import { isPending, whenReady, withinTime } from '../time-limit';
+import { isPending, thenOrNow, withinTime } from '../time-limit';
 import { endOf, parseRecord, type SessionRecord } from './record';
 
 type Soon<T> = T | Promise<T>;
@@ -24,7 +24,7 @@ export class RecordStore {
   read(): Soon<SessionRecord | undefined> {
     const { storage, storageKey, credentials } = this.#env;
     return this.#run(() =>
-      whenReady(storage.getItem(storageKey), (text) => {
+      thenOrNow(storage.getItem(storageKey), (text) => {
         this.wasRead = true;
         if (!text) return this.#lastSeen && endOf(this.#lastSeen, 'logout');
         const record = parseRecord(text);
@@ -37,11 +37,11 @@ export class RecordStore {
   write(record: SessionRecord): Soon<unknown> {
     const { storage, storageKey, credentials } = this.#env;
     const text = JSON.stringify(credentials.toStored(record));
-    const written = this.#run(() => whenReady(storage.setItem(storageKey, text), () => true));
+    const written = this.#run(() => thenOrNow(storage.setItem(storageKey, text), () => true));
     // A full storage must not bring back an earlier session at the next load. An earlier revision
     // of this one may stay: other tabs would take its removal for a logout.
     const mayStay = !record.ended && record.rev > 0;
-    return whenReady(written, (ok) => ok || mayStay || this.remove());
+    return thenOrNow(written, (ok) => ok || mayStay || this.remove());
   }
 
   remove(): Soon<unknown> {

@@ -1,5 +1,5 @@
 import type { Environment } from '../ports';
-import { whenReady } from '../time-limit';
+import { thenOrNow } from '../time-limit';
 import { noteLogin, noteRank } from './ledger';
 import { compare, LOGGED_OUT, progressAt, rankOf } from './rank';
 import { endOf, isLoggedOut, parseRecord, withoutTokens, type SessionRecord } from './record';
@@ -100,7 +100,7 @@ export class SharedRecord {
   }
 
   async #catchUp({ mayAsk, onRead }: { mayAsk: boolean; onRead?: () => void }): Promise<void> {
-    const stored = await whenReady(this.store.read(), (record) => {
+    const stored = await thenOrNow(this.store.read(), (record) => {
       this.#adoptStored(record);
       onRead?.();
       return record;

@@ -44,7 +44,8 @@ function withTokens(backend: AuthBackend, base: SessionRecord, issued: Issued): 
   // believe it would end the session or refresh without end, so the server gets to decide.
   const believable = (time?: number): number | undefined =>
     time && time > issued.receivedAt ? time : undefined;
-  // Tokens from an older library may really have expired, which one refresh mends.
+  // Tokens given to `setTokens` may really have expired. That is believed of a session's first
+  // record only, and so costs one refresh at most.
   const mayRefreshOnce = !base.rev && refreshToken;
   const keepsRefreshEnd = base.refreshToken && !refreshToken && !refreshExpiresInMs;
   return {

@@ -20,8 +20,8 @@ const TIMES_HEADER = 'x-ngx-jwt-session-times';
 /** A tab's own storage goes with the tab, and then nothing would ever claim its reply. */
 const ORPHAN_AFTER_MS = 86_400_000;
 
-/** A refresh that is not sent. It only takes a kept reply through the app's interceptors. */
-interface Rehearsal extends ServerCall {
+/** A refresh with a `keptReply` is not sent. It only takes that through the app's interceptors. */
+interface KeptReplyCall extends ServerCall {
   readonly keptReply?: KeptReply;
 }
 
@@ -30,8 +30,8 @@ export class DurableRefresh implements HttpHooks {
   readonly #runtime: Runtime;
   readonly #session: Session;
   readonly #worker: RefreshWorker;
-  /** When the reply was asked for that this page has last used. If that is still kept, it was no good. */
-  #lastUsed?: number;
+  /** Names the reply that this page has tried last. If that one is still kept, it was no good. */
+  #lastTriedRequestedAt?: number;
 
   constructor(runtime: Runtime) {
     this.#runtime = runtime;
@@ -39,7 +39,7 @@ export class DurableRefresh implements HttpHooks {
     this.#worker = new RefreshWorker(runtime.session.env);
   }
 
-  carry(request: HttpRequest<unknown>, next: HttpHandlerFn, call: Rehearsal): HttpEvents {
+  carry(request: HttpRequest<unknown>, next: HttpHandlerFn, call: KeptReplyCall): HttpEvents {
     if (call.keptReply) return eventsOf(withTimes(call.keptReply), request);
     if (call.name !== 'refresh') return next(request);
     return defer(() => this.#refresh(request, call)).pipe(
@@ -49,7 +49,7 @@ export class DurableRefresh implements HttpHooks {
           return throwError(() => new HttpErrorResponse({ status: 0, url: request.urlWithParams }));
         }
         // A reply that comes after the page has given up does not get here, and so stays usable.
-        if (call.renews) this.#lastUsed = outcome.requestedAt;
+        if (call.renews) this.#lastTriedRequestedAt = outcome.requestedAt;
         return eventsOf(outcome, request);
       }),
     );
@@ -68,7 +68,7 @@ export class DurableRefresh implements HttpHooks {
   }
 
   onChange(): void {
-    if (this.#session.state.status !== 'restoring') this.#sortKeptReplies().catch(ignore);
+    if (this.#session.state.status !== 'restoring') this.#useOrDiscardKeptReplies().catch(ignore);
   }
 
   async #refresh(
@@ -82,20 +82,21 @@ export class DurableRefresh implements HttpHooks {
 
     const { id, order, rev } = renews;
     const kept = (await this.#worker.keptReplies()).find(
-      (each) => each.id === id && each.rev === rev && each.requestedAt !== this.#lastUsed,
+      (each) =>
+        each.id === id && each.rev === rev && each.requestedAt !== this.#lastTriedRequestedAt,
     );
     return kept ? withTimes(kept) : this.#worker.send(request, url, { id, order, rev });
   }
 
   /** Has each kept reply used, removed or revoked, whichever is due. */
-  async #sortKeptReplies(): Promise<void> {
+  async #useOrDiscardKeptReplies(): Promise<void> {
     const session = this.#session;
     const { env, state } = session;
     for (const kept of await this.#worker.keptReplies()) {
       const { current } = state.shared;
       const isOwn = current?.id === kept.id;
       if (isOwn && !current.ended && current.rev === kept.rev) {
-        if (kept.requestedAt !== this.#lastUsed) void session.refreshBehind();
+        if (kept.requestedAt !== this.#lastTriedRequestedAt) void session.refreshBehind();
       } else if (isOwn && current.rev > kept.rev) {
         // Reading waits for the write of the record that holds its tokens.
         await state.shared.store.read();
@@ -119,11 +120,12 @@ export class DurableRefresh implements HttpHooks {
 
   async #revoke(kept: KeptReply): Promise<void> {
     const { env } = this.#session;
-    // Another tab may have got there first: one that sorts too, or the one that had asked for it.
+    // Another tab may have got there first: one that is doing the same, or the one that had asked for it.
     const isUnclaimed = await spendAfterLogout(env.tabs, kept);
     await this.#worker.remove(kept);
     if (!isUnclaimed) return;
-    const transport: Transport = (call) => env.transport({ ...call, keptReply: kept } as Rehearsal);
+    const transport: Transport = (call) =>
+      env.transport({ ...call, keptReply: kept } as KeptReplyCall);
     const issued = await requestTokens({ ...env, transport }, 'refresh', { accessToken: '' });
     // Tokens for another user have begun the very session that outranks their reply.
     const inUse = this.#session.state.shared.current?.accessToken;

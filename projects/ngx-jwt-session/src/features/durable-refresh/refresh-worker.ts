@@ -46,11 +46,11 @@ export class RefreshWorker {
     await navigator.locks?.request(this.#name, ignore).catch(ignore);
   }
 
-  /** A successful reply is kept for `origin`, if that is given. */
+  /** A successful reply is kept if `keepFor` names the record that it renews. */
   async send(
     request: HttpRequest<unknown>,
     url: string,
-    origin?: RefreshedRecord,
+    keepFor?: RefreshedRecord,
   ): Promise<Outcome> {
     const worker = await this.#port();
     if (!worker) return 'unsent';
@@ -61,7 +61,7 @@ export class RefreshWorker {
       url,
       init: initOf(request),
       timeoutMs,
-      origin,
+      keepFor,
     };
     const { port1: port, port2 } = new MessageChannel();
     return new Promise<Outcome>((resolve) => {

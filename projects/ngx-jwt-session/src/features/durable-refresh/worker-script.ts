@@ -19,13 +19,13 @@ onconnect = ({ ports: [page] }) => {
   page.postMessage(!!navigator.locks && !!indexedDB);
 };
 
-async function send({ name, table, url, init, timeoutMs, origin }) {
+async function send({ name, table, url, init, timeoutMs, keepFor }) {
   const requestedAt = Date.now();
   const response = await fetch(url, { ...init, signal: AbortSignal.timeout(timeoutMs) });
   const text = await response.text();
   const { status, headers } = response;
-  const reply = { ...origin, status, headers: [...headers], text, requestedAt, receivedAt: Date.now() };
-  if (origin && response.ok) await keep(name, table, reply).catch(() => {});
+  const reply = { ...keepFor, status, headers: [...headers], text, requestedAt, receivedAt: Date.now() };
+  if (keepFor && response.ok) await keep(name, table, reply).catch(() => {});
   return reply;
 }
 

@@ -1,7 +1,7 @@
 import { ignore } from '../../core/auth-error';
 import type { AuthStorage, Environment } from '../../core/ports';
 import type { SessionRecord } from '../../core/tabs/record';
-import { isPending, whenReady, withinTime } from '../../core/time-limit';
+import { isPending, thenOrNow, withinTime } from '../../core/time-limit';
 import { unlessItThrows } from '../../core/unknown-data';
 import { onWake, openChannel } from '../../platform/tabs';
 import type { Runtime } from '../../runtime/runtime';
@@ -78,7 +78,7 @@ export class UserNotes {
 
   #withStored(use: (note: UserNote) => void): Promise<unknown> {
     return this.#safely((storage) =>
-      whenReady(storage.getItem(this.#key), (text) => {
+      thenOrNow(storage.getItem(this.#key), (text) => {
         const note = parseNote(text);
         if (note) use(note);
       }),

@@ -62,7 +62,7 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
     const passenger: Passenger = { verdictOn: (reply) => this.#verdictOn(reply) };
     const added = this.#authorizationOf(active);
     const ours = this.#contextWith(added);
-    if (active || delivery.excuse) {
+    if (active || delivery.whyNoToken) {
       replayBelowInterceptors(ours.httpContext, passenger, delivery, added);
     }
     this.#passenger = passenger;
