@@ -33,23 +33,30 @@ for (const [mode, xhr] of [
 }
 
 for (const [mode, useMode] of Object.entries(modes)) {
-  test(`a logout outlives its page, with ${mode}`, everywhere, async ({ site, api, open }) => {
-    useMode(site, api);
-    const ways = [
-      (page) => page.evaluate(`app.logout(), void (location.href = '/elsewhere')`),
-      (page) => page.evaluate('void app.logout()').then(() => page.close()),
-    ];
-    for (const xhr of [false, true]) {
-      for (const leave of ways) {
-        const tab = await open({ xhr });
-        expect(await tab.login()).toBe('ok');
-        // As on a busy device, where the page is gone before IndexedDB has answered.
-        await tab.page.evaluate('void (indexedDB.open = () => ({}))');
-        await leave(tab.page);
-        await expect.poll(() => api.liveUsers()).toEqual([]);
+  test(
+    `a logout outlives its page, with ${mode}`,
+    everywhere,
+    async ({ site, api, open, engine }) => {
+      useMode(site, api);
+      // Firefox waits for `beforeunload`, but drops a request that comes late in `pagehide`. A person's
+      // click on the tab's cross fires both. The driver skips the first unless it is told.
+      const closing = { runBeforeUnload: engine === 'firefox' };
+      const ways = [
+        (page) => page.evaluate(`app.logout(), void (location.href = '/elsewhere')`),
+        (page) => page.evaluate('void app.logout()').then(() => page.close(closing)),
+      ];
+      for (const xhr of [false, true]) {
+        for (const leave of ways) {
+          const tab = await open({ xhr });
+          expect(await tab.login()).toBe('ok');
+          // As on a busy device, where the page is gone before IndexedDB has answered.
+          await tab.page.evaluate('void (indexedDB.open = () => ({}))');
+          await leave(tab.page);
+          await expect.poll(() => api.liveUsers()).toEqual([]);
+        }
       }
-    }
-  });
+    },
+  );
 }
 
 test('the wait for an unfinished refresh grows where refreshes are slow', async ({

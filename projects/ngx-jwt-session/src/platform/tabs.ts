@@ -65,7 +65,8 @@ export function browserTabs(options: BrowserTabsOptions): Tabs {
     const isLeaving = new BehaviorSubject(false);
     addEventListener('pagehide', () => isLeaving.next(true), { signal });
     addEventListener('pageshow', () => isLeaving.next(false), { signal });
-    // `beforeunload` comes sooner, but a lasting listener for it would cost the back/forward cache.
+    // `beforeunload` comes sooner, and is the only one that Firefox waits for in a closing tab. It
+    // is heard on demand, since a lasting listener would cost the back/forward cache.
     const pageLeft = merge(isLeaving.pipe(filter(Boolean)), fromEvent(window, 'beforeunload')).pipe(
       map(ignore),
     );
