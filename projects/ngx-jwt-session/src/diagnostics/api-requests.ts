@@ -24,7 +24,8 @@ export const adviseOnApiRequests: HttpInterceptorFn = (request, next) => {
     advisor.advise(
       `astray ${origin}`,
       `A request with the user's credentials is going to ${origin}, outside apiUrls: its URL was ` +
-        'changed or hidden from authInterceptor. If that is your API, add it to apiUrls. If not, ' +
+        'changed or hidden from authInterceptor. If that is your API, ' +
+        `${advisor.howToList(origin)}. If not, ` +
         "narrow apiUrls to your API's paths, such as ['/api'], or list authInterceptor last.",
       'the-token-goes-to-another-host',
     );
@@ -43,13 +44,11 @@ export const adviseOnApiRequests: HttpInterceptorFn = (request, next) => {
   }
   const onError = (error: unknown): void => {
     if (dig(error, 'status') !== 401) return;
+    if (!isApi) return advisor.adviseOnUnlisted(request.method, url);
     advisor.advise(
       `no token ${origin}`,
-      `${request.method} ${address} got 401, and had no token. ` +
-        (isApi
-          ? 'Its URL was outside apiUrls when authInterceptor saw it. List authInterceptor after ' +
-            'the interceptor that changes URLs.'
-          : `If it should have one, add '${origin}' to apiUrls, with a path if you like.`),
+      `${request.method} ${address} got 401, and had no token. Its URL was outside apiUrls when ` +
+        'authInterceptor saw it. List authInterceptor after the interceptor that changes URLs.',
       'every-request-gets-401',
     );
   };

@@ -1,7 +1,8 @@
 import { HttpClient, HttpContext, provideHttpClient, withInterceptors } from '@angular/common/http';
-import { createEnvironmentInjector } from '@angular/core';
+import { createEnvironmentInjector, runInInjectionContext } from '@angular/core';
 import { TestBed } from '@angular/core/testing';
 import { authInterceptor, AuthService, provideAuth, SKIP_AUTH, withStorage } from 'ngx-jwt-session';
+import { authFetch, withUser } from 'ngx-jwt-session';
 import { testToken } from 'ngx-jwt-session/testing';
 import { firstValueFrom } from 'rxjs';
 import { routedTab } from '../../test/routed-tab';
@@ -37,7 +38,15 @@ const slips: Record<string, [() => Promise<() => Promise<unknown>>, RegExp]> = {
   ],
   'a base-URL interceptor before ours': [
     async () => (await signedInWith([toOtherHost, authInterceptor])).get,
-    /add 'https:\/\/api.test' to apiUrls/,
+    /add 'https:\/\/api.test' to apiUrls, which makes it \['\/', 'https:\/\/api.test'\]/,
+  ],
+  'a second API called by authFetch': [
+    async () => {
+      const { app } = await signedInTab({ apiUrls: ['/api'] });
+      spyOn(window, 'fetch').and.callFake(server.fetch);
+      return () => runInInjectionContext(app.injector, authFetch)('https://api.test/api/me');
+    },
+    /GET https:\/\/api.test\/api\/me got 401.*\['\/api', 'https:\/\/api.test'\]/,
   ],
   'a base-URL interceptor after ours': [
     async () =>
@@ -63,6 +72,21 @@ const slips: Record<string, [() => Promise<() => Promise<unknown>>, RegExp]> = {
       return (await openTab()).login;
     },
     /the keys result, result.key\. .*readTokens.*cookieSession/,
+  ],
+  'a refresh token under an unknown name': [
+    async () => {
+      const body = { accessToken: testToken({}), renewal: 'right-horse' };
+      server.script('/api/login', { body }, { body });
+      return (await openTab()).login;
+    },
+    /no refresh token.*the keys accessToken, renewal\..*readTokens.*refreshCookie/,
+  ],
+  'a wrong URL for the user': [
+    async () => {
+      server.script('/api/user', { status: 404 }, { status: 404 });
+      return (await openTab({ features: [withUser({ url: '/api/user' })] })).login;
+    },
+    /load of the user got HTTP 404/,
   ],
   CORS: [
     async () => {

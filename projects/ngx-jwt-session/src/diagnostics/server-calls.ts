@@ -32,6 +32,19 @@ export function adviseOnServerCalls(runtime: Runtime): HttpHooks {
       return next(request).pipe(tap<HttpEvent<unknown>>({ next: look, error: look }));
     },
 
+    onLogin(record, reply) {
+      const { endpoints, credentials } = runtime.session.env;
+      if (!reply || !endpoints.refresh || credentials.renewableUntil(record)) return;
+      advisor.advise(
+        'no refresh token',
+        'endpoints.refresh is set, but no refresh token was found in the reply to the login, which ' +
+          `has the keys ${keysOf(reply.body).join(', ') || '(none)'}. The session will end when the access ` +
+          'token does. Give restBackend readTokens if it is there, refreshCookie if it is in a ' +
+          'cookie, or renewWith if the access token buys the next one.',
+        'users-are-signed-out-too-soon',
+      );
+    },
+
     onTokenlessReply(call, { body }) {
       const keys = keysOf(body).join(', ');
       advisor.advise(

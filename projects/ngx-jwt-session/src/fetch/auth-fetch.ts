@@ -4,6 +4,7 @@ import type { Authorization } from '../core/active-session';
 import { AuthError, sessionGone } from '../core/auth-error';
 import { currentOwner, send, type Owner } from '../core/flows/send';
 import type { Session } from '../core/session';
+import { Advisor } from '../diagnostics/advisor';
 import { ADDED_BY_LINK_OPTION } from '../platform/http/context';
 import type { Fetch, HttpHooks } from '../platform/http/http-hooks';
 import { RUNTIME } from '../runtime/runtime';
@@ -23,6 +24,7 @@ type LinkInit = RequestInit & { readonly [ADDED_BY_LINK_OPTION]?: Authorization 
 export function authFetch(): typeof fetch {
   const { session, baseUrl, isApiUrl } = inject(RUNTIME);
   const pendingTasks = inject(PendingTasks);
+  const advisor = ngDevMode ? inject(Advisor) : undefined;
 
   return async (input, init?: LinkInit) => {
     const target = input instanceof Request ? input : new URL(input, baseUrl());
@@ -33,9 +35,12 @@ export function authFetch(): typeof fetch {
       return isApi ? apiFetch(session)(request) : fetch(without(addedByLink, request));
     }
     const owner = isApi && currentOwner(session);
-    if (!owner) return fetch(request);
     // A server render waits for it.
-    return sendAs(session, owner, request).finally(pendingTasks.add());
+    if (owner) return sendAs(session, owner, request).finally(pendingTasks.add());
+
+    const response = await fetch(request);
+    if (ngDevMode && !isApi && response.status === 401) advisor?.adviseOnUnlistedFetch(request);
+    return response;
   };
 }
 

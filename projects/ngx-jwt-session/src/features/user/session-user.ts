@@ -5,6 +5,7 @@ import type { UserStatus } from '../../core/hooks';
 import type { Session } from '../../core/session';
 import { endOf, tokensOf } from '../../core/tabs/record';
 import type { Advisor } from '../../diagnostics/advisor';
+import { adviseOnFailedUserLoad, adviseOnNoUserAfterLogin } from '../../diagnostics/user';
 import { describeUser } from './describe-user';
 import type { Answer, UserLoader } from './user-loader';
 import type { UserNote, UserNotes } from './user-notes';
@@ -125,16 +126,13 @@ export class SessionUser {
     const { record } = state.active!;
     if ('gone' in answer) {
       if (ngDevMode && state.ownLoginId === record.id && !this.note) {
-        advisor?.advise(
-          'no user after login',
-          'The login worked, but the load of the user was rejected or gave nobody, so the session has ended. Check the url or load of withUser, and that the request carries the token or the cookie.',
-          'the-login-works-but-nobody-is-signed-in',
-        );
+        adviseOnNoUserAfterLogin(advisor!);
       }
       state.end(endOf(record, 'refused'));
       throw sessionGone();
     }
     if ('error' in answer) {
+      if (ngDevMode) adviseOnFailedUserLoad(advisor!, answer.error);
       this.#pause = nextPause(answer, env.clock.now(), this.#pause);
       if (this.#pause.failures < TIMED_ATTEMPTS) {
         this.#cancelRetry = env.clock.after(this.#pause.lengthMs, () => this.retryNow());
