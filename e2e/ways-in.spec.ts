@@ -25,6 +25,37 @@ test('the login page tells a wrong password, an outage and a wrong set-up apart'
   await expect.poll(tab.url).toBe('/private');
 });
 
+test('the dialog for signing in again takes the focus, lets a save go on, and can be cancelled', async ({
+  site,
+  api,
+  signIn,
+  open,
+}) => {
+  site.setup.recipe = 'signInAgain';
+  await signIn();
+  const tab = await open({}, '/draft');
+  const refuse = (response) => response.sendStatus(401);
+  const saveWithLostSession = () => {
+    api.voidAccessTokens();
+    api.fault('/api/refresh', refuse);
+    return tab.post();
+  };
+  await expect.poll(tab.url).toBe('/draft');
+  const save = saveWithLostSession();
+  await expect(tab.page.getByLabel('E-mail')).toBeFocused();
+  api.fault('/api/login', refuse, (response) => response.json(api.issue('alice')));
+  const fields = { 'E-mail': 'alice@example.com', Password: 'right-horse' };
+  await submit(tab.page, fields, 'Sign in');
+  await expect(tab.page.getByRole('alert')).toContainText('did not work');
+  await submit(tab.page, fields, 'Sign in');
+  expect(await save).toBe('alice');
+  await expect(tab.page.getByRole('dialog')).toBeHidden();
+
+  const lostSave = saveWithLostSession();
+  await tab.page.getByRole('button', { name: 'Cancel' }).click();
+  expect([await lostSave, await tab.status()]).toEqual(['failed: session-expired', 'signed-out']);
+});
+
 test('sign-up shows what the server objects to, then signs in', async ({ site, api, open }) => {
   site.routes.post('/api/register', ({ body: { email } }, response) =>
     email === 'taken@example.com'

@@ -2,18 +2,24 @@ import { createEnvironmentInjector, EnvironmentInjector, inject } from '@angular
 import { provideAppInitializer, runInInjectionContext } from '@angular/core';
 import { Router } from '@angular/router';
 import { Apollo, gql } from 'apollo-angular';
-import { provideAuth, restBackend, withBackend } from 'ngx-jwt-session';
+import {
+  authGuard,
+  provideAuth,
+  restBackend,
+  withBackend,
+  withReauthentication,
+} from 'ngx-jwt-session';
 import { auth as oneTimeCode } from '../../../docs/recipes/ways-in/one-time-code';
 import { auth as socialSession } from '../../../docs/recipes/ways-in/social-session';
 
 const endpoints = { login: '/api/login', refresh: '/api/refresh', logout: '/api/logout' };
 
 /** Puts a recipe's component at `path`, ahead of the harness's own routes. */
-const page = (path: string, load: () => Promise<object>) =>
+const page = (path: string, load: () => Promise<object>, canActivate: any[] = []) =>
   provideAppInitializer(() => {
     const router = inject(Router);
     const loadComponent = async () => Object.values(await load())[0];
-    router.resetConfig([{ path, loadComponent }, ...router.config]);
+    router.resetConfig([{ path, loadComponent, canActivate }, ...router.config]);
   });
 
 /** The providers for the tests of ways in and of other clients, by the name in `setup.recipe`. */
@@ -21,6 +27,10 @@ export const clientRecipes = {
   loginPage: [
     provideAuth({ endpoints }),
     page('login', () => import('../../../docs/recipes/login')),
+  ],
+  signInAgain: [
+    provideAuth({ endpoints }, withReauthentication()),
+    page('draft', () => import('../../../docs/recipes/sign-in-again'), [authGuard]),
   ],
   signUp: [
     provideAuth({ endpoints }),
