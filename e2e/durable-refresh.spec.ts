@@ -23,25 +23,31 @@ async function closeInMidRefresh(api, tab) {
   return answer;
 }
 
-test('100 reloads at random moments of a slow refresh sign nobody out', async ({ api, signIn }) => {
-  test.setTimeout(300_000);
-  const [tab] = await signIn();
-  const slowly = (response, next) => {
-    const end = response.end.bind(response);
-    response.end = (...parts) => setTimeout(() => end(...parts), 100);
-    setTimeout(next, 30);
-  };
-  api.fault('/api/refresh', ...Array(500).fill(slowly));
-  for (let reload = 0; reload < 100; reload++) {
-    const delayMs = Math.round(Math.random() * 200);
-    const reloaded = tab.page.waitForEvent('load');
-    await tab.page.evaluate(`app.refresh(), void setTimeout(() => location.reload(), ${delayMs})`);
-    await reloaded;
-    expect(await (await tabOf(tab.page)).post(), `a reload after ${delayMs} ms`).toBe('alice');
-  }
-  expect([await tab.refresh(), api.reuses]).toEqual(['ok', 0]);
-  expect(api.refreshes).toBeGreaterThan(20);
-});
+test(
+  '100 reloads at random moments of a slow refresh sign nobody out',
+  { tag: '@long' },
+  async ({ api, signIn }) => {
+    test.setTimeout(300_000);
+    const [tab] = await signIn();
+    const slowly = (response, next) => {
+      const end = response.end.bind(response);
+      response.end = (...parts) => setTimeout(() => end(...parts), 100);
+      setTimeout(next, 30);
+    };
+    api.fault('/api/refresh', ...Array(500).fill(slowly));
+    for (let reload = 0; reload < 100; reload++) {
+      const delayMs = Math.round(Math.random() * 200);
+      const reloaded = tab.page.waitForEvent('load');
+      await tab.page.evaluate(
+        `app.refresh(), void setTimeout(() => location.reload(), ${delayMs})`,
+      );
+      await reloaded;
+      expect(await (await tabOf(tab.page)).post(), `a reload after ${delayMs} ms`).toBe('alice');
+    }
+    expect([await tab.refresh(), api.reuses]).toEqual(['ok', 0]);
+    expect(api.refreshes).toBeGreaterThan(20);
+  },
+);
 
 test("the next tab takes a closed one's reply, through the app's interceptors, and removes it", async ({
   site,

@@ -112,21 +112,25 @@ test('a refresh cookie works with an API on another origin', async ({ site, sign
   other.stop();
 });
 
-test('memory stays flat over 10,000 refreshes', async ({ site, api, signIn, context }) => {
-  test.setTimeout(900_000);
-  api.lifetimeS = 3600;
-  // Answered inside the page, since the browser's tools keep a note of every real request.
-  site.prelude = `let serial = 0;
+test(
+  'memory stays flat over 10,000 refreshes',
+  { tag: '@long' },
+  async ({ site, api, signIn, context }) => {
+    test.setTimeout(900_000);
+    api.lifetimeS = 3600;
+    // Answered inside the page, since the browser's tools keep a note of every real request.
+    site.prelude = `let serial = 0;
     window.fetch = async () => Response.json({ accessToken: 'a' + ++serial, refreshToken: 'r' + serial, refreshExpiresIn: 3600 });`;
-  const [tab] = await signIn();
-  const devtools = await context.newCDPSession(tab.page);
-  const heapAfter = async (refreshes) => {
-    await tab.refreshMany(refreshes);
-    await devtools.send('HeapProfiler.collectGarbage');
-    return (await devtools.send('Runtime.getHeapUsage')).usedSize;
-  };
-  const warm = await heapAfter(2000);
-  // One small object kept for each refresh would be more than this.
-  expect((await heapAfter(10_000)) - warm).toBeLessThan(150_000);
-  expect(await tab.token()).toBe('a12001');
-});
+    const [tab] = await signIn();
+    const devtools = await context.newCDPSession(tab.page);
+    const heapAfter = async (refreshes) => {
+      await tab.refreshMany(refreshes);
+      await devtools.send('HeapProfiler.collectGarbage');
+      return (await devtools.send('Runtime.getHeapUsage')).usedSize;
+    };
+    const warm = await heapAfter(2000);
+    // One small object kept for each refresh would be more than this.
+    expect((await heapAfter(10_000)) - warm).toBeLessThan(150_000);
+    expect(await tab.token()).toBe('a12001');
+  },
+);
