@@ -29,14 +29,12 @@ async function logOutUnread(env: Environment, store: RecordStore): Promise<void>
   if (store.wasRead) return;
   const [record] = await Promise.all([store.read(), store.remove()]);
   if (!record || record.ended) return;
-  if (await noteLogout(env.tabs, record)) {
-    await new Revocation(env, record).run(onceAmongTabs(env, record));
-  }
+  if (await noteLogout(env.tabs, record)) await revokeLeftOverTokens(env, record);
 }
 
 /** For tokens that came, or were heard of, only after the logout. */
-export function revokeLeftOverTokens(env: Environment, record: SessionRecord): void {
-  void new Revocation(env, record).run(onceAmongTabs(env, record));
+export async function revokeLeftOverTokens(env: Environment, record: SessionRecord): Promise<void> {
+  await new Revocation(env, record).run(onceAmongTabs(env, record));
 }
 
 /** Other tabs have these tokens too, and may be refreshing or revoking them just now. */
