@@ -25,33 +25,6 @@ export class Advisor {
     );
   }
 
-  /** For a request outside `apiUrls` that got 401 while somebody was signed in. */
-  adviseOnUnlisted(method: string, url: string): void {
-    const { origin, address } = this.addressOf(url);
-    this.advise(
-      `no token ${origin}`,
-      `${method} ${address} got 401, and had no token. If it should have one, ` +
-        `${this.howToList(origin)}.`,
-      'every-request-gets-401',
-    );
-  }
-
-  adviseOnUnlistedFetch({ method, url, headers }: Request): void {
-    const active = this.runtime?.session.state.active;
-    if (active && !headers.has(active.tokenHeader)) this.adviseOnUnlisted(method, url);
-  }
-
-  /** Gives the whole list, since one that the app sets replaces the default. */
-  howToList(origin: string): string {
-    const { options, session } = this.runtime!;
-    const ownOrigin = this.addressOf('/').origin;
-    const byDefault = (Object.values(session.env.endpoints) as (string | undefined)[])
-      .flatMap((url) => (url ? this.addressOf(url).origin : []))
-      .map((each) => (each === ownOrigin ? '/' : each));
-    const entries = [...new Set([...(options.apiUrls ?? byDefault), origin])];
-    return `add '${origin}' to apiUrls, which makes it ['${entries.join("', '")}']`;
-  }
-
   /** Resolved, and with no query, fragment or user info, which may hold secrets. */
   addressOf(url: string): { origin: string; address: string } {
     const resolved = unlessItThrows(() => new URL(url, this.runtime!.baseUrl()));

@@ -25,7 +25,7 @@ export const adviseOnApiRequests: HttpInterceptorFn = (request, next) => {
       `astray ${origin}`,
       `A request with the user's credentials is going to ${origin}, outside apiUrls: its URL was ` +
         'changed or hidden from authInterceptor. If that is your API, ' +
-        `${advisor.howToList(origin)}. If not, ` +
+        `${howToList(advisor, origin)}. If not, ` +
         "narrow apiUrls to your API's paths, such as ['/api'], or list authInterceptor last.",
       'the-token-goes-to-another-host',
     );
@@ -44,7 +44,7 @@ export const adviseOnApiRequests: HttpInterceptorFn = (request, next) => {
   }
   const onError = (error: unknown): void => {
     if (dig(error, 'status') !== 401) return;
-    if (!isApi) return advisor.adviseOnUnlisted(request.method, url);
+    if (!isApi) return adviseOnUnlisted(advisor, request.method, url);
     advisor.advise(
       `no token ${origin}`,
       `${request.method} ${address} got 401, and had no token. Its URL was outside apiUrls when ` +
@@ -54,6 +54,30 @@ export const adviseOnApiRequests: HttpInterceptorFn = (request, next) => {
   };
   return next(request).pipe(tap({ error: onError }));
 };
+
+/** For a request of `authFetch` outside `apiUrls` that got 401. */
+export function adviseOnUnlistedFetch(advisor: Advisor, { method, url, headers }: Request): void {
+  const active = advisor.runtime?.session.state.active;
+  if (active && !headers.has(active.tokenHeader)) adviseOnUnlisted(advisor, method, url);
+}
+
+function adviseOnUnlisted(advisor: Advisor, method: string, url: string): void {
+  const { origin, address } = advisor.addressOf(url);
+  advisor.advise(
+    `no token ${origin}`,
+    `${method} ${address} got 401, and had no token. If it should have one, ` +
+      `${howToList(advisor, origin)}.`,
+    'every-request-gets-401',
+  );
+}
+
+/** Gives the whole list, since one that the app sets replaces the default. */
+function howToList(advisor: Advisor, origin: string): string {
+  const ownOrigin = advisor.addressOf('/').origin;
+  const listed = advisor.runtime!.apiUrls.map((url) => (url === ownOrigin ? '/' : url));
+  const entries = [...new Set([...listed, origin])];
+  return `add '${origin}' to apiUrls, which makes it ['${entries.join("', '")}']`;
+}
 
 function carriesCredentials(request: HttpRequest<unknown>, active: ActiveSession): boolean {
   return active.record.accessToken

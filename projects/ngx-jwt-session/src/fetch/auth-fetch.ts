@@ -5,6 +5,7 @@ import { AuthError, sessionGone } from '../core/auth-error';
 import { currentOwner, send, type Owner } from '../core/flows/send';
 import type { Session } from '../core/session';
 import { Advisor } from '../diagnostics/advisor';
+import { adviseOnUnlistedFetch } from '../diagnostics/api-requests';
 import { ADDED_BY_LINK_OPTION } from '../platform/http/context';
 import type { Fetch, HttpHooks } from '../platform/http/http-hooks';
 import { RUNTIME } from '../runtime/runtime';
@@ -39,7 +40,7 @@ export function authFetch(): typeof fetch {
     if (owner) return sendAs(session, owner, request).finally(pendingTasks.add());
 
     const response = await fetch(request);
-    if (ngDevMode && !isApi && response.status === 401) advisor?.adviseOnUnlistedFetch(request);
+    if (ngDevMode && !isApi && response.status === 401) adviseOnUnlistedFetch(advisor!, request);
     return response;
   };
 }

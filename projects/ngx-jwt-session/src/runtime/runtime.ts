@@ -25,6 +25,8 @@ export interface Runtime {
   /** Where the session is kept, which a cookie mode may have overruled. */
   readonly storageChoice: AuthStorageChoice;
   readonly baseUrl: () => string;
+  /** The app's list, or else the endpoints' origins. */
+  readonly apiUrls: readonly string[];
   readonly isApiUrl: UrlMatcher;
   readonly isServer: boolean;
   readonly outside: Outside;
@@ -88,13 +90,15 @@ function createRuntime(): Runtime {
   const origins = (Object.values(endpoints) as (string | undefined)[]).flatMap((url) =>
     url ? rootOf(new URL(url, baseUrl())) : [],
   );
-  const isApiUrl = apiUrlMatcher(options.apiUrls ?? origins, baseUrl);
+  const apiUrls = options.apiUrls ?? origins;
+  const isApiUrl = apiUrlMatcher(apiUrls, baseUrl);
   const isServer = !!server;
   const runtime = {
     session,
     options,
     storageChoice,
     baseUrl,
+    apiUrls,
     isApiUrl,
     isServer,
     outside,

@@ -77,6 +77,7 @@ function testRuntime({ claims, user, signedIn = !!(claims ?? user) }: AuthTestin
     options: inject(AUTH_OPTIONS, { optional: true }) ?? {},
     storageChoice: 'memory',
     baseUrl: () => document.baseURI,
+    apiUrls: [],
     isApiUrl: () => true,
     isServer: false,
     outside: (task) => task(),
