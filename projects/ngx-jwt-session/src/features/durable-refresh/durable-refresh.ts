@@ -120,7 +120,7 @@ export class DurableRefresh implements HttpHooks {
 
   async #revoke(kept: KeptReply): Promise<void> {
     const { env } = this.#session;
-    // Another tab may have got there first: one that is doing the same, or the one that had asked for it.
+    // Another tab may have revoked this reply already, or the tab that asked for it may have used it.
     const isUnclaimed = await spendAfterLogout(env.tabs, kept);
     await this.#worker.remove(kept);
     if (!isUnclaimed) return;

@@ -53,7 +53,7 @@ export class UserLoader {
     const request = defer(() => runInInjectionContext(this.#injector, () => this.#request(probe)));
     const loading = withinTime(env.clock, env.timeoutMs, 'The load of the user', request);
     // The app's `load` cannot mark its request. If that has not come by yet, the next ones are
-    // taken for it, but only during a search: a session's requests must never go as a probe.
+    // taken for it, but only while there is no session, whose requests must never go as a probe.
     const awaitsUnmarkedRequest = this.#options.load && !heard.wasSent;
     if (!awaitsUnmarkedRequest || this.#session.state.active) endProbe();
     this.isLoadUntracked = !heard.wasSent;
