@@ -7,7 +7,7 @@ import { credentialsFor } from '../src/core/credentials/choose';
 import { send } from '../src/core/flows/send';
 import { Session } from '../src/core/session';
 import { Server, type Family } from './server';
-import { microtasks, Page, TIMEOUT_MS, World, type Mode } from './world';
+import { microtasks, Page, STORAGE_KEY, TIMEOUT_MS, World, type Mode } from './world';
 
 export const TABS = 3;
 
@@ -54,7 +54,7 @@ export class Scene {
       credentials: credentialsFor(backend, endpoints),
       endpoints,
       storage: page.storage,
-      storageKey: 'model',
+      storageKey: STORAGE_KEY,
       timeoutMs: TIMEOUT_MS,
       transport: ({ url, body }) => this.server.send(page, url, body),
       clock: page.clock,

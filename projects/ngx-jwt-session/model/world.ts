@@ -24,6 +24,7 @@ interface Step {
 }
 
 export const TIMEOUT_MS = 10_000;
+export const STORAGE_KEY = 'model';
 
 export const microtasks = () => new Promise((resolve) => setImmediate(resolve));
 
@@ -34,6 +35,10 @@ export class World {
   pages = new Set<Page>();
   ledger = new Map<string, number>();
   locks = new Map<string, { page: Page; grant(): void }[]>();
+  /** What features store beside the session's record. No tab reads it stale. */
+  entries = new Map<string, string>();
+  /** What lasts until the browser closes. */
+  marks = new Set<string>();
   #timers = new Set<{ at: number; run(): void }>();
 
   after(delayMs: number, run: () => void) {
@@ -84,6 +89,7 @@ export class Page {
   isOpen = true;
   #seen: number;
   #signals = new Subject<any>();
+  #listeners = new Map<string, (message: unknown) => void>();
 
   constructor(
     readonly world: World,
@@ -100,9 +106,9 @@ export class Page {
   };
 
   storage = {
-    getItem: () => this.writes[this.#seen],
-    setItem: (_key, value) => this.#write(value),
-    removeItem: () => this.#write(null),
+    getItem: (key) => (key === STORAGE_KEY ? this.writes[this.#seen] : this.world.entries.get(key)),
+    setItem: (key, value) => this.#write(key, value),
+    removeItem: (key) => this.#write(key, null),
   };
 
   tabs = {
@@ -122,6 +128,13 @@ export class Page {
     lock: (name) => withinTime(this.clock, TIMEOUT_MS * 2, 'A tab', this.#queueFor(name)),
   };
 
+  /** A feature's own channel. Returns a way to post to it. */
+  openChannel = (name: string, listener: (message: unknown) => void) => {
+    this.#listeners.set(name, listener);
+    return (message: unknown) =>
+      this.#toOthers('channels', (other) => other.#listeners.get(name)?.(message));
+  };
+
   signal(signal: 'wake' | 'online') {
     this.#signals.next(signal);
   }
@@ -132,22 +145,23 @@ export class Page {
     for (const name of this.world.locks.keys()) this.#leave(name, ({ page }) => page === this);
   }
 
-  #lanes = { messages: {}, storage: {}, ledger: {} };
+  #lanes = { messages: {}, channels: {}, storage: {}, ledger: {} };
 
-  #later(lane: 'messages' | 'storage' | 'ledger', run: () => void, sender?: Page) {
+  #later(lane: 'messages' | 'channels' | 'storage' | 'ledger', run: () => void, sender?: Page) {
     this.world.steps.push({ lane: this.#lanes[lane], sender, run: () => this.isOpen && run() });
   }
 
-  #toOthers(lane: 'messages' | 'storage', run: (other: Page) => void) {
+  #toOthers(lane: 'messages' | 'channels' | 'storage', run: (other: Page) => void) {
     for (const other of this.world.pages) {
       if (this.isOpen && other !== this) {
-        other.#later(lane, () => run(other), lane === 'messages' ? this : undefined);
+        other.#later(lane, () => run(other), lane === 'storage' ? undefined : this);
       }
     }
   }
 
-  #write(value: string | null) {
+  #write(key: string, value: string | null) {
     if (!this.isOpen) return;
+    if (key !== STORAGE_KEY) return void this.world.entries.set(key, value ?? '');
     const index = (this.#seen = this.writes.push(value) - 1);
     this.#toOthers('storage', (other) => {
       if (other.writes !== this.writes) return;
