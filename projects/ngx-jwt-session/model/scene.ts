@@ -142,7 +142,7 @@ export class Scene {
 
   request(tab: number, isRead: boolean) {
     const { session, page } = this.tabs[tab];
-    const ownerId = session.state.active?.id;
+    const ownerId = session.state.active?.ownerId;
     const owner = session.state.active?.record;
     let attempts = 0;
     const entry = { page, cancel: () => subscription.unsubscribe() };
@@ -152,7 +152,9 @@ export class Scene {
         const token = active?.record.accessToken;
         const user = JSON.stringify(this.server.familyOf(token)?.user);
         // The browser attaches whichever cookie it has, so there only what the tab knows can count.
-        const isOwners = token ? user === owner?.user : active?.id === session.state.active?.id;
+        const isOwners = token
+          ? user === owner?.user
+          : active?.ownerId === session.state.active?.ownerId;
         this.expect(active ? isOwners : isRead || !owner, 'A request ran as another.');
         this.expect(!active || session.state.name !== 'held', 'A held session sent its token.');
         this.expect(++attempts <= 2, 'A request was replayed twice.');

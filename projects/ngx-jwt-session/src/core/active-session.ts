@@ -13,13 +13,15 @@ export interface Authorization {
   readonly withCredentials?: boolean;
 }
 
+/**
+ * What ties pending work to a session. It is new at each login, except when the same user signs in
+ * again over an open page: their waiting requests then go on.
+ */
+export type OwnerId = string & { readonly kind: 'owner' };
+
 /** A live record with everything worked out that a request needs. Times are in order of life. */
 export interface ActiveSession extends Authorization {
-  /**
-   * What ties pending work to this session. It equals `record.id`, except after the same user has
-   * signed in again in place: it then stays the earlier id, so that waiting requests go on.
-   */
-  readonly id: string;
+  readonly ownerId: OwnerId;
   readonly record: SessionRecord;
   readonly claims: Claims | null;
   /** False while the access token has yet to be fetched, as after a reload with a cookie. */
@@ -37,7 +39,11 @@ export interface ActiveSession extends Authorization {
   readonly endsAt: number;
 }
 
-export function activate(env: Environment, record: SessionRecord, id = record.id): ActiveSession {
+export function activate(
+  env: Environment,
+  record: SessionRecord,
+  ownerId = record.id as string as OwnerId,
+): ActiveSession {
   const { backend, credentials, endpoints, refreshAheadMs } = env;
   const { accessToken, requestedAt = 0, expiresAt = Infinity } = record;
   const renewableUntil = endpoints.refresh ? credentials.renewableUntil(record) : 0;
@@ -51,7 +57,7 @@ export function activate(env: Environment, record: SessionRecord, id = record.id
   const canAuthorize = credentials.canAuthorize(record);
   const headers = accessToken ? Object.entries(backend.headers(tokensOf(record))) : [];
   return {
-    id,
+    ownerId,
     record,
     claims: claimsOf(accessToken),
     canAuthorize,

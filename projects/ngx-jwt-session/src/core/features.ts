@@ -37,7 +37,7 @@ export class Features {
   /** False also where either user is unknown, as with opaque tokens. */
   isSameUser(a: ActiveSession, b: ActiveSession): boolean {
     const { userId } = this.profileOf(a);
-    return a.id === b.id || (!!userId && userId === this.profileOf(b).userId);
+    return a.ownerId === b.ownerId || (!!userId && userId === this.profileOf(b).userId);
   }
 
   /** Makes the requests from now on those of `probe`, until the returned function is called. */

@@ -1,5 +1,5 @@
 import { firstValueFrom, Subject, type Subscription } from 'rxjs';
-import { canRefresh, isFresh, type ActiveSession } from './active-session';
+import { canRefresh, isFresh, type ActiveSession, type OwnerId } from './active-session';
 import { AuthError, badConfig, ignore, sessionGone } from './auth-error';
 import type { AuthTokens } from './backend';
 import { Features } from './features';
@@ -98,7 +98,7 @@ export class Session {
    * Waits until the session `id` has a token that can be sent, and refreshes if need be. It returns
    * `rejected` itself only if there is no refresh and a feature has found the session to be alive.
    */
-  async acquire(id: string, rejected?: ActiveSession): Promise<ActiveSession> {
+  async acquire(id: OwnerId, rejected?: ActiveSession): Promise<ActiveSession> {
     const usable = this.usable();
     const isIrreplaceable = usable && usable === rejected && !canRefresh(this.env, usable);
     const verifying =
@@ -109,7 +109,7 @@ export class Session {
     }
     for (let wasRefreshed = false; ; wasRefreshed = true) {
       const { active, shared, name, changes } = this.state;
-      if (active?.id !== id || shared.isClosed) throw sessionGone(active);
+      if (active?.ownerId !== id || shared.isClosed) throw sessionGone(active);
       if (name === 'held') {
         await firstValueFrom(changes, { defaultValue: undefined });
         continue;
@@ -125,7 +125,7 @@ export class Session {
     await this.settled();
     const { active } = this.state;
     if (!active) return null;
-    return this.acquire(active.id).catch((error: unknown) => {
+    return this.acquire(active.ownerId).catch((error: unknown) => {
       if (this.state.active) throw error;
       return null;
     });
@@ -153,7 +153,7 @@ export class Session {
     if (now >= active.renewableUntil && now < active.endsAt) {
       throw new AuthError('unavailable', 'This session has no live refresh token.');
     }
-    await this.acquire(active.id, active);
+    await this.acquire(active.ownerId, active);
   }
 
   login(credentials: object, { url, persist }: LoginOptions = {}): Promise<void> {

@@ -1,7 +1,7 @@
 import { Subject } from 'rxjs';
 import { activate, type ActiveSession } from './active-session';
 import type { Environment } from './ports';
-import type { SessionRecord, SignOutReason } from './tabs/record';
+import type { SessionId, SessionRecord, SignOutReason } from './tabs/record';
 import { SharedRecord, type Published } from './tabs/shared-record';
 
 export type AuthStatus = 'restoring' | 'signed-in' | 'signed-out';
@@ -73,7 +73,7 @@ export class StateMachine {
   active?: ActiveSession;
   signOutReason?: SignOutReason;
   /** The id of the last session that a login in this tab began. */
-  ownLoginId?: string;
+  ownLoginId?: SessionId;
   readonly shared: SharedRecord;
 
   /** For the flows, ahead of each move to another record. */
@@ -155,7 +155,7 @@ export class StateMachine {
       this.signOutReason = record.ended;
       return this.#enter('signed-out', { type: 'signed-out', reason: record.ended });
     }
-    this.active = activate(this.#env, record, goesOn ? before!.id : record.id);
+    this.active = activate(this.#env, record, goesOn ? before!.ownerId : undefined);
     this.signOutReason = undefined;
     if (this.status === 'restoring') return this.#enter('confirming');
     this.#enter('signed-in', { type: goesOn ? 'refreshed' : 'signed-in' });

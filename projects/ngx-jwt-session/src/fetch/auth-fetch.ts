@@ -95,10 +95,10 @@ function following(signal: AbortSignal): AbortController {
 
 /** A stream of events would go on bringing one user's data to the next. */
 function abortWithSession({ state }: Session, controller: AbortController): void {
-  const id = state.active?.id;
+  const id = state.active?.ownerId;
   state.changes
     .pipe(
-      filter(() => state.active?.id !== id),
+      filter(() => state.active?.ownerId !== id),
       take(1),
     )
     .subscribe(() => controller.abort(sessionGone(state.active)));

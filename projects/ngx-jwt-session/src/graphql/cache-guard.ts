@@ -24,11 +24,11 @@ export class CacheGuard {
   constructor() {
     const { state } = this.#runtime.session;
     let { status } = state;
-    let id = state.active?.id;
+    let id = state.active?.ownerId;
     state.changes.subscribe(() => {
       const [wasRestoring, before] = [status === 'restoring', id];
       status = state.status;
-      id = state.active?.id;
+      id = state.active?.ownerId;
       if (id === before || (wasRestoring && !before)) return;
       this.#changes.next();
       for (const client of this.#clients) void this.#empty(client);
@@ -83,7 +83,7 @@ export class CacheGuard {
     client.cache.restore({});
     // A query holds on to its last result, through a refetch that fails too.
     queries.forEach((query: Partial<Pick<ObservableQuery, 'reset'>>) => query.reset?.());
-    const before = session.state.active?.id;
+    const before = session.state.active?.ownerId;
     if (!before) {
       // By now the router has been asked to leave the page, and is stable once it has.
       await sleep(session.env.clock, 0);
@@ -92,7 +92,7 @@ export class CacheGuard {
         ignore,
       );
     }
-    if (destroyed.aborted || session.state.active?.id !== before) return;
+    if (destroyed.aborted || session.state.active?.ownerId !== before) return;
     const active = client.getObservableQueries('active');
     for (const query of queries.filter((query) => active.has(query))) {
       query.reobserve().catch(ignore);

@@ -51,7 +51,7 @@ export class Origins {
   }
 
   #currentOwner(): Owner {
-    return this.#session.state.active?.id;
+    return this.#session.state.active?.ownerId;
   }
 
   /**
@@ -64,7 +64,9 @@ export class Origins {
     const hasUserChanged =
       earliest && active && !this.#session.features.isSameUser(earliest, active);
     const mayHaveBeenHeld = firstLinkOf(operation.client.link) !== this.#ownLink;
-    return hasUserChanged && mayHaveBeenHeld && isMutation(operation) ? earliest.id : undefined;
+    return hasUserChanged && mayHaveBeenHeld && isMutation(operation)
+      ? earliest.ownerId
+      : undefined;
   }
 
   /** Puts a link above all of the client's, where an operation arrives as soon as it is made. */

@@ -4,7 +4,7 @@ import { requestTokens, type Failure } from '../flows/request-tokens';
 import { Revocation } from '../flows/revocation';
 import type { CallName, Environment } from '../ports';
 import type { Session } from '../session';
-import { noteLogin } from '../tabs/ledger';
+import { enterLogin } from '../tabs/ledger';
 import { LOGGED_OUT } from '../tabs/rank';
 import type { Issued } from '../tokens/deadlines';
 import { CookieLock } from './cookie-lock';
@@ -63,7 +63,7 @@ export function cookieFlows(csrfFor: (call: CallName) => Csrf): Flows {
         // The reply sets the cookie even if the login has been overtaken.
         const published = await land((overtaken) => new Revocation(session.env, overtaken).run());
         // The lock's next holder must know whose cookie it is.
-        await published.noted;
+        await published.entered;
         return published;
       }),
 
@@ -71,7 +71,7 @@ export function cookieFlows(csrfFor: (call: CallName) => Csrf): Flows {
       lock.hold(env, async () => {
         const [latestRank, latestLogin] = await Promise.all([
           state.shared.latestRank(record),
-          noteLogin(env.tabs),
+          enterLogin(env.tabs),
         ]);
         // A later login has replaced the cookie, whatever this tab's storage says.
         return refresh(latestLogin > record.order ? LOGGED_OUT : latestRank);

@@ -16,24 +16,24 @@ const FADING = 0.8;
  * All tabs and sessions share one cookie, so everything that sets or sends it shares one lock.
  *
  * A page that is left gives up its lock, but its refresh goes on and still replaces the cookie.
- * No page can see that happen. So each refresh notes by when it should have landed, and takes the
- * note back when it has. The lock's next holder waits out a note that is left.
+ * No page can see that happen. So each refresh enters a deadline in the ledger, by which it should
+ * have landed, and clears that when it has. The lock's next holder waits out a deadline that is left.
  */
 export class CookieLock {
   /** This page has seen its own refresh fail, and need not wait for that. */
-  #ownNote?: number;
-  /** A feature keeps refreshes going and knows when they have landed, so none needs a note. */
+  #ownDeadline?: number;
+  /** A feature keeps refreshes going and knows when they have landed, so none needs a deadline. */
   #isCarried = false;
 
   hold<T>({ tabs, clock, timeoutMs, hooks }: Environment, task: () => Promise<T>): Promise<T> {
     return underLock(tabs, LOCK, async () => {
       const carriers = await Promise.all(hooks.map((feature) => feature.awaitCarriedRefresh?.()));
       this.#isCarried = carriers.includes(true);
-      const landsBy = await tabs.ledger(LANDS_BY, (noted) => noted);
+      const landsBy = await tabs.ledger(LANDS_BY, (entered) => entered);
       const waitMs = landsBy - clock.now();
       // A longer wait means that the clock has been set back.
       const longestMs = Math.max(timeoutMs, SHORTEST_WAIT_MS);
-      if (waitMs > 0 && waitMs <= longestMs && landsBy !== this.#ownNote) {
+      if (waitMs > 0 && waitMs <= longestMs && landsBy !== this.#ownDeadline) {
         await sleep(clock, waitMs);
       }
       return task();
@@ -46,23 +46,23 @@ export class CookieLock {
     if (call.name === 'logout') return env.transport(call);
     const outlivesPage = call.name === 'refresh';
     const startedAt = clock.now();
-    const leaveNote = async (): Promise<void> => {
+    const enterDeadline = async (): Promise<void> => {
       if (!outlivesPage || this.#isCarried) return;
-      const slowestMs = await tabs.ledger(SLOWEST_MS, (noted) => noted);
+      const slowestMs = await tabs.ledger(SLOWEST_MS, (entered) => entered);
       const waitMs = Math.max(SHORTEST_WAIT_MS, Math.min(slowestMs * TIMES_THE_SLOWEST, timeoutMs));
-      this.#ownNote = await tabs.ledger(LANDS_BY, () => clock.now() + waitMs);
+      this.#ownDeadline = await tabs.ledger(LANDS_BY, () => clock.now() + waitMs);
     };
-    const takeNoteBack = async (reply: ShapedReply): Promise<ShapedReply> => {
+    const clearDeadline = async (reply: ShapedReply): Promise<ShapedReply> => {
       // With no reply, the page may be on its way out and the request still going.
       if (!(reply.unshaped ?? reply).status) return reply;
       const tookMs = clock.now() - startedAt;
-      void tabs.ledger(SLOWEST_MS, (noted) => Math.max(tookMs, noted * FADING));
+      void tabs.ledger(SLOWEST_MS, (entered) => Math.max(tookMs, entered * FADING));
       if (outlivesPage) await tabs.ledger(LANDS_BY, () => 0);
       return reply;
     };
-    return defer(leaveNote).pipe(
+    return defer(enterDeadline).pipe(
       concatMap(() => env.transport({ ...call, outlivesPage })),
-      concatMap(takeNoteBack),
+      concatMap(clearDeadline),
     );
   }
 }

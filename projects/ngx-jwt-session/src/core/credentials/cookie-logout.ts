@@ -1,7 +1,7 @@
 import { ignore } from '../auth-error';
 import { Revocation } from '../flows/revocation';
 import type { Session } from '../session';
-import { noteLogin } from '../tabs/ledger';
+import { enterLogin } from '../tabs/ledger';
 import { endOf, newSession, type LogoutReason, type SessionRecord } from '../tabs/record';
 import type { CookieLock } from './cookie-lock';
 
@@ -28,7 +28,7 @@ export class CookieLogout {
     if (!live && this.#underWay) return void (await this.#underWay);
     const record = live ?? newSession(logins.nextOrder());
     const last = (this.#owed = { ...endOf(record, reason), undelivered: true });
-    const { noted, stored } = state.end(last);
+    const { entered, stored } = state.end(last);
 
     const revocation = new Revocation(env, record);
     // Should the page be left after a later login, the request would carry that login's cookie.
@@ -38,7 +38,7 @@ export class CookieLogout {
     this.#underWay = undefined;
     watching.unsubscribe();
     revocation.cancel();
-    await Promise.all([noted, stored]);
+    await Promise.all([entered, stored]);
   }
 
   /** Delivers the logout that is owed, if there is one, and says so. The caller holds the lock. */
@@ -55,7 +55,7 @@ export class CookieLogout {
     send: () => Promise<boolean>,
   ): Promise<void> {
     const { shared } = state;
-    const latestLogin = await noteLogin(env.tabs, shared.current?.order);
+    const latestLogin = await enterLogin(env.tabs, shared.current?.order);
     const isLaterLoginsCookie = latestLogin > record.order;
     if (!isLaterLoginsCookie && !(await send())) return;
     if (this.#owed?.id === record.id) this.#owed = undefined;

@@ -1,7 +1,7 @@
 import { sessionChanged } from '../auth-error';
 import type { Environment } from '../ports';
 import type { Session } from '../session';
-import { noteLogin } from '../tabs/ledger';
+import { enterLogin } from '../tabs/ledger';
 import { isLoggedOut, type SessionRecord } from '../tabs/record';
 import type { Published } from '../tabs/shared-record';
 import { cleanToken } from '../tokens/clean';
@@ -48,7 +48,7 @@ export class Logins {
 
   /** So that the next login comes after all earlier ones, even if the clock was set back. */
   async learnLatestOrder(): Promise<void> {
-    this.#latestOrder = await noteLogin(this.#session.env.tabs);
+    this.#latestOrder = await enterLogin(this.#session.env.tabs);
   }
 
   /** Keeps the logins that are under way from landing. */

@@ -1,6 +1,6 @@
 import { underLock, type Environment } from '../ports';
 import type { Session } from '../session';
-import { noteLogout, spendAfterLogout } from '../tabs/ledger';
+import { enterLogout, spendAfterLogout } from '../tabs/ledger';
 import { endOf, isLoggedOut, type LogoutReason, type SessionRecord } from '../tabs/record';
 import type { RecordStore } from '../tabs/record-store';
 import { Revocation, type GuardRefresh } from './revocation';
@@ -15,13 +15,13 @@ export async function logOutWithTokens(
   if (isLoggedOut(record)) return;
   // It has no tokens left, but a tab may be holding it on screen.
   if (record.ended) return void (await state.end(endOf(record, reason)).stored);
-  const wasNewest = noteLogout(env.tabs, record);
-  const { noted, stored } = state.end(endOf(record, reason));
+  const wasNewest = enterLogout(env.tabs, record);
+  const { entered, stored } = state.end(endOf(record, reason));
   const revocation = new Revocation(env, record);
   // If the tokens were not the newest, the tab that has their successor revokes that.
   if (await wasNewest) await revocation.run(onceAmongTabs(env, record));
   else revocation.cancel();
-  await Promise.all([noted, stored]);
+  await Promise.all([entered, stored]);
 }
 
 /** A storage that could not be read may hold a session, which would come back at the next read. */
@@ -29,7 +29,7 @@ async function logOutUnread(env: Environment, store: RecordStore): Promise<void>
   if (store.wasRead) return;
   const [record] = await Promise.all([store.read(), store.remove()]);
   if (!record || record.ended) return;
-  if (await noteLogout(env.tabs, record)) await revokeLeftOverTokens(env, record);
+  if (await enterLogout(env.tabs, record)) await revokeLeftOverTokens(env, record);
 }
 
 /** For tokens that came, or were heard of, only after the logout. */

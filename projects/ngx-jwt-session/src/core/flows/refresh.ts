@@ -3,7 +3,7 @@ import { ignore, type AuthError } from '../auth-error';
 import type { Environment } from '../ports';
 import type { Session } from '../session';
 import type { StateMachine, Step } from '../state-machine';
-import { noteRank, spendAfterLogout } from '../tabs/ledger';
+import { enterRank, spendAfterLogout } from '../tabs/ledger';
 import { LOGGED_OUT, progressAt, rankOf } from '../tabs/rank';
 import { endOf, isLoggedOut, type SessionRecord } from '../tabs/record';
 import { withinTime } from '../time-limit';
@@ -132,15 +132,15 @@ export class Refresher {
     if ('error' in next) return next;
     // Tokens for someone else begin a new session, which must not outrank a logout or login.
     if (next.id !== id) {
-      await noteRank(env.tabs, id, { rev: rev + 1 });
+      await enterRank(env.tabs, id, { rev: rev + 1 });
       const { current } = this.#state.shared;
       if (current?.id !== id || current.ended) next = endOf(active.record, 'refused');
     }
-    const noted = await (this.#isLoggedOut
-      ? noteRank(env.tabs, id, { rev, ended: 'logout' })
-      : this.#state.shared.publish(next).noted);
+    const entered = await (this.#isLoggedOut
+      ? enterRank(env.tabs, id, { rev, ended: 'logout' })
+      : this.#state.shared.publish(next).entered);
     // A logout came meanwhile. It must not refresh with the token that has just been spent.
-    if (noted === LOGGED_OUT) await spendAfterLogout(env.tabs, { id, rev });
+    if (entered === LOGGED_OUT) await spendAfterLogout(env.tabs, { id, rev });
     if (this.#isLoggedOut && !next.ended) env.credentials.revokeLeftOver?.(env, next);
     return { next };
   }

@@ -1,5 +1,5 @@
 import { Observable } from 'rxjs';
-import type { ActiveSession } from '../active-session';
+import type { ActiveSession, OwnerId } from '../active-session';
 import type { AuthError } from '../auth-error';
 import type { AuthReply } from '../backend';
 import type { Probe } from '../hooks';
@@ -27,7 +27,7 @@ export interface Exchange<T> {
 }
 
 /** The id of the session that a request belongs to. Undefined for a visitor's request. */
-export type Owner = string | undefined;
+export type Owner = OwnerId | undefined;
 
 /**
  * What is known of one request on its way. It can be watched in more than one place: where it gets
@@ -54,10 +54,10 @@ export function currentOwner(
   probe = session.features.probe,
 ): Owner | Promise<Owner> {
   const { state } = session;
-  if (probe?.sendAs) return probe.sendAs.id;
+  if (probe?.sendAs) return probe.sendAs.ownerId;
   return state.status === 'restoring' && !state.active
-    ? session.restored.then(() => state.active?.id)
-    : state.active?.id;
+    ? session.restored.then(() => state.active?.ownerId)
+    : state.active?.ownerId;
 }
 
 /**

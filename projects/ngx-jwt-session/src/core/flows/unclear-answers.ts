@@ -6,7 +6,7 @@ const ANSWERS_IN_A_ROW = 3;
 const OVER_MS = 300_000;
 
 /**
- * Notes a failed refresh, and tells whether it now counts as a refusal. An answer that is neither
+ * Counts a failed refresh, and tells whether it now counts as a refusal. An answer that is neither
  * tokens nor an outage may be a deploy in progress. If it keeps coming, the session is of no use.
  * The count is in the ledger, so that it spans tabs and reloads.
  */

@@ -1,5 +1,5 @@
 import type { Subscriber } from 'rxjs';
-import { canRefresh, type ActiveSession } from '../active-session';
+import { canRefresh, type ActiveSession, type OwnerId } from '../active-session';
 import { AuthError, ignore, sessionGone } from '../auth-error';
 import { withinTime } from '../time-limit';
 import type { Delivery, Exchange, Owner } from './send';
@@ -29,7 +29,7 @@ export class Watcher<T> {
     }
     if (!owner || (active && this.#exchange.isLeftAlone?.(active))) return this.#dispatch();
     const usable = session.usable();
-    if (usable?.id !== owner) return this.#acquire(owner);
+    if (usable?.ownerId !== owner) return this.#acquire(owner);
     this.#delivery.sent = usable;
     this.#dispatch();
   }
@@ -58,13 +58,13 @@ export class Watcher<T> {
   }
 
   /** Dispatches once there is a token other than the `rejected` one, or else calls `giveUp`. */
-  #acquire(owner: string, rejected?: ActiveSession, giveUp?: () => void): void {
+  #acquire(owner: OwnerId, rejected?: ActiveSession, giveUp?: () => void): void {
     const delivery = this.#delivery;
     const { state } = delivery.session;
     const acquired = delivery.session.acquire(owner, rejected).catch((error: AuthError) => error);
     this.#waitFor(acquired, (result) => {
       // Promises settle in turn, and the caller ahead in line may have logged out.
-      const isGone = !(result instanceof Error) && state.active?.id !== owner;
+      const isGone = !(result instanceof Error) && state.active?.ownerId !== owner;
       const outcome = isGone ? sessionGone(state.active) : result;
       if (outcome === rejected) return giveUp?.();
       if (outcome instanceof Error) {
@@ -116,14 +116,15 @@ export class Watcher<T> {
       env.credentials.onReply?.(session, sent, reply);
       probe?.onReply(reply, { isRejected: verdict === 'rejected', isFinal: !!isFinal });
     }
-    if (verdict === 'partly-run' && !isFinal && sent) session.acquire(sent.id, sent).catch(ignore);
+    if (verdict === 'partly-run' && !isFinal && sent)
+      session.acquire(sent.ownerId, sent).catch(ignore);
     if (verdict !== 'rejected' || isFinal) {
       delivery.lastJudged = outcome;
       return false;
     }
     if (whyNoToken || !sent) return this.#fail(whyNoToken!);
     env.log?.('the API rejected the access token');
-    this.#acquire(sent.id, sent, () => {
+    this.#acquire(sent.ownerId, sent, () => {
       delivery.isFinal = true;
       if (isError) return this.#caller.error(outcome);
       this.#caller.next(outcome as T);

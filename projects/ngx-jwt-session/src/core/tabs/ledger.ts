@@ -7,21 +7,21 @@ import type { SessionRecord } from './record';
 
 const LATEST_LOGIN = 'login';
 
-/** Notes how far a session has got, and returns the highest rank that any tab has noted for it. */
-export function noteRank(tabs: Tabs, id: string, progress: Progress): Promise<number> {
+/** Enters how far a session has got, and returns the highest rank that any tab has entered for it. */
+export function enterRank(tabs: Tabs, id: string, progress: Progress): Promise<number> {
   return raise(tabs, id, rankOf(progress));
 }
 
-/** Notes a login's `order`, and returns that of the latest login in any tab. */
-export function noteLogin(tabs: Tabs, order = 0): Promise<number> {
+/** Enters a login's `order`, and returns that of the latest login in any tab. */
+export function enterLogin(tabs: Tabs, order = 0): Promise<number> {
   return raise(tabs, LATEST_LOGIN, order);
 }
 
-/** Notes the logout of `record`. Resolves with whether no tab had a newer revision by then. */
-export async function noteLogout(tabs: Tabs, record: SessionRecord): Promise<boolean> {
+/** Enters the logout of `record`. Resolves with whether no tab had a newer revision by then. */
+export async function enterLogout(tabs: Tabs, record: SessionRecord): Promise<boolean> {
   let before = 0;
-  await tabs.ledger(record.id, (noted) => {
-    before = noted;
+  await tabs.ledger(record.id, (entered) => {
+    before = entered;
     return LOGGED_OUT;
   });
   // Another tab may have logged out at the same time, or have heard of this logout already.
@@ -30,7 +30,7 @@ export async function noteLogout(tabs: Tabs, record: SessionRecord): Promise<boo
 
 /**
  * A logout's rank hides which revisions there were, so a refresh token that is used from then on
- * is noted apart. Resolves with whether that of this revision was still unused.
+ * has an entry of its own. Resolves with whether that of this revision was still unused.
  */
 export async function spendAfterLogout(
   tabs: Tabs,
@@ -45,5 +45,5 @@ export async function spendAfterLogout(
 }
 
 function raise(tabs: Tabs, key: string, value: number): Promise<number> {
-  return tabs.ledger(key, (noted) => Math.max(noted, value));
+  return tabs.ledger(key, (entered) => Math.max(entered, value));
 }

@@ -8,6 +8,9 @@ export type SignOutReason = 'logout' | 'idle' | 'expired' | 'refused';
 /** The reasons for which a session is ended on purpose. */
 export type LogoutReason = 'logout' | 'idle';
 
+/** Names one login and all the records that follow from it. */
+export type SessionId = string & { readonly kind: 'session' };
+
 /**
  * One revision of one session: what is stored, and what tabs tell each other. Records are totally
  * ordered (`rank.ts`), so tabs agree whatever order the news arrives in.
@@ -16,7 +19,7 @@ export type LogoutReason = 'logout' | 'idle';
 export interface SessionRecord {
   /** The format's version. */
   readonly v: 1;
-  readonly id: string;
+  readonly id: SessionId;
   /** Higher for a later login. */
   readonly order: number;
   /** How many times the tokens have been replaced. */
@@ -48,7 +51,7 @@ export function isLoggedOut(record: Pick<SessionRecord, 'ended'>): boolean {
 
 /** A record with nothing in it but a new session's name and place. */
 export function newSession(order: number): SessionRecord {
-  return { v: 1, id: Math.random().toString(36).slice(2), order, rev: 0 };
+  return { v: 1, id: Math.random().toString(36).slice(2) as SessionId, order, rev: 0 };
 }
 
 export function tokensOf({ accessToken = '', refreshToken }: SessionRecord): AuthTokens {

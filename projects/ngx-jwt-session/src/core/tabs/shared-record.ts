@@ -1,6 +1,6 @@
 import type { Environment } from '../ports';
 import { thenOrNow } from '../time-limit';
-import { noteLogin, noteRank } from './ledger';
+import { enterLogin, enterRank } from './ledger';
 import { compare, LOGGED_OUT, progressAt, rankOf } from './rank';
 import { endOf, isLoggedOut, parseRecord, withoutTokens, type SessionRecord } from './record';
 import { RecordStore } from './record-store';
@@ -9,7 +9,7 @@ const FIRST_LOOK_AFTER_MS = 25;
 
 export interface Published {
   /** From here on, a tab that takes the lock knows of the record. */
-  readonly noted: Promise<unknown>;
+  readonly entered: Promise<unknown>;
   readonly stored: Promise<unknown>;
 }
 
@@ -64,9 +64,9 @@ export class SharedRecord {
     };
     const stored = store();
     if (!isLogin) post();
-    const noted = isLogin ? noteLogin(tabs, record.order) : noteRank(tabs, record.id, record);
-    // A tab that is loading just now misses the first message, and may look before the note.
-    return { noted: isLoggedOut(record) ? noted.then(post) : noted, stored };
+    const entered = isLogin ? enterLogin(tabs, record.order) : enterRank(tabs, record.id, record);
+    // A tab that is loading just now misses the first message, and may look before the ledger has it.
+    return { entered: isLoggedOut(record) ? entered.then(post) : entered, stored };
   }
 
   /** Takes in another tab's message, and answers an outdated one with this tab's record. */
@@ -90,13 +90,13 @@ export class SharedRecord {
 
   /** The rank of the newest revision that any tab has received; `LOGGED_OUT` if it was replaced. */
   async latestRank(record: SessionRecord): Promise<number> {
-    const [noted, stored] = await Promise.all([
-      noteRank(this.#env.tabs, record.id, record),
+    const [entered, stored] = await Promise.all([
+      enterRank(this.#env.tabs, record.id, record),
       this.store.read(),
     ]);
-    if (!stored || compare(stored, record) <= 0) return noted;
+    if (!stored || compare(stored, record) <= 0) return entered;
     this.#recordSeenUnderLock = stored;
-    return stored.id === record.id ? Math.max(noted, rankOf(stored)) : LOGGED_OUT;
+    return stored.id === record.id ? Math.max(entered, rankOf(stored)) : LOGGED_OUT;
   }
 
   async #catchUp({ mayAsk, onRead }: { mayAsk: boolean; onRead?: () => void }): Promise<void> {
@@ -107,7 +107,7 @@ export class SharedRecord {
     });
     const mine = this.current;
     if (!mine) return;
-    const latest = await noteRank(this.#env.tabs, mine.id, mine);
+    const latest = await enterRank(this.#env.tabs, mine.id, mine);
     if (mine !== this.current) return;
     if (latest > rankOf(mine)) {
       const { rev, ended } = progressAt(latest, mine);

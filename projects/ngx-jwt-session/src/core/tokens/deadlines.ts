@@ -16,7 +16,8 @@ export interface Issued {
   readonly serverTime?: number;
   /** The reply that they came in. */
   readonly reply?: ShapedReply;
-  readonly notes?: SessionRecord['notes'];
+  /** What features want stored with the tokens. */
+  readonly extras?: SessionRecord['notes'];
 }
 
 /**

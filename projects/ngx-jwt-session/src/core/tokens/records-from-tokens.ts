@@ -58,6 +58,6 @@ function withTokens(backend: AuthBackend, base: SessionRecord, issued: Issued): 
     expiresAt: mayRefreshOnce ? expiresAt : believable(expiresAt),
     refreshExpiresAt: keepsRefreshEnd ? base.refreshExpiresAt : believable(refreshEnd),
     clockOffsetMs,
-    notes: issued.notes ?? base.notes,
+    notes: issued.extras ?? base.notes,
   };
 }

@@ -33,14 +33,14 @@ export class Dpop implements HttpHooks {
     this.#prover = new Prover(runtime);
   }
 
-  /** A record's note `dpopKey` names the key that the server has bound its tokens to. */
+  /** `dpopKey` names the key that the server has bound its tokens to. */
   amendIssued(issued: Issued): Issued {
     const body = issued.reply?.body;
     const isBound = [body, dig(body, 'data')].some((fields) =>
       /^dpop$/i.test(String(dig(fields, 'token_type') ?? dig(fields, 'tokenType'))),
     );
     if (isBound) this.#noteBound(issued.tokens.accessToken);
-    return { ...issued, notes: { ...issued.notes, dpopKey: isBound ? this.#keyId : undefined } };
+    return { ...issued, extras: { ...issued.extras, dpopKey: isBound ? this.#keyId : undefined } };
   }
 
   onChange(): void {

@@ -6,7 +6,7 @@ import { requestTokens } from '../../core/flows/request-tokens';
 import { Revocation } from '../../core/flows/revocation';
 import { underLock, type ServerCall, type Transport } from '../../core/ports';
 import type { Session } from '../../core/session';
-import { noteRank, spendAfterLogout } from '../../core/tabs/ledger';
+import { enterRank, spendAfterLogout } from '../../core/tabs/ledger';
 import { LOGGED_OUT } from '../../core/tabs/rank';
 import type { Issued } from '../../core/tokens/deadlines';
 import { firstRecord } from '../../core/tokens/records-from-tokens';
@@ -115,7 +115,9 @@ export class DurableRefresh implements HttpHooks {
     const isReplaced =
       this.#runtime.storageChoice !== 'session' && (current?.order ?? 0) > kept.order;
     const isOrphan = env.clock.now() - kept.receivedAt > ORPHAN_AFTER_MS;
-    return isReplaced || isOrphan || (await noteRank(env.tabs, kept.id, { rev: 0 })) === LOGGED_OUT;
+    return (
+      isReplaced || isOrphan || (await enterRank(env.tabs, kept.id, { rev: 0 })) === LOGGED_OUT
+    );
   }
 
   async #revoke(kept: KeptReply): Promise<void> {

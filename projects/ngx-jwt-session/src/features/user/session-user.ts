@@ -82,7 +82,7 @@ export class SessionUser {
     const askedAt = session.env.clock.now();
     this.#cancelRetry?.();
     const load: Promise<void> = session
-      .acquire(this.active.id)
+      .acquire(this.active.ownerId)
       .then(
         () => loader!.ask(),
         (error: AuthError): Answer => ({ error }),

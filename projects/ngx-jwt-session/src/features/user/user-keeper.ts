@@ -63,8 +63,8 @@ export class UserKeeper implements SessionHooks {
     const before = this.#current;
     if (before?.active.record.id !== active?.record.id) {
       before?.end();
-      if (before) this.#earlierUserIds.set(before.active.id, before.note?.userId);
-      const kept = before?.active.id === active?.id ? before?.note : undefined;
+      if (before) this.#earlierUserIds.set(before.active.ownerId, before.note?.userId);
+      const kept = before?.active.ownerId === active?.ownerId ? before?.note : undefined;
       this.#current = active && new SessionUser(this.#sources, active, kept);
       if (this.#earlyNote) this.#take(this.#earlyNote);
     }
@@ -77,9 +77,9 @@ export class UserKeeper implements SessionHooks {
     await this.#sources.notes.writing;
   }
 
-  profileOf({ id, record }: ActiveSession): Partial<Profile> {
+  profileOf({ ownerId: id, record }: ActiveSession): Partial<Profile> {
     const { options } = this.#sources;
-    const current = this.#current?.active.id === id ? this.#current : undefined;
+    const current = this.#current?.active.ownerId === id ? this.#current : undefined;
     const userId = current ? current.note?.userId : this.#earlierUserIds.get(id);
     const takesRoles = options.roles || !record.roles?.length;
     return {

@@ -1,7 +1,7 @@
 import { inject, NgZone } from '@angular/core';
 import { ApolloLink } from '@apollo/client';
 import { NEVER, Observable, tap } from 'rxjs';
-import type { ActiveSession } from '../../core/active-session';
+import type { ActiveSession, OwnerId } from '../../core/active-session';
 import { badConfig, sessionGone } from '../../core/auth-error';
 import type { Owner } from '../../core/flows/send';
 import { RUNTIME } from '../../runtime/runtime';
@@ -33,11 +33,11 @@ export function authWsLink(options: AuthWsLinkOptions): ApolloLink {
   const cacheGuard = inject(CacheGuard);
   const zone = inject(NgZone);
   const { session } = runtime;
-  const currentId = (): string | undefined => session.state.active?.id;
+  const currentId = (): Owner => session.state.active?.ownerId;
   /** The newest is last. An older one lives on while other operations are content with it. */
   let connections: Connection[] = [];
 
-  const connect = async (id?: string, rejected?: ActiveSession): Promise<Connection> => {
+  const connect = async (id?: OwnerId, rejected?: ActiveSession): Promise<Connection> => {
     const open = (): Connection | undefined => {
       if (id !== currentId() || runtime.destroyed.aborted) throw sessionGone(currentId());
       connections = connections.filter(({ isLost }) => !isLost);
@@ -65,7 +65,7 @@ export function authWsLink(options: AuthWsLinkOptions): ApolloLink {
   };
 
   session.state.changes.subscribe({
-    next: () => connections.forEach((each) => each.active?.id === currentId() || each.close()),
+    next: () => connections.forEach((each) => each.active?.ownerId === currentId() || each.close()),
     complete: () => connections.forEach((each) => each.close()),
   });
   const link = new ApolloLink(
