@@ -10,6 +10,7 @@ const TESTS = ['**/*.{spec,test}.ts', '**/test/**', `${LIBRARY}/model/**`, 'e2e/
 /** The library's folders. One may import only from the layers before its own. */
 const LAYERS = [
   ['core'],
+  ['modes'],
   ['platform', 'backends'],
   ['runtime'],
   ['diagnostics'],

@@ -3,7 +3,7 @@ import { NEVER } from 'rxjs';
 import { cookieSession } from '../src/backends/cookie-session';
 import { LoginPrompt } from '../src/features/reauthentication/login-prompt';
 import { restBackend } from '../src/backends/rest-backend';
-import { credentialsFor } from '../src/core/credentials/choose';
+import { modeFor } from '../src/modes/choose';
 import { send } from '../src/core/flows/send';
 import { Session } from '../src/core/session';
 import { Server, type Family } from './server';
@@ -49,24 +49,27 @@ export class Scene {
         ? cookieSession()
         : restBackend({ refreshCookie: this.server.usesCookie });
     const endpoints = { login: 'login', refresh: 'refresh', logout: 'logout' };
-    const session = new Session({
-      backend,
-      credentials: credentialsFor(backend, endpoints),
-      endpoints,
-      storage: page.storage,
-      storageKey: STORAGE_KEY,
-      timeoutMs: TIMEOUT_MS,
-      transport: ({ url, body }) => this.server.send(page, url, body),
-      clock: page.clock,
-      tabs: page.tabs,
-      cookies: { get: () => undefined },
-      hooks: [
-        {
-          onLogin: ({ id }, reply: any) =>
-            this.families.set(id, this.server.familyOf(reply.body.accessToken)),
-        },
-      ],
-    });
+    const session = new Session(
+      {
+        backend,
+        baseUrl: () => 'https://app.test/',
+        endpoints,
+        storage: page.storage,
+        storageKey: STORAGE_KEY,
+        timeoutMs: TIMEOUT_MS,
+        transport: ({ url, body }) => this.server.send(page, url, body),
+        clock: page.clock,
+        tabs: page.tabs,
+        cookies: { get: () => undefined },
+        hooks: [
+          {
+            onLogin: ({ id }, reply: any) =>
+              this.families.set(id, this.server.familyOf(reply.body.accessToken)),
+          },
+        ],
+      },
+      modeFor(backend, endpoints),
+    );
     if (this.mode === 'signing in again') {
       // The last tab is on a public page.
       const guardedPage = { isOpen: () => tab < TABS - 1, navigations: NEVER };

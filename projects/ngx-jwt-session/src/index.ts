@@ -15,7 +15,7 @@ export { AuthError, type AuthErrorCode } from './core/auth-error';
 export type { AuthBackend, AuthReply, AuthRequest, AuthTokens, Claims } from './core/backend';
 export type { AuthEndpoints, AuthStorage } from './core/ports';
 export type { SignOutReason } from './core/tabs/record';
-export type { AuthEvent, AuthStatus } from './core/state-machine';
+export type { AuthEvent, AuthStatus } from './core/events';
 export { AuthModule } from './setup/auth-module';
 export { provideAuth, withBackend, withStorage } from './setup/provide-auth';
 export type { AuthConfig } from './setup/provide-auth';

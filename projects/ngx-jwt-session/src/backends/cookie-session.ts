@@ -1,8 +1,8 @@
 import { badConfig } from '../core/auth-error';
 import type { AuthBackend, AuthReply, AuthTokens } from '../core/backend';
-import type { BackendWithCredentials } from '../core/credentials/choose';
-import { cookieOnly } from '../core/credentials/cookie-only';
 import { dig } from '../core/unknown-data';
+import type { BackendWithMode } from '../modes/choose';
+import { cookieOnly } from '../modes/cookies/cookie-only';
 import { restBackend, usualTokens } from './rest-backend';
 
 export interface CookieSessionOptions extends Partial<
@@ -28,12 +28,12 @@ export function cookieSession(options: CookieSessionOptions = {}): AuthBackend {
   if (!csrfHeader !== !(csrfCookie ?? refreshCsrfCookie)) {
     throw badConfig('cookieSession needs both csrfHeader and csrfCookie, or neither');
   }
-  const backend: BackendWithCredentials = {
+  const backend: BackendWithMode = {
     ...restBackend({
       ...parts,
       readTokens: parts.readTokens ?? readLifetimes,
     }),
-    ɵcredentials: () => cookieOnly({ csrfHeader, csrfCookie, refreshCsrfCookie }),
+    ɵmode: cookieOnly({ csrfHeader, csrfCookie, refreshCsrfCookie }),
   };
   return backend;
 }

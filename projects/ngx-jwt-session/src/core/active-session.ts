@@ -1,5 +1,5 @@
 import type { Claims } from './backend';
-import type { Environment } from './ports';
+import type { Environment } from './environment';
 import { tokensOf, type SessionRecord } from './tabs/record';
 import { claimsOf } from './tokens/claims';
 
@@ -44,17 +44,17 @@ export function activate(
   record: SessionRecord,
   ownerId = record.id as string as OwnerId,
 ): ActiveSession {
-  const { backend, credentials, endpoints, refreshAheadMs } = env;
+  const { backend, mode, endpoints, refreshAheadMs } = env;
   const { accessToken, requestedAt = 0, expiresAt = Infinity } = record;
-  const renewableUntil = endpoints.refresh ? credentials.renewableUntil(record) : 0;
-  const endsAt = Math.max(expiresAt, renewableUntil, credentials.acceptedUntil?.(record) ?? 0);
+  const renewableUntil = endpoints.refresh ? mode.renewableUntil(record) : 0;
+  const endsAt = Math.max(expiresAt, renewableUntil, mode.acceptedUntil?.(record) ?? 0);
 
   const lifetime = Math.max(0, expiresAt - requestedAt);
   const ahead = Math.min(refreshAheadMs ?? lifetime / 4, lifetime * 0.75);
   const refreshAt = lifetime < Infinity ? expiresAt - ahead : Infinity;
   const timeInTransit = Math.min(lifetime / 10, LONGEST_TIME_IN_TRANSIT_MS);
   const staleAt = renewableUntil > expiresAt ? expiresAt - timeInTransit : endsAt;
-  const canAuthorize = credentials.canAuthorize(record);
+  const canAuthorize = mode.canAuthorize(record);
   const headers = accessToken ? Object.entries(backend.headers(tokensOf(record))) : [];
   return {
     ownerId,
@@ -73,15 +73,6 @@ export function activate(
 
 export function isFresh(active: ActiveSession, now: number): boolean {
   return now < active.staleAt && now >= active.validFrom;
-}
-
-/** `isWrite` goes by the HTTP method, so it is true of a GraphQL query too. */
-export function authorizationOf(
-  env: Environment,
-  active: ActiveSession,
-  isWrite: boolean,
-): Authorization {
-  return env.credentials.authorize?.(env, isWrite) ?? active;
 }
 
 /** Without a refresh to be had, to call a token rejected is to end its session. */

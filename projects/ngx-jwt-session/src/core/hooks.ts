@@ -1,7 +1,7 @@
 import type { ActiveSession } from './active-session';
 import type { AuthReply } from './backend';
+import type { AuthEvent } from './events';
 import type { CallName } from './ports';
-import type { AuthEvent } from './state-machine';
 import type { SessionRecord } from './tabs/record';
 import type { Issued } from './tokens/deadlines';
 

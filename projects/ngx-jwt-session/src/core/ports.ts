@@ -1,7 +1,5 @@
 import type { Observable } from 'rxjs';
-import type { AuthBackend, AuthReply, AuthRequest } from './backend';
-import type { Credentials } from './credentials/credentials';
-import type { SessionHooks } from './hooks';
+import type { AuthReply, AuthRequest } from './backend';
 import type { SessionRecord } from './tabs/record';
 
 /** A place for the session's record, shaped like `localStorage`. Each method may be async. */
@@ -70,25 +68,6 @@ export interface Cookies {
   setUntilClose?(name: string): void;
   /** Set on a server, where no browser attaches them: the `Cookie` header to pass on. */
   readonly header?: string;
-}
-
-/** Everything that the session core knows of the world. */
-export interface Environment {
-  readonly backend: AuthBackend;
-  readonly credentials: Credentials;
-  readonly endpoints: AuthEndpoints;
-  readonly storage: AuthStorage;
-  readonly storageKey: string;
-  readonly timeoutMs: number;
-  readonly refreshAheadMs?: number;
-  readonly transport: Transport;
-  readonly clock: Clock;
-  readonly tabs: Tabs;
-  readonly cookies: Cookies;
-  /** Those of the app's features. They are all there before the session starts. */
-  readonly hooks: SessionHooks[];
-  /** Never given a token, a password or a body. */
-  readonly log?: (line: string) => void;
 }
 
 export async function underLock<T>(tabs: Tabs, name: string, task: () => Promise<T>): Promise<T> {

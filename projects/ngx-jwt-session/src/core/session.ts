@@ -2,22 +2,27 @@ import { firstValueFrom, Subject, type Subscription } from 'rxjs';
 import { canRefresh, isFresh, type ActiveSession, type OwnerId } from './active-session';
 import { AuthError, badConfig, ignore, sessionGone } from './auth-error';
 import type { AuthTokens } from './backend';
+import type { Environment } from './environment';
 import { Features } from './features';
 import { Logins, requestLogin, type LoginOptions, type Obtain } from './flows/login';
+import type { ModeFlows, ModeSetup } from './flows/mode-flows';
 import { Refresher } from './flows/refresh';
-import { restore } from './flows/restore';
-import type { Environment, TabSignal } from './ports';
-import { StateMachine } from './state-machine';
+import { hasOutlivedBrowser } from './flows/remember-me';
+import type { TabSignal, Transport } from './ports';
+import { StateMachine, type Step } from './state-machine';
 import { tokensOf, type LogoutReason } from './tabs/record';
-import { givenTokens } from './tokens/records-from-tokens';
+import { thenOrNow, type Soon } from './time-limit';
+import { givenTokens, nextRecord } from './tokens/records-from-tokens';
 
 /**
  * The session core, as the rest of the library uses it. It knows nothing of Angular. This class
  * only starts the flows; read `state-machine.ts` first for what they lead to.
  */
 export class Session {
+  readonly env: Environment;
   readonly state: StateMachine;
   readonly logins: Logins;
+  readonly flows: ModeFlows;
   readonly features: Features;
   /** Resolves when the status leaves `restoring`. */
   readonly restored: Promise<void>;
@@ -27,23 +32,24 @@ export class Session {
   /** The live session's refresher. */
   #refresher!: Refresher;
   /** Set for as long as the state is `loading` or `discarding`. */
-  #loading?: Promise<void>;
+  #loading?: Soon<void>;
   #cancelEndTimer?: () => void;
   #signals?: Subscription;
 
-  constructor(readonly env: Environment) {
-    const state = (this.state = new StateMachine(env));
-    this.logins = new Logins(this);
+  constructor(world: Omit<Environment, 'mode'>, { mode, flows }: ModeSetup) {
+    const transport: Transport = (call) =>
+      this.flows.sendCall?.(call, world.transport) ?? world.transport(call);
+    const env = (this.env = { ...world, mode, transport });
+    const state = (this.state = new StateMachine(env, (step) => this.#follow(step)));
+    this.logins = new Logins(env, state);
+    this.flows = flows(this);
     this.features = new Features(env.hooks, state);
     this.restored = new Promise((resolve) => {
       state.changes.subscribe(() => state.status !== 'restoring' && resolve());
     });
-    state.steps.subscribe((step) => {
-      if (step.before) this.#refresher.follow(step);
-      if (step.record.id !== step.before?.id) this.#refresher = new Refresher(this);
-    });
   }
 
+  /** With a synchronous storage that holds a live token, the session is restored when this returns. */
   start(): void {
     const { env, state } = this;
     const { hooks } = env;
@@ -56,20 +62,16 @@ export class Session {
     this.#signals = env.tabs.signals.subscribe((signal) => this.#react(signal));
     void this.logins.learnLatestOrder();
 
-    let loaded: () => void;
-    this.#loading = new Promise((resolve) => (loaded = resolve));
-    restore(this, () => {
-      this.#loading = undefined;
-      loaded();
-    });
+    const search = (): unknown =>
+      state.name === 'loading' &&
+      this.features.ask((feature) => feature.findSession?.())?.catch(ignore);
+    this.#loading = thenOrNow(thenOrNow(state.sync(), search), () => this.#finishLoading());
   }
 
   stop(): void {
-    this.state.shared.isClosed = true;
     this.#signals?.unsubscribe();
     this.#cancelEndTimer?.();
-    this.state.changes.complete();
-    this.state.events.complete();
+    this.state.close();
   }
 
   /** Gives the features their chance to end the session before it is used. Returns the time. */
@@ -108,8 +110,8 @@ export class Session {
       if (this.usable() === rejected) return rejected;
     }
     for (let wasRefreshed = false; ; wasRefreshed = true) {
-      const { active, shared, name, changes } = this.state;
-      if (active?.ownerId !== id || shared.isClosed) throw sessionGone(active);
+      const { active, isClosed, name, changes } = this.state;
+      if (active?.ownerId !== id || isClosed) throw sessionGone(active);
       if (name === 'held') {
         await firstValueFrom(changes, { defaultValue: undefined });
         continue;
@@ -149,7 +151,7 @@ export class Session {
     if (this.state.status === 'restoring') await this.restored;
     const now = this.env.clock.now();
     const { active } = this.state;
-    if (!active) return this.env.credentials.findSession?.(this) ?? Promise.reject(sessionGone());
+    if (!active) return this.flows.findSession?.() ?? Promise.reject(sessionGone());
     if (now >= active.renewableUntil && now < active.endsAt) {
       throw new AuthError('unavailable', 'This session has no live refresh token.');
     }
@@ -170,7 +172,15 @@ export class Session {
     const { state } = this;
     if (state.status === 'restoring') await this.restored;
     if (state.name !== 'signed-in') throw sessionGone();
-    await this.#refresher.update(state.active!, issued);
+    const { id } = state.active!.record;
+    let isApplied = false;
+    // A refresh may come first, and the tokens then follow its record.
+    while (!isApplied && state.name === 'signed-in' && state.latest?.id === id && !state.isClosed) {
+      await this.#refresher.replace(state.active!, async ({ record }, rev) => {
+        isApplied = true;
+        return nextRecord(this.env, { ...record, rev }, issued);
+      });
+    }
     // The session may be another by now: that of these tokens' user, or of a login that came first.
     const { active } = state;
     if (!active || tokensOf(active.record).accessToken !== issued.tokens.accessToken) {
@@ -186,13 +196,41 @@ export class Session {
       this.state.discard();
       await this.#loading;
     }
-    return this.env.credentials.logout(this, reason);
+    return this.flows.logout(reason);
   }
 
   async #begin(obtain: Obtain, persist?: boolean): Promise<void> {
     this.logins.overtake();
-    await this.logins.begin(obtain, persist, this.#loading);
+    const land = this.logins.prepare(obtain, persist);
+    if (this.#loading) await this.#loading;
+    // Once the session is stored, the app can safely leave the page.
+    const { stored } = await this.flows.login(land);
+    await stored;
     await this.features.whenReady();
+  }
+
+  /** Shows what the storage held, or drops it if it was to end with the browser. */
+  #finishLoading(): void {
+    const { env, state, flows } = this;
+    this.#loading = undefined;
+    if (state.active && hasOutlivedBrowser(env, state.active.record)) {
+      state.discard();
+      void flows.logout('logout');
+    } else {
+      flows.catchUpWithServer?.();
+    }
+    state.finishLoading();
+    const { active } = state;
+    const isUsable = !active || (active.canAuthorize && env.clock.now() < active.endsAt);
+    if (isUsable) state.confirm();
+    else void this.refreshBehind().then(() => state.confirm());
+  }
+
+  #follow(step: Step): void {
+    const { record, before } = step;
+    this.logins.follow(step);
+    if (before) this.#refresher.follow(record, before);
+    if (record.id !== before?.id) this.#refresher = new Refresher(this, this.flows);
   }
 
   /** Ends on time a session that cannot be renewed, and fetches the token of one that has none. */
@@ -208,12 +246,12 @@ export class Session {
   }
 
   #react(signal: TabSignal): void {
-    const { shared, active } = this.state;
-    if (typeof signal === 'object') return shared.hear(signal.message);
+    const { state } = this;
+    if (typeof signal === 'object') return void state.sync(signal.message);
     if (signal === 'online') {
-      if (active && this.#refresher.endPause()) void this.refreshBehind();
-      this.env.credentials.catchUpWithServer?.(this);
+      if (state.active && this.#refresher.endPause()) void this.refreshBehind();
+      this.flows.catchUpWithServer?.();
     }
-    void shared.sync(() => this.#watchEnd());
+    void thenOrNow(state.sync(), () => this.#watchEnd());
   }
 }

@@ -1,16 +1,11 @@
 import { Subject } from 'rxjs';
 import { activate, type ActiveSession } from './active-session';
-import type { Environment } from './ports';
-import type { SessionId, SessionRecord, SignOutReason } from './tabs/record';
+import type { Environment } from './environment';
+import type { AuthEvent, AuthStatus } from './events';
+import { endOf, type SessionId, type SessionRecord, type SignOutReason } from './tabs/record';
+import { RecordStore } from './tabs/record-store';
 import { SharedRecord, type Published } from './tabs/shared-record';
-
-export type AuthStatus = 'restoring' | 'signed-in' | 'signed-out';
-
-/** A real change of the session, made in this tab or another. Restoring one is no change. */
-export type AuthEvent =
-  | { readonly type: 'signed-in' }
-  | { readonly type: 'refreshed' }
-  | { readonly type: 'signed-out'; readonly reason: SignOutReason };
+import type { Soon } from './time-limit';
 
 /** Each state of a tab, with the status that the app sees in it. */
 const STATUS_IN = {
@@ -26,7 +21,7 @@ const STATUS_IN = {
   'signed-out': 'signed-out',
 } as const;
 
-export type State = keyof typeof STATUS_IN;
+type State = keyof typeof STATUS_IN;
 
 /** A record that this tab is about to move to. */
 export interface Step {
@@ -74,25 +69,58 @@ export class StateMachine {
   signOutReason?: SignOutReason;
   /** The id of the last session that a login in this tab began. */
   ownLoginId?: SessionId;
-  readonly shared: SharedRecord;
-
-  /** For the flows, ahead of each move to another record. */
-  readonly steps = new Subject<Step>();
   /** Emits ahead of `events`, so that the library is up to date before the app hears of a change. */
   readonly changes = new Subject<void>();
   /** For the app. */
   readonly events = new Subject<AuthEvent>();
 
+  readonly store: RecordStore;
   readonly #env: Environment;
+  readonly #shared: SharedRecord;
+  readonly #beforeStep: (step: Step) => void;
   readonly #eventQueue: AuthEvent[] = [];
 
-  constructor(env: Environment) {
+  constructor(env: Environment, beforeStep: (step: Step) => void) {
+    this.store = new RecordStore(env);
     this.#env = env;
-    this.shared = new SharedRecord(env, (record, isOwn) => this.#moveTo(record, isOwn));
+    this.#shared = new SharedRecord(env, this.store, (record, isOwn) =>
+      this.#moveTo(record, isOwn),
+    );
+    this.#beforeStep = beforeStep;
   }
 
   get status(): AuthStatus {
     return STATUS_IN[this.name];
+  }
+
+  /** The newest record that this tab knows of. It is ahead of `active` while that is `held`. */
+  get latest(): SessionRecord | undefined {
+    return this.#shared.current;
+  }
+
+  get isClosed(): boolean {
+    return this.#shared.isClosed;
+  }
+
+  /** Catches up with the storage, and with another tab's `message` if there is one. */
+  sync(message?: unknown): Soon<void> {
+    return message ? this.#shared.hear(message) : this.#shared.sync();
+  }
+
+  /** For the lock's holder: the rank of the newest revision that any tab has received. */
+  latestRank(record: SessionRecord): Promise<number> {
+    return this.#shared.latestRank(record);
+  }
+
+  /** Stores a record and tells the other tabs. This tab moves to it only at `renew`. */
+  publish(record: SessionRecord): Published {
+    return this.#shared.publish(record);
+  }
+
+  close(): void {
+    this.#shared.isClosed = true;
+    this.changes.complete();
+    this.events.complete();
   }
 
   finishLoading(): void {
@@ -110,10 +138,10 @@ export class StateMachine {
 
   signIn(record: SessionRecord): Published {
     this.ownLoginId = record.id;
-    const published = this.shared.publish(record);
+    const published = this.publish(record);
     // A login is an event, even if it comes while a stored session is being confirmed.
     this.confirm();
-    this.shared.adopt(record, true);
+    this.#shared.adopt(record, true);
     return published;
   }
 
@@ -122,25 +150,26 @@ export class StateMachine {
    * has published the record under the lock, and calls this outside it, where listeners may run.
    */
   renew(published: SessionRecord): void {
-    this.shared.adopt(published, true);
+    this.#shared.adopt(published, true);
   }
 
-  /** `last` is the record that says why the session is over. */
-  end(last: SessionRecord): Published {
-    const published = this.shared.publish(last);
-    this.shared.adopt(last, true);
+  /** Ends the session of `record`. */
+  end(record: SessionRecord, reason: SignOutReason, undelivered?: boolean): Published {
+    const last = { ...endOf(record, reason), undelivered };
+    const published = this.publish(last);
+    this.#shared.adopt(last, true);
     return published;
   }
 
   /** Shows the record that was held back. If it is the same user's, pending work goes on in it. */
   release({ isSameUser }: { isSameUser: boolean }): void {
-    if (this.name === 'held') this.#show(this.shared.current!, isSameUser);
+    if (this.name === 'held') this.#show(this.latest!, isSameUser);
   }
 
   #moveTo(record: SessionRecord, isOwn: boolean): void {
     if (this.name === 'discarding') return;
     const before = this.active?.record;
-    this.steps.next({ record, before, isOwn });
+    this.#beforeStep({ record, before, isOwn });
     const isHeld =
       this.status === 'signed-in' && this.#env.hooks.some((feature) => feature.holds?.(record));
     if (isHeld) this.#enter('held');

@@ -28,8 +28,11 @@ export function sleep(clock: Clock, delayMs: number): Promise<void> {
   return new Promise((resolve) => clock.after(delayMs, resolve));
 }
 
+/** A value that is there at once, unless it comes from an asynchronous storage. */
+export type Soon<T> = T | Promise<T>;
+
 /** Like `then`, but a value that is already there is used without a delay. */
-export function thenOrNow<T, R>(value: T | PromiseLike<T>, use: (value: T) => R): R | Promise<R> {
+export function thenOrNow<T, R>(value: T | PromiseLike<T>, use: (value: T) => R): Soon<R> {
   return isPending(value) ? Promise.resolve(value).then(use) : use(value);
 }
 

@@ -33,8 +33,8 @@ export function adviseOnServerCalls(runtime: Runtime): HttpHooks {
     },
 
     onLogin(record, reply) {
-      const { endpoints, credentials } = runtime.session.env;
-      if (!reply || !endpoints.refresh || credentials.renewableUntil(record)) return;
+      const { endpoints, mode } = runtime.session.env;
+      if (!reply || !endpoints.refresh || mode.renewableUntil(record)) return;
       advisor.advise(
         'no refresh token',
         'endpoints.refresh is set, but no refresh token was found in the reply to the login, which ' +

@@ -1,4 +1,4 @@
-import type { Environment } from '../core/ports';
+import type { Environment } from '../core/environment';
 import { withinTime } from '../core/time-limit';
 
 export const TABLE_NAME = 'entries';

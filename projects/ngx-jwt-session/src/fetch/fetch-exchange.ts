@@ -1,10 +1,11 @@
 import { defer, type Observable } from 'rxjs';
-import { authorizationOf, type ActiveSession } from '../core/active-session';
+import type { ActiveSession } from '../core/active-session';
 import { ignore, type AuthError } from '../core/auth-error';
 import type { AuthReply } from '../core/backend';
+import type { Environment } from '../core/environment';
 import { isRejectedReply } from '../core/flows/kinds-of-reply';
-import type { Exchange, Verdict } from '../core/flows/send';
-import type { Environment } from '../core/ports';
+import { authorizationOf, type Delivery, type Exchange, type Verdict } from '../core/flows/send';
+import type { Session } from '../core/session';
 import { positive } from '../core/unknown-data';
 import type { Fetch } from '../platform/http/http-hooks';
 import { isReadMethod, LARGEST_REJECTION, needsBody, parseBody } from '../platform/http/replies';
@@ -30,11 +31,11 @@ export class FetchExchange implements Exchange<Response> {
     return this.#request.headers.has(active.tokenHeader);
   }
 
-  dispatch(active: ActiveSession | undefined): Observable<Response> {
+  dispatch(active: ActiveSession | undefined, { session }: Delivery): Observable<Response> {
     // Nobody will read the reply that was rejected.
     this.#latest?.response.body?.cancel().catch(ignore);
     return defer(async () => {
-      const response = await this.#fetch(this.#authorized(active));
+      const response = await this.#fetch(this.#authorized(session, active));
       this.#latest = { response, reply: await this.#read(response) };
       return response;
     });
@@ -54,10 +55,10 @@ export class FetchExchange implements Exchange<Response> {
   }
 
   /** A copy, so that the body is still there for a replay. */
-  #authorized(active: ActiveSession | undefined): Request {
+  #authorized(session: Session, active: ActiveSession | undefined): Request {
     const copy = this.#request.clone();
     if (!active) return copy;
-    const added = authorizationOf(this.#env, active, !this.isRead());
+    const added = authorizationOf(session, active, !this.isRead());
     const request = added.withCredentials ? withOptions(copy, { credentials: 'include' }) : copy;
     for (const [name, value] of added.headers) {
       if (!request.headers.has(name)) request.headers.set(name, value);

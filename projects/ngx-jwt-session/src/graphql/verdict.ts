@@ -3,9 +3,9 @@ import { getMainDefinition } from '@apollo/client/utilities';
 import { errorsOf, isRejection, mayBeRejection } from '../backends/graphql-errors';
 import { canRefresh, type ActiveSession } from '../core/active-session';
 import type { AuthBackend, AuthReply } from '../core/backend';
+import type { Environment } from '../core/environment';
 import { isRejectedReply } from '../core/flows/kinds-of-reply';
 import type { Verdict } from '../core/flows/send';
-import type { Environment } from '../core/ports';
 import { dig } from '../core/unknown-data';
 
 export function isMutation({ operationType }: ApolloLink.Operation): boolean {

@@ -1,6 +1,6 @@
 import type { HttpRequest } from '@angular/common/http';
-import { authorizationOf, type ActiveSession } from '../core/active-session';
-import { sendOn, type Delivery } from '../core/flows/send';
+import type { ActiveSession } from '../core/active-session';
+import { authorizationOf, sendOn, type Delivery } from '../core/flows/send';
 import { copyOf } from '../platform/http/context';
 import { RUN_LAST } from '../platform/http/last-interceptor';
 import { HttpExchange } from './http-exchange';
@@ -15,7 +15,7 @@ export class AppRequest extends HttpExchange {
   protected authorize(active: ActiveSession | undefined, delivery: Delivery): HttpRequest<unknown> {
     const { env, request } = this;
     if (!active && !delivery.whyNoToken) return request;
-    const added = active && authorizationOf(env, active, !this.isRead());
+    const added = active && authorizationOf(delivery.session, active, !this.isRead());
     const context = copyOf(request.context).set(RUN_LAST, (final, next) =>
       sendOn(delivery, new ReplayExchange(env, final, next, active, added)),
     );

@@ -9,9 +9,9 @@ import { catchError, concat, concatMap, filter, of, throwError, type Observable 
 import type { ActiveSession } from '../core/active-session';
 import type { AuthError } from '../core/auth-error';
 import type { AuthReply } from '../core/backend';
+import type { Environment } from '../core/environment';
 import { isRejectedReply } from '../core/flows/kinds-of-reply';
 import type { Delivery, Exchange, Verdict } from '../core/flows/send';
-import type { Environment } from '../core/ports';
 import {
   bodyOf,
   isReadMethod,
@@ -20,8 +20,8 @@ import {
   needsBody,
   parseBody,
   replyOf,
+  type HttpEvents,
 } from '../platform/http/replies';
-import type { HttpEvents } from '../platform/http/replies';
 
 /**
  * A request of `HttpClient`, as the session core sees it. It keeps what `HttpClient` promises its

@@ -1,6 +1,7 @@
 import type { HttpHandlerFn, HttpRequest } from '@angular/common/http';
-import { authorizationOf, type ActiveSession, type Authorization } from '../core/active-session';
-import type { Environment } from '../core/ports';
+import type { ActiveSession, Authorization } from '../core/active-session';
+import type { Environment } from '../core/environment';
+import { authorizationOf, type Delivery } from '../core/flows/send';
 import { throughFeatures } from '../platform/http/http-hooks';
 import { HttpExchange, replaceInHeaders } from './http-exchange';
 
@@ -25,9 +26,12 @@ export class ReplayExchange extends HttpExchange {
     this.#added = added;
   }
 
-  protected authorize(active: ActiveSession | undefined): HttpRequest<unknown> {
+  protected authorize(
+    active: ActiveSession | undefined,
+    { session }: Delivery,
+  ): HttpRequest<unknown> {
     let { request } = this;
-    const current = active && authorizationOf(this.env, active, !this.isRead());
+    const current = active && authorizationOf(session, active, !this.isRead());
     if (!current || current === this.#added) return request;
     const added = new Map(this.#added?.headers);
     for (const [name, value] of current.headers) {

@@ -1,7 +1,4 @@
-import type { Environment } from '../core/ports';
+import type { Environment } from '../core/environment';
 
 /** What the session gets from the place where it runs. */
-export interface Platform extends Pick<Environment, 'clock' | 'storage' | 'tabs' | 'cookies'> {
-  /** What relative URLs are resolved against. It can change. */
-  readonly baseUrl: () => string;
-}
+export type Platform = Pick<Environment, 'clock' | 'storage' | 'tabs' | 'cookies' | 'baseUrl'>;

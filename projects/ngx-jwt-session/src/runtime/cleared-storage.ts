@@ -11,7 +11,7 @@ export function noticeClearedStorage({ env, state }: Session): SessionHooks {
   const look = (): void => {
     isLookDue = false;
     const isGone = unlessItThrows(() => !env.storage.getItem(env.storageKey));
-    if (isGone && state.active) void state.shared.sync();
+    if (isGone && state.active) void state.sync();
   };
   return {
     beforeUse() {

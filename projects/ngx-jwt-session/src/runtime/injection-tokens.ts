@@ -1,7 +1,7 @@
 import { InjectionToken } from '@angular/core';
 import type { AuthBackend } from '../core/backend';
-import { credentialsFor } from '../core/credentials/choose';
 import type { AuthEndpoints } from '../core/ports';
+import { modeFor } from '../modes/choose';
 import type { AuthStorageChoice } from '../platform/storage';
 
 export interface AuthOptions {
@@ -28,16 +28,16 @@ export const AUTH_ENDPOINTS = /* @__PURE__ */ new InjectionToken<AuthEndpoints>(
 export const AUTH_OPTIONS = /* @__PURE__ */ new InjectionToken<AuthOptions>('AUTH_OPTIONS');
 
 /**
- * `AUTH_BACKEND` as the library reads it. Only a backend of the app's can ask for another kind of
- * credentials than stored tokens. So the other kinds hang on the public name, and a bundler drops
+ * `AUTH_BACKEND` as the library reads it. Only a backend of the app's can ask for another mode
+ * than stored tokens. So the other modes hang on the public name, and a bundler drops
  * them from an app that never uses that name.
  */
-export const BACKEND: InjectionToken<AuthBackend> & { credentialsFor?: typeof credentialsFor } =
+export const BACKEND: InjectionToken<AuthBackend> & { modeFor?: typeof modeFor } =
   /* @__PURE__ */ new InjectionToken<AuthBackend>('AUTH_BACKEND');
 
 /** The server's wire format. Default: `restBackend()`. */
 export const AUTH_BACKEND: InjectionToken<AuthBackend> = /* @__PURE__ */ Object.assign(BACKEND, {
-  credentialsFor,
+  modeFor,
 });
 
 /** Where the session is kept. Default: `local`. */

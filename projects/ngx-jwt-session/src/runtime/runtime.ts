@@ -3,7 +3,7 @@ import { DestroyRef, inject, InjectionToken, Injector, NgZone } from '@angular/c
 import { PendingTasks, PLATFORM_ID } from '@angular/core';
 import { restBackend } from '../backends/rest-backend';
 import type { AuthBackend } from '../core/backend';
-import { storedTokens } from '../core/credentials/stored-tokens';
+import { storedTokens } from '../core/flows/stored-tokens';
 import type { SessionHooks } from '../core/hooks';
 import { Session } from '../core/session';
 import { browserPlatform } from '../platform/browser';
@@ -15,8 +15,13 @@ import type { AuthStorageChoice } from '../platform/storage';
 import { noticeClearedStorage } from './cleared-storage';
 import { checkEndpoints, checkOptions, checkParts } from './config-checks';
 import { FEATURES } from './feature';
-import { AUTH_ENDPOINTS, AUTH_OPTIONS, AUTH_STORAGE, BACKEND } from './injection-tokens';
-import type { AuthOptions } from './injection-tokens';
+import {
+  AUTH_ENDPOINTS,
+  AUTH_OPTIONS,
+  AUTH_STORAGE,
+  BACKEND,
+  type AuthOptions,
+} from './injection-tokens';
 
 /** The app's one session, and what the Angular parts need beside it. */
 export interface Runtime {
@@ -49,10 +54,9 @@ function createRuntime(): Runtime {
   checkOptions(options);
   if (ngDevMode) checkParts(backend, choice);
 
-  const credentials = BACKEND.credentialsFor?.(backend, endpoints) ?? storedTokens;
-  // A cookie outlives the tab and is shared by all, so the note that there is one must be too.
-  const storageChoice =
-    credentials.needsSharedStorage && typeof choice === 'string' ? 'local' : choice;
+  const setup = BACKEND.modeFor?.(backend, endpoints) ?? storedTokens;
+  // A cookie outlives the tab and is shared by all, so the record that tells of it must be too.
+  const storageChoice = setup.mode.inCookies && typeof choice === 'string' ? 'local' : choice;
   const { storageKey = 'ngx-jwt-session', timeoutMs = 10_000, refreshAheadMs } = options;
   const zone = inject(NgZone);
   const outside: Outside = (task) => zone.runOutsideAngular(task);
@@ -64,24 +68,27 @@ function createRuntime(): Runtime {
     isPlatformServer(inject(PLATFORM_ID)) &&
     serverPlatform(storageChoice);
   const isShared = storageChoice !== 'memory';
-  const { baseUrl, ...platform } =
+  const platform =
     server ||
     browserPlatform(storageChoice, { storageKey, timeoutMs, isShared, outside, destroyed });
 
   const hooks: SessionHooks[] = [];
-  const session = new Session({
-    ...platform,
-    backend,
-    credentials,
-    // A render never refreshes or logs out, as it cannot be sure that its reply reaches the browser.
-    endpoints: server ? { login: endpoints.login } : endpoints,
-    storageKey,
-    timeoutMs,
-    refreshAheadMs,
-    transport: httpTransport(inject(Injector), platform.clock, hooks, timeoutMs / 2),
-    hooks,
-    log: inject(LOG, optional) ?? undefined,
-  });
+  const session = new Session(
+    {
+      ...platform,
+      backend,
+      // A render never refreshes or logs out, as it cannot be sure that its reply reaches the browser.
+      endpoints: server ? { login: endpoints.login } : endpoints,
+      storageKey,
+      timeoutMs,
+      refreshAheadMs,
+      transport: httpTransport(inject(Injector), platform.clock, hooks, timeoutMs / 2),
+      hooks,
+      log: inject(LOG, optional) ?? undefined,
+    },
+    setup,
+  );
+  const { baseUrl } = platform;
   inject(DestroyRef).onDestroy(() => {
     session.stop();
     lifetime.abort();

@@ -4,7 +4,7 @@ import { of } from 'rxjs';
 import { restBackend } from '../backends/rest-backend';
 import { ignore } from '../core/auth-error';
 import type { AuthBackend } from '../core/backend';
-import { storedTokens } from '../core/credentials/stored-tokens';
+import { storedTokens } from '../core/flows/stored-tokens';
 import type { SessionHooks } from '../core/hooks';
 import { Session } from '../core/session';
 import { firstRecord } from '../core/tokens/records-from-tokens';
@@ -47,25 +47,28 @@ function testRuntime({ claims, user, signedIn = !!(claims ?? user) }: AuthTestin
   const backend = restBackend({ headers, roles, userId, isRejected, expiry: () => undefined });
   const record = firstRecord(backend, { tokens, requestedAt: 0, receivedAt: 0 }, 0);
   const stored = signedIn ? JSON.stringify(record) : null;
-  const session: Session = new Session({
-    backend: {
-      ...backend,
-      // A refresh keeps the user, who may have come from `setTokens`.
-      refresh: ({ accessToken }) => ({ body: { accessToken } }),
-      login: () => ({ body: tokens }),
+  const session: Session = new Session(
+    {
+      backend: {
+        ...backend,
+        // A refresh keeps the user, who may have come from `setTokens`.
+        refresh: ({ accessToken }) => ({ body: { accessToken } }),
+        login: () => ({ body: tokens }),
+      },
+      endpoints: { login: 'login', refresh: 'refresh' },
+      storage: { ...noStorage, getItem: () => stored },
+      storageKey: 'test',
+      timeoutMs: Infinity,
+      transport: ({ body }) => of({ status: 200, body, header: () => null }),
+      // Stopped, so that a test's fake clock cannot upset the session.
+      clock: { ...timerlessClock, now: () => 0 },
+      tabs: singleTab(),
+      cookies: { get: ignore },
+      baseUrl: () => document.baseURI,
+      hooks: [testUser(backend, user)],
     },
-    credentials: storedTokens,
-    endpoints: { login: 'login', refresh: 'refresh' },
-    storage: { ...noStorage, getItem: () => stored },
-    storageKey: 'test',
-    timeoutMs: Infinity,
-    transport: ({ body }) => of({ status: 200, body, header: () => null }),
-    // Stopped, so that a test's fake clock cannot upset the session.
-    clock: { ...timerlessClock, now: () => 0 },
-    tabs: singleTab(),
-    cookies: { get: ignore },
-    hooks: [testUser(backend, user)],
-  });
+    storedTokens,
+  );
   const lifetime = new AbortController();
   inject(DestroyRef).onDestroy(() => {
     session.stop();

@@ -1,6 +1,6 @@
 import { sessionChanged } from '../auth-error';
-import type { Environment } from '../ports';
-import type { Session } from '../session';
+import type { Environment } from '../environment';
+import type { StateMachine, Step } from '../state-machine';
 import { enterLogin } from '../tabs/ledger';
 import { isLoggedOut, type SessionRecord } from '../tabs/record';
 import type { Published } from '../tabs/shared-record';
@@ -31,24 +31,20 @@ export type LandLogin = (
  * and no session begun or logged out in another.
  */
 export class Logins {
-  readonly #session: Session;
+  readonly #env: Environment;
+  readonly #state: StateMachine;
   /** Counts logins and logouts. A login is overtaken when this has moved on from its own. */
   #turn = 0;
   #latestOrder = 0;
 
-  constructor(session: Session) {
-    this.#session = session;
-    const { state } = session;
-    state.steps.subscribe(({ record, before, isOwn }) => {
-      const isLoginOrLogout = record.id === before?.id ? isLoggedOut(record) : !record.ended;
-      // What the storage holds at the start is older than any login of this page.
-      if (isLoginOrLogout && !isOwn && state.name !== 'loading') this.overtake();
-    });
+  constructor(env: Environment, state: StateMachine) {
+    this.#env = env;
+    this.#state = state;
   }
 
   /** So that the next login comes after all earlier ones, even if the clock was set back. */
   async learnLatestOrder(): Promise<void> {
-    this.#latestOrder = await enterLogin(this.#session.env.tabs);
+    this.#latestOrder = await enterLogin(this.#env.tabs);
   }
 
   /** Keeps the logins that are under way from landing. */
@@ -56,24 +52,29 @@ export class Logins {
     this.#turn++;
   }
 
-  /** The `order` of a session that comes after all that this tab knows of. */
-  nextOrder(): number {
-    const { env, state } = this.#session;
-    return Math.max(env.clock.now(), this.#latestOrder + 1, (state.shared.current?.order ?? 0) + 1);
+  /** Hears of each record that this tab moves to. */
+  follow({ record, before, isOwn }: Step): void {
+    const isLoginOrLogout = record.id === before?.id ? isLoggedOut(record) : !record.ended;
+    // What the storage holds at the start is older than any login of this page.
+    if (isLoginOrLogout && !isOwn && this.#state.name !== 'loading') this.overtake();
   }
 
-  /** Resolves when the session is stored, so that the app can safely leave the page. */
-  async begin(obtain: Obtain, persist?: boolean, loading?: Promise<void>): Promise<void> {
-    const session = this.#session;
-    const { env, state } = session;
+  /** The `order` of a session that comes after all that this tab knows of. */
+  nextOrder(): number {
+    const knownOrder = Math.max(this.#latestOrder, this.#state.latest?.order ?? 0);
+    return Math.max(this.#env.clock.now(), knownOrder + 1);
+  }
+
+  /** Puts a login in line. The mode decides when to run the function that this returns. */
+  prepare(obtain: Obtain, persist?: boolean): LandLogin {
+    const env = this.#env;
+    const state = this.#state;
     const turn = this.#turn;
-    if (loading) await loading;
-    const { stored } = await env.credentials.login(session, async (discard) => {
+    return async (discard) => {
       if (turn !== this.#turn) throw sessionChanged();
       const issued = await obtain();
       if ('error' in issued) throw issued.error;
-      const knownOffsetMs = state.shared.current?.clockOffsetMs;
-      let record = firstRecord(env.backend, issued, this.nextOrder(), knownOffsetMs);
+      let record = firstRecord(env.backend, issued, this.nextOrder(), state.latest?.clockOffsetMs);
       if (turn !== this.#turn) {
         await discard?.(record);
         throw sessionChanged();
@@ -82,8 +83,7 @@ export class Logins {
       if (!isRemembered) record = endingWithBrowser(env, record);
       env.hooks.forEach((feature) => feature.onLogin?.(record, issued.reply));
       return state.signIn(record);
-    });
-    await stored;
+    };
   }
 }
 
@@ -103,8 +103,8 @@ export async function requestLogin(
   const refreshToken = unlessItThrows(() =>
     cleanToken(env.backend.readTokens(reply)?.refreshToken),
   );
-  // Credentials that can be found with no record are a cookie, which the reply may have set.
-  if (!env.endpoints.refresh || !(refreshToken || env.credentials.findSession)) return giveUp();
+  // The reply may also have set the refresh token as a cookie.
+  if (!env.endpoints.refresh || !(refreshToken || env.mode.inCookies)) return giveUp();
 
   const refreshed = await requestTokens(env, 'refresh', { accessToken: '', refreshToken });
   if ('error' in refreshed) return refreshed.error.code === 'unavailable' ? refreshed : giveUp();
@@ -112,5 +112,5 @@ export async function requestLogin(
     ...refreshed.tokens,
     refreshToken: refreshed.tokens.refreshToken ?? refreshToken,
   };
-  return { ...refreshed, tokens: env.credentials.tokensFrom(tokens), reply };
+  return { ...refreshed, tokens: env.mode.tokensFrom(tokens), reply };
 }

@@ -1,55 +1,64 @@
 import { isFresh, type ActiveSession } from '../active-session';
 import { ignore, type AuthError } from '../auth-error';
-import type { Environment } from '../ports';
-import type { Session } from '../session';
-import type { StateMachine, Step } from '../state-machine';
+import type { Environment } from '../environment';
+import type { StateMachine } from '../state-machine';
 import { enterRank, spendAfterLogout } from '../tabs/ledger';
 import { LOGGED_OUT, progressAt, rankOf } from '../tabs/rank';
-import { endOf, isLoggedOut, type SessionRecord } from '../tabs/record';
+import { endOf, isLoggedOut, tokensOf, type SessionRecord } from '../tabs/record';
 import { withinTime } from '../time-limit';
-import type { Issued } from '../tokens/deadlines';
+import { nextRecord } from '../tokens/records-from-tokens';
 import { isRunning, nextPause, type Pause } from './backoff';
-import type { Failure } from './request-tokens';
-import { successorOf } from './successor';
+import type { ModeFlows, SessionParts } from './mode-flows';
+import { requestTokens, type Failure } from './request-tokens';
+import { addsUpToRefusal } from './unclear-answers';
 
-/** What a turn with the lock came to. Undefined if the session had moved on by then. */
-type Turn = { readonly next: SessionRecord } | { readonly newerRank: number } | Failure | undefined;
+/** Makes the record that follows revision `rev` of `active`. It runs under the lock. */
+export type Successor = (active: ActiveSession, rev: number) => Promise<SessionRecord | Failure>;
+
+/** What a turn with the lock came to. */
+type Turn =
+  | { readonly kind: 'published'; readonly next: SessionRecord }
+  | { readonly kind: 'failed'; readonly failure: Failure }
+  /** Another tab has got further, and its record has yet to arrive here. */
+  | { readonly kind: 'behind'; readonly latestRank: number }
+  /** This tab had a newer record by the time that it got the lock. */
+  | { readonly kind: 'needless' };
 
 /**
  * Replaces the tokens of one session, or finds that it is over. There is one attempt at a time, in
  * all tabs together, and a pause after one that failed.
+ *
+ * When two tabs need a refresh, both ask for the lock. The first calls the server, publishes the new
+ * record, and enters its rank in the ledger before it lets go. The second then finds a higher rank
+ * there than its own record has. So it sends nothing, and waits for the record to arrive.
  */
 export class Refresher {
-  readonly #session: Session;
   readonly #env: Environment;
   readonly #state: StateMachine;
+  readonly #flows: ModeFlows;
   #attempt?: Promise<void>;
   #releaseCallers?: () => void;
   #pause?: Pause;
-  /** Set while the attempt takes its tokens from the app, not from the server. */
-  #given?: Issued;
   #isLoggedOut = false;
 
-  constructor(session: Session) {
-    this.#session = session;
-    this.#env = session.env;
-    this.#state = session.state;
+  constructor({ env, state }: SessionParts, flows: ModeFlows) {
+    this.#env = env;
+    this.#state = state;
+    this.#flows = flows;
   }
 
   /** Resolves once `from` is replaced or over. Rejects if the session stays as it was. */
   refresh(from: ActiveSession): Promise<void> {
-    return (this.#attempt ??= new Promise<void>((resolve, reject) => {
-      this.#releaseCallers = resolve;
-      this.#run(from).then(resolve, reject);
-    }).finally(() => (this.#attempt = undefined)));
+    return this.#attempt ?? this.#begin(this.#refreshUntilFresh(from));
   }
 
-  /** Gives the session `from` tokens that the app has got. They take their turn as a refresh does. */
-  async update(from: ActiveSession, given: Issued): Promise<void> {
+  /**
+   * Has a record that does not come from a refresh take its turn as one does. If `from` has been
+   * replaced by then, nothing happens.
+   */
+  async replace(from: ActiveSession, successor: Successor): Promise<void> {
     while (this.#attempt) await this.#attempt.catch(ignore);
-    this.endPause();
-    this.#given = given;
-    await this.refresh(from).finally(() => (this.#given = undefined));
+    return this.#begin(this.#advance(from, successor));
   }
 
   /** Returns whether there was a pause. */
@@ -60,109 +69,144 @@ export class Refresher {
   }
 
   /** Hears of the record that comes after one of this session. */
-  follow({ record, before }: Step): void {
-    const isSameSession = record.id === before!.id;
+  follow(record: SessionRecord, before: SessionRecord): void {
+    const isSameSession = record.id === before.id;
     this.endPause();
     if (isSameSession && !record.ended) return;
     // The callers go. A refresh under way carries on, since its reply may need revoking.
     this.#isLoggedOut = isLoggedOut(record);
     this.#releaseCallers?.();
     // The tab that logged out had not heard of these tokens.
-    if (isSameSession && this.#isLoggedOut && before!.rev > record.rev) {
-      this.#env.credentials.revokeLeftOver?.(this.#env, before!);
+    if (isSameSession && this.#isLoggedOut && before.rev > record.rev) {
+      this.#flows.revokeLeftOver?.(before);
     }
   }
 
-  async #run(from: ActiveSession): Promise<void> {
-    const { clock, credentials } = this.#env;
+  #begin(work: Promise<void>): Promise<void> {
+    return (this.#attempt = new Promise<void>((resolve, reject) => {
+      this.#releaseCallers = resolve;
+      work.then(resolve, reject);
+    }).finally(() => (this.#attempt = undefined)));
+  }
+
+  async #refreshUntilFresh(from: ActiveSession): Promise<void> {
+    const { clock } = this.#env;
+    const startedAt = clock.now();
     const pause = this.#pause;
-    const now = clock.now();
-    if (pause && isRunning(pause, now) && now < from.renewableUntil) throw pause.error;
+    if (pause && isRunning(pause, startedAt) && startedAt < from.renewableUntil) throw pause.error;
+    await this.#advance(from, (active, rev) => this.#askServer(active, rev));
+
+    // Tokens that another tab or an earlier page had asked for may have expired since.
+    const next = this.#current();
+    const isOld = next?.record.id === from.record.id && next.record.requestedAt! < startedAt;
+    if (isOld && !isFresh(next, clock.now())) return this.#refreshUntilFresh(next);
+  }
+
+  /** Moves on from `from`: to its `successor`, or to the record that another tab has made. */
+  async #advance(from: ActiveSession, successor: Successor): Promise<void> {
     /** The rank of a revision whose tokens this tab has given up waiting for. */
     let missedRank = 0;
-    for (let active = this.#stillDue(from); active; active = this.#stillDue(from)) {
-      const turn = await this.#takeTurn(from, active, missedRank);
-      if (!turn) continue;
-      if ('next' in turn) {
-        this.#state.renew(turn.next);
-        // Tokens that an earlier page had asked for may have expired since.
-        if (!this.#given && turn.next.requestedAt! < now) continue;
-        return;
+    while (this.#current() === from) {
+      const turn = await this.#takeTurn(from, successor, missedRank);
+      switch (turn.kind) {
+        case 'published':
+          return this.#state.renew(turn.next);
+        case 'failed':
+          return this.#fail(from, turn.failure);
+        case 'behind':
+          if (await this.#waitForNewerRecord()) break;
+          if (!this.#mayGoOnAlone(from, turn.latestRank)) return this.#expire(from);
+          missedRank = turn.latestRank;
       }
-      if ('error' in turn) {
-        if (this.#stillDue(from) !== active) continue;
-        return clock.now() < active.endsAt ? this.#fail(turn) : this.#expire(active);
-      }
-      if (await this.#waitForNewerRecord()) continue;
-      // No tab has the successor any more, and a spent token is worth nothing.
-      const mayGoOn =
-        credentials.goOnAloneAfterMs && !progressAt(turn.newerRank, active.record).ended;
-      if (!mayGoOn) return this.#expire(active);
-      missedRank = turn.newerRank;
     }
   }
 
-  /** The session as it is now, unless it is over or has got fresh tokens since `from`. */
-  #stillDue(from: ActiveSession): ActiveSession | undefined {
-    const { active, shared, name } = this.#state;
-    if (shared.isClosed || name === 'held' || active?.record.id !== from.record.id) {
-      return undefined;
-    }
-    const isDue = active === from || this.#given || !isFresh(active, this.#env.clock.now());
-    return isDue ? active : undefined;
+  /** The live session, unless nothing may be sent for it any more. */
+  #current(): ActiveSession | undefined {
+    const { active, isClosed, name } = this.#state;
+    return isClosed || name === 'held' ? undefined : active;
   }
 
-  /** Refreshes under the lock, unless a tab has got further than `active` and `missedRank`. */
-  #takeTurn(from: ActiveSession, active: ActiveSession, missedRank: number): Promise<Turn> {
-    const { record } = active;
-    return this.#env.credentials
-      .takeTurn<Turn>(this.#session, record, async (latestRank) => {
-        if (this.#stillDue(from) !== active) return undefined;
-        if (latestRank > Math.max(rankOf(record), missedRank)) return { newerRank: latestRank };
-        return this.#publishSuccessor(active, progressAt(latestRank, record).rev);
+  #takeTurn(from: ActiveSession, successor: Successor, missedRank: number): Promise<Turn> {
+    const { record } = from;
+    return this.#flows
+      .takeTurn<Turn>(record, async (latestRank) => {
+        if (this.#current() !== from) return { kind: 'needless' };
+        if (latestRank > Math.max(rankOf(record), missedRank)) {
+          return { kind: 'behind', latestRank };
+        }
+        const { rev } = progressAt(latestRank, record);
+        const next = await successor(from, rev);
+        if ('error' in next) return { kind: 'failed', failure: next };
+        return { kind: 'published', next: await this.#publish({ ...record, rev }, next) };
       })
-      .catch((error: AuthError) => ({ error }));
+      .catch((error: AuthError) => ({ kind: 'failed', failure: { error } }));
+  }
+
+  /** The record with the server's new tokens, or the session's end if there will be none. */
+  async #askServer(active: ActiveSession, rev: number): Promise<SessionRecord | Failure> {
+    const env = this.#env;
+    const { record, renewableUntil, endsAt } = active;
+    const now = env.clock.now();
+    // Without a refresh to be had, a session gets here by being rejected or by expiring.
+    if (now >= renewableUntil) return endOf(record, now < endsAt ? 'refused' : 'expired');
+    const result = await requestTokens(env, 'refresh', tokensOf(record), { renews: record });
+    if (!('error' in result)) return nextRecord(env, { ...record, rev }, result);
+
+    const reply = result.tokenlessReply;
+    if (ngDevMode && reply) {
+      env.hooks.forEach((feature) => feature.onTokenlessReply?.('refresh', reply));
+    }
+    const isRefused =
+      result.error.code === 'session-expired' ||
+      (await addsUpToRefusal(env, `${record.id}:${record.rev}`, result));
+    return isRefused ? endOf({ ...record, rev }, 'refused') : result;
   }
 
   /** The other tabs learn the outcome now. This tab's listeners do once the lock is released. */
-  async #publishSuccessor(active: ActiveSession, rev: number): Promise<Turn> {
-    const env = this.#env;
-    const { id } = active.record;
-    let next = await successorOf(env, active, rev, this.#given);
-    if ('error' in next) return next;
+  async #publish(spent: SessionRecord, next: SessionRecord): Promise<SessionRecord> {
+    const { tabs } = this.#env;
+    const { id, rev } = spent;
     // Tokens for someone else begin a new session, which must not outrank a logout or login.
     if (next.id !== id) {
-      await enterRank(env.tabs, id, { rev: rev + 1 });
-      const { current } = this.#state.shared;
-      if (current?.id !== id || current.ended) next = endOf(active.record, 'refused');
+      await enterRank(tabs, id, { rev: rev + 1 });
+      const { latest } = this.#state;
+      if (latest?.id !== id || latest.ended) next = endOf(spent, 'refused');
     }
-    const entered = await (this.#isLoggedOut
-      ? enterRank(env.tabs, id, { rev, ended: 'logout' })
-      : this.#state.shared.publish(next).entered);
+    const rank = await (this.#isLoggedOut
+      ? enterRank(tabs, id, { rev, ended: 'logout' })
+      : this.#state.publish(next).entered);
     // A logout came meanwhile. It must not refresh with the token that has just been spent.
-    if (entered === LOGGED_OUT) await spendAfterLogout(env.tabs, { id, rev });
-    if (this.#isLoggedOut && !next.ended) env.credentials.revokeLeftOver?.(env, next);
-    return { next };
+    if (rank === LOGGED_OUT) await spendAfterLogout(tabs, spent);
+    if (this.#isLoggedOut && !next.ended) this.#flows.revokeLeftOver?.(next);
+    return next;
   }
 
   /** Waits, outside the lock, for what another tab has received. Resolves with whether it came. */
   async #waitForNewerRecord(): Promise<boolean> {
-    const { clock, timeoutMs, credentials, log } = this.#env;
-    const { changes, shared } = this.#state;
-    const before = shared.current;
+    const { clock, timeoutMs, mode, log } = this.#env;
+    const state = this.#state;
+    const before = state.latest;
     log?.('waiting for the tokens of another tab');
-    const change = withinTime(clock, credentials.goOnAloneAfterMs ?? timeoutMs, 'A tab', changes);
-    void shared.sync();
+    const change = withinTime(clock, mode.goOnAloneAfterMs ?? timeoutMs, 'A tab', state.changes);
+    void state.sync();
     await change.catch(ignore);
-    return shared.current !== before;
+    return state.latest !== before;
+  }
+
+  /** No tab has the newer record any more. A spent token is worth nothing, but a cookie is current. */
+  #mayGoOnAlone({ record }: ActiveSession, latestRank: number): boolean {
+    return !!this.#env.mode.goOnAloneAfterMs && !progressAt(latestRank, record).ended;
   }
 
   #expire({ record }: ActiveSession): void {
-    this.#state.end(endOf(record, 'expired'));
+    this.#state.end(record, 'expired');
   }
 
-  #fail(failure: Failure): never {
+  #fail(from: ActiveSession, failure: Failure): void {
     const { clock, log } = this.#env;
+    if (this.#current() !== from) return;
+    if (clock.now() >= from.endsAt) return this.#expire(from);
     const { error, lengthMs } = (this.#pause = nextPause(failure, clock.now(), this.#pause));
     log?.(`${error.message} Next refresh in ${lengthMs} ms at the earliest.`);
     throw error;

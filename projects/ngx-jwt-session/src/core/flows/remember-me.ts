@@ -1,4 +1,4 @@
-import type { Environment } from '../ports';
+import type { Environment } from '../environment';
 import type { SessionRecord } from '../tabs/record';
 
 // No storage is both shared by all tabs and emptied when the browser closes, but a cookie with no

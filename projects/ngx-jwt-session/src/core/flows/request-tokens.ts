@@ -1,6 +1,7 @@
 import { AuthError, type AuthErrorCode } from '../auth-error';
 import type { AuthReply, AuthTokens } from '../backend';
-import type { Environment, ShapedReply } from '../ports';
+import type { Environment } from '../environment';
+import type { ShapedReply } from '../ports';
 import { issuedAtOf } from '../tokens/claims';
 import type { Issued } from '../tokens/deadlines';
 import { positive, unlessItThrows } from '../unknown-data';
@@ -68,7 +69,7 @@ function tokensIn(env: Environment, call: TokenCall, reply: ShapedReply): AuthTo
   const unsuccessful = 'Check the endpoint and the backend.';
   if (!isSuccess(reply) || isHtml(reply)) return unsuccessful;
   try {
-    const tokens = env.credentials.tokensFrom(env.backend.readTokens(reply));
+    const tokens = env.mode.tokensFrom(env.backend.readTokens(reply));
     // Where no token is needed, only the rest of the reply can tell a failure from a success.
     const { unshaped = reply } = reply;
     const isFailure = (): boolean =>

@@ -2,7 +2,7 @@ import { defer, type Subscription } from 'rxjs';
 import { activate, isFresh } from '../active-session';
 import { ignore } from '../auth-error';
 import type { AuthReply, AuthRequest } from '../backend';
-import type { Environment } from '../ports';
+import type { Environment } from '../environment';
 import { tokensOf, type SessionRecord } from '../tabs/record';
 import { withinTime } from '../time-limit';
 import type { Issued } from '../tokens/deadlines';

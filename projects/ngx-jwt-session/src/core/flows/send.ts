@@ -1,5 +1,5 @@
 import { Observable } from 'rxjs';
-import type { ActiveSession, OwnerId } from '../active-session';
+import type { ActiveSession, Authorization, OwnerId } from '../active-session';
 import type { AuthError } from '../auth-error';
 import type { AuthReply } from '../backend';
 import type { Probe } from '../hooks';
@@ -79,4 +79,13 @@ export function sendOn<T>(delivery: Delivery, exchange: Exchange<T>): Observable
   const innerStream = new Observable<T>((caller) => new Watcher(delivery, exchange, caller).goOn());
   delivery.innerStream = innerStream;
   return innerStream;
+}
+
+/** `isWrite` goes by the HTTP method, so it is true of a GraphQL query too. */
+export function authorizationOf(
+  session: Session,
+  active: ActiveSession,
+  isWrite: boolean,
+): Authorization {
+  return session.flows.authorize?.(isWrite) ?? active;
 }

@@ -1,6 +1,7 @@
 import { defer, of, switchMap } from 'rxjs';
 import type { AuthRequest } from '../backend';
-import type { CallName, Environment, ServerCall, ShapedReply, Transport } from '../ports';
+import type { Environment } from '../environment';
+import type { CallName, ServerCall, ShapedReply, Transport } from '../ports';
 import { isPending, withinTime } from '../time-limit';
 
 /** What a flow may add to a call. The `url` is by default that of the call's endpoint. */
@@ -16,8 +17,7 @@ export async function callServer(
   const dispatch = (request: AuthRequest): ReturnType<Transport> => {
     // A refresh whose reply no page can read would only spend the token, so it is left to die.
     const outlivesPage = call === 'logout';
-    const addressed = { ...request, name: call, url, outlivesPage, renews };
-    return env.credentials.sendCall?.(env, addressed) ?? env.transport(addressed);
+    return env.transport({ ...request, name: call, url, outlivesPage, renews });
   };
   const replies = defer(() => {
     const request = build();

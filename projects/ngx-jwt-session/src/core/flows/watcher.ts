@@ -73,7 +73,7 @@ export class Watcher<T> {
         if (!mayGoBare || !this.#exchange.isRead()) return this.#fail(outcome);
         delivery.whyNoToken = outcome;
         // Cookies go along in any case, and a server may turn them down without their CSRF header.
-        if (delivery.session.env.credentials.authorize) delivery.sent = state.active;
+        if (delivery.session.flows.authorize) delivery.sent = state.active;
       } else {
         delivery.sent = outcome;
         delivery.isFinal = !!rejected;
@@ -111,9 +111,9 @@ export class Watcher<T> {
     const verdict = exchange.judge(outcome, isError);
     // A probe's feature decides by itself what a rejection means where there is no refresh.
     const isFinal = delivery.isFinal || (probe && (probe.sendAs || !canRefresh(env, sent)));
-    const reply = sent && (probe || env.credentials.onReply) && exchange.replyOf(outcome);
+    const reply = sent && (probe || session.flows.onReply) && exchange.replyOf(outcome);
     if (reply) {
-      env.credentials.onReply?.(session, sent, reply);
+      session.flows.onReply?.(sent, reply);
       probe?.onReply(reply, { isRejected: verdict === 'rejected', isFinal: !!isFinal });
     }
     if (verdict === 'partly-run' && !isFinal && sent)

@@ -1,8 +1,6 @@
-import type { Environment } from '../ports';
-import { isPending, thenOrNow, withinTime } from '../time-limit';
+import type { Environment } from '../environment';
+import { isPending, thenOrNow, withinTime, type Soon } from '../time-limit';
 import { endOf, parseRecord, type SessionRecord } from './record';
-
-type Soon<T> = T | Promise<T>;
 
 /**
  * The app's storage, made safe: it never throws or hangs, it works in call order, and it is
@@ -22,21 +20,21 @@ export class RecordStore {
 
   /** Undefined if nothing readable is there. A record that was removed reads as a logout. */
   read(): Soon<SessionRecord | undefined> {
-    const { storage, storageKey, credentials } = this.#env;
+    const { storage, storageKey, mode } = this.#env;
     return this.#run(() =>
       thenOrNow(storage.getItem(storageKey), (text) => {
         this.wasRead = true;
         if (!text) return this.#lastSeen && endOf(this.#lastSeen, 'logout');
         const record = parseRecord(text);
-        const isOfUse = record && (record.ended || credentials.canRestore(record));
+        const isOfUse = record && (record.ended || mode.canRestore(record));
         return isOfUse ? (this.#lastSeen = record) : undefined;
       }),
     );
   }
 
   write(record: SessionRecord): Soon<unknown> {
-    const { storage, storageKey, credentials } = this.#env;
-    const text = JSON.stringify(credentials.toStored(record));
+    const { storage, storageKey, mode } = this.#env;
+    const text = JSON.stringify(mode.toStored(record));
     const written = this.#run(() => thenOrNow(storage.setItem(storageKey, text), () => true));
     // A full storage must not bring back an earlier session at the next load. An earlier revision
     // of this one may stay: other tabs would take its removal for a logout.

@@ -1,9 +1,9 @@
-import type { Environment } from '../ports';
-import { thenOrNow } from '../time-limit';
+import type { Environment } from '../environment';
+import { thenOrNow, type Soon } from '../time-limit';
 import { enterLogin, enterRank } from './ledger';
 import { compare, LOGGED_OUT, progressAt, rankOf } from './rank';
 import { endOf, isLoggedOut, parseRecord, withoutTokens, type SessionRecord } from './record';
-import { RecordStore } from './record-store';
+import type { RecordStore } from './record-store';
 
 const FIRST_LOOK_AFTER_MS = 25;
 
@@ -20,10 +20,10 @@ export interface Published {
  * can lag, so the rank of the newest revision is also kept in the ledger, which cannot.
  */
 export class SharedRecord {
-  readonly store: RecordStore;
   current?: SessionRecord;
   isClosed = false;
   readonly #env: Environment;
+  readonly #store: RecordStore;
   readonly #onChange: (record: SessionRecord, isOwn: boolean) => void;
   /** It becomes this tab's session if the storage turns out to name it. */
   #otherSessionFromChannel?: SessionRecord;
@@ -31,10 +31,14 @@ export class SharedRecord {
   #recordSeenUnderLock?: SessionRecord;
   #cancelLook?: () => void;
 
-  constructor(env: Environment, onChange: (record: SessionRecord, isOwn: boolean) => void) {
+  constructor(
+    env: Environment,
+    store: RecordStore,
+    onChange: (record: SessionRecord, isOwn: boolean) => void,
+  ) {
     this.#env = env;
     this.#onChange = onChange;
-    this.store = new RecordStore(env);
+    this.#store = store;
   }
 
   /** Makes `record` this tab's copy, unless that is as good already. */
@@ -54,11 +58,11 @@ export class SharedRecord {
       // Only the plain logout of a live session is a removal. A removal cannot say why, and would
       // wipe out a login that another tab has just made.
       const isGone = isRemoval(record) && !this.current?.ended;
-      await (isGone ? this.store.remove() : this.store.write(record));
+      await (isGone ? this.#store.remove() : this.#store.write(record));
       // Other tabs look a login up in the storage, so it has to be there first. Reading it back
       // makes Chromium finish the write of a cookie.
       if (isLogin) {
-        await this.store.read();
+        await this.#store.read();
         post();
       }
     };
@@ -79,32 +83,30 @@ export class SharedRecord {
     else if (compare(mine, theirs) > 0) return this.#post(mine);
     else this.adopt(theirs);
     // Two tabs that are both behind would ask each other without end, so this does not ask.
-    void this.#catchUp({ mayAsk: false });
+    void this.sync({ mayAsk: false });
     if (isOtherSession) this.#lookAgain(FIRST_LOOK_AFTER_MS);
   }
 
-  /** Catches up with the storage and the other tabs. `onRead` follows the look at the storage. */
-  sync(onRead?: () => void): Promise<void> {
-    return this.#catchUp({ mayAsk: true, onRead });
+  /** Catches up with the storage, and then, in the background, with the other tabs. */
+  sync({ mayAsk } = { mayAsk: true }): Soon<void> {
+    return thenOrNow(this.#store.read(), (stored) => {
+      this.#adoptStored(stored);
+      void this.#catchUpWithLedger(stored, mayAsk);
+    });
   }
 
   /** The rank of the newest revision that any tab has received; `LOGGED_OUT` if it was replaced. */
   async latestRank(record: SessionRecord): Promise<number> {
     const [entered, stored] = await Promise.all([
       enterRank(this.#env.tabs, record.id, record),
-      this.store.read(),
+      this.#store.read(),
     ]);
     if (!stored || compare(stored, record) <= 0) return entered;
     this.#recordSeenUnderLock = stored;
     return stored.id === record.id ? Math.max(entered, rankOf(stored)) : LOGGED_OUT;
   }
 
-  async #catchUp({ mayAsk, onRead }: { mayAsk: boolean; onRead?: () => void }): Promise<void> {
-    const stored = await thenOrNow(this.store.read(), (record) => {
-      this.#adoptStored(record);
-      onRead?.();
-      return record;
-    });
+  async #catchUpWithLedger(stored: SessionRecord | undefined, mayAsk: boolean): Promise<void> {
     const mine = this.current;
     if (!mine) return;
     const latest = await enterRank(this.#env.tabs, mine.id, mine);
@@ -134,7 +136,7 @@ export class SharedRecord {
   /** A stored record may lack the token. It then tells of another session or an end, and no more. */
   #isBetter(record: SessionRecord, than: SessionRecord | undefined): boolean {
     if (!than) return true;
-    const { canAuthorize } = this.#env.credentials;
+    const { canAuthorize } = this.#env.mode;
     const lead = compare(record, than);
     if (canAuthorize(record)) return lead > 0 || (lead === 0 && !canAuthorize(than));
     return lead > 0 && (record.id !== than.id || !!record.ended);
@@ -151,7 +153,7 @@ export class SharedRecord {
     this.#cancelLook?.();
     if (this.isClosed || hasLanded || delayMs > timeoutMs) return;
     this.#cancelLook = clock.after(delayMs, () => {
-      void this.#catchUp({ mayAsk: false });
+      void this.sync({ mayAsk: false });
       this.#lookAgain(delayMs * 4);
     });
   }
@@ -164,12 +166,12 @@ export class SharedRecord {
       if (isRemoval(record) && this.current!.undelivered) return false;
       return compare(this.current!, record) > 0;
     };
-    if (!isBehind(stored) || !isBehind(await this.store.read())) return;
+    if (!isBehind(stored) || !isBehind(await this.#store.read())) return;
     const record = this.current!;
-    await this.store.write(record);
+    await this.#store.write(record);
     // What was read may have been stale, so other tabs must hear of this write. Not of one that
     // failed: they would try it too, without end.
-    const written = await this.store.read();
+    const written = await this.#store.read();
     if (written && !compare(written, record)) this.#post(record);
   }
 }

@@ -1,13 +1,13 @@
 import type { AuthBackend } from '../backend';
-import type { Environment } from '../ports';
+import type { Environment } from '../environment';
 import { newSession, type SessionRecord } from '../tabs/record';
 import { rolesOf, userOf } from './claims';
 import { clockOffset, deadlineOf, type Issued } from './deadlines';
 
 /** Tokens that came with no call of ours. Throws `bad-response` if they are unusable. */
-export function givenTokens({ credentials, clock }: Environment, tokens: unknown): Issued {
+export function givenTokens({ mode, clock }: Environment, tokens: unknown): Issued {
   const now = clock.now();
-  return { tokens: credentials.tokensFrom(tokens), requestedAt: now, receivedAt: now };
+  return { tokens: mode.tokensFrom(tokens), requestedAt: now, receivedAt: now };
 }
 
 /** The first record of a new session. */
@@ -22,13 +22,14 @@ export function firstRecord(
 
 /** The record after a refresh. Tokens for someone else begin a session of their own. */
 export function nextRecord(
-  backend: AuthBackend,
+  { backend, mode }: Environment,
   record: SessionRecord,
   issued: Issued,
+  lead = mode.refreshLead ?? 0,
 ): SessionRecord {
   const user = userOf(backend, issued.tokens.accessToken);
   if (!user || !record.user || user === record.user) {
-    return withTokens(backend, { ...record, rev: record.rev + 1 }, issued);
+    return withTokens(backend, { ...record, rev: record.rev + lead + 1 }, issued);
   }
   const { order, clockOffsetMs, endsWithBrowser } = record;
   const laterOrder = Math.max(issued.receivedAt, order + 1);

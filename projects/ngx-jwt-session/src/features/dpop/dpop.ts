@@ -3,13 +3,17 @@ import { catchError, defer, switchMap, tap, throwError } from 'rxjs';
 import { AuthError, ignore, sessionGone } from '../../core/auth-error';
 import type { ServerCall } from '../../core/ports';
 import type { Session } from '../../core/session';
-import { endOf } from '../../core/tabs/record';
 import { claimsOf } from '../../core/tokens/claims';
 import type { Issued } from '../../core/tokens/deadlines';
 import { dig } from '../../core/unknown-data';
 import type { Fetch, HttpHooks } from '../../platform/http/http-hooks';
-import { bodyOf, isResponse, parseBody, replyOf } from '../../platform/http/replies';
-import type { HttpEvents } from '../../platform/http/replies';
+import {
+  bodyOf,
+  isResponse,
+  parseBody,
+  replyOf,
+  type HttpEvents,
+} from '../../platform/http/replies';
 import type { Runtime } from '../../runtime/runtime';
 import { Prover, type Attempt } from './prover';
 import { isPageOnly, openSigningKey, type SigningKey } from './signing-key';
@@ -45,7 +49,7 @@ export class Dpop implements HttpHooks {
 
   onChange(): void {
     // The newest record, which is ahead of the live one while a feature holds that on screen.
-    const record = this.#session.state.shared.current;
+    const record = this.#session.state.latest;
     if (!record?.notes?.['dpopKey']) return;
     if (record.accessToken) this.#noteBound(record.accessToken);
     this.#keyOfSession().catch(ignore);
@@ -129,7 +133,7 @@ export class Dpop implements HttpHooks {
   /** Ends a session whose key is gone, since its tokens are of no use any more. */
   async #keyOfSession(): Promise<SigningKey> {
     const { state } = this.#session;
-    const record = state.shared.current;
+    const record = state.latest;
     const wanted = record?.notes?.['dpopKey'];
     let key = await (this.#key ?? this.#openKey());
     if (wanted && key.id !== wanted) key = await this.#openKey();
@@ -137,7 +141,7 @@ export class Dpop implements HttpHooks {
     if (isPageOnly(key.id) && !isPageOnly(wanted)) {
       throw new AuthError('unavailable', 'The DPoP key cannot be read from IndexedDB.');
     }
-    state.end(endOf(record, 'expired'));
+    state.end(record, 'expired');
     throw sessionGone();
   }
 

@@ -34,7 +34,7 @@ export class Prover {
   async proofFor(attempt: Attempt, key: SigningKey): Promise<string> {
     const { env, state } = this.#runtime.session;
     const { method, url, boundToken } = attempt;
-    attempt.offsetMs = this.#offsetMs ?? state.shared.current?.clockOffsetMs ?? 0;
+    attempt.offsetMs = this.#offsetMs ?? state.latest?.clockOffsetMs ?? 0;
     return key.sign({
       jti: crypto.randomUUID(),
       htm: method,

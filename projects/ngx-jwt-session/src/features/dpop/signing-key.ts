@@ -1,5 +1,5 @@
 import { ignore } from '../../core/auth-error';
-import type { Environment } from '../../core/ports';
+import type { Environment } from '../../core/environment';
 import { base64Url } from '../../core/tokens/base64-url';
 import { inTable } from '../indexed-db';
 

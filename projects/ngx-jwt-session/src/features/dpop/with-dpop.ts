@@ -11,7 +11,7 @@ import { Dpop } from './dpop';
  */
 export function withDpop(): AuthFeature {
   return authFeature((runtime) => {
-    if (runtime.session.env.credentials.authorize) {
+    if (runtime.session.env.mode.inCookies === 'everything') {
       throw badConfig('withDpop cannot work with cookieSession, which has no token to bind');
     }
     if (runtime.isServer) return {};

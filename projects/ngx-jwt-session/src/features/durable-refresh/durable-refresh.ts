@@ -78,7 +78,7 @@ export class DurableRefresh implements HttpHooks {
     const { env } = this.#session;
     const url = new URL(request.urlWithParams, this.#runtime.baseUrl()).href;
     // The browser keeps a cookie by itself, and the token that comes with it must not be stored.
-    if (env.credentials.needsSharedStorage || !renews) return this.#worker.send(request, url);
+    if (env.mode.inCookies || !renews) return this.#worker.send(request, url);
 
     const { id, order, rev } = renews;
     const kept = (await this.#worker.keptReplies()).find(
@@ -93,13 +93,13 @@ export class DurableRefresh implements HttpHooks {
     const session = this.#session;
     const { env, state } = session;
     for (const kept of await this.#worker.keptReplies()) {
-      const { current } = state.shared;
+      const current = state.latest;
       const isOwn = current?.id === kept.id;
       if (isOwn && !current.ended && current.rev === kept.rev) {
         if (kept.requestedAt !== this.#lastTriedRequestedAt) void session.refreshBehind();
       } else if (isOwn && current.rev > kept.rev) {
         // Reading waits for the write of the record that holds its tokens.
-        await state.shared.store.read();
+        await state.store.read();
         await this.#worker.remove(kept);
       } else if (await this.#isOutranked(kept)) {
         await underLock(env.tabs, kept.id, () => this.#revoke(kept));
@@ -109,7 +109,7 @@ export class DurableRefresh implements HttpHooks {
 
   async #isOutranked(kept: KeptReply): Promise<boolean> {
     const { env, state } = this.#session;
-    const { current } = state.shared;
+    const current = state.latest;
     if (current?.id === kept.id) return !!current.ended;
     // With `session` storage, another tab may well have another session.
     const isReplaced =
@@ -130,7 +130,7 @@ export class DurableRefresh implements HttpHooks {
       env.transport({ ...call, keptReply: kept } as KeptReplyCall);
     const issued = await requestTokens({ ...env, transport }, 'refresh', { accessToken: '' });
     // Tokens for another user have begun the very session that outranks their reply.
-    const inUse = this.#session.state.shared.current?.accessToken;
+    const inUse = this.#session.state.latest?.accessToken;
     if ('error' in issued || issued.tokens.accessToken === inUse) return;
     void new Revocation(env, firstRecord(env.backend, issued, kept.order)).run();
   }

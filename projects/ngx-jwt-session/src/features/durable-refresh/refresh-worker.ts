@@ -1,6 +1,6 @@
 import type { HttpRequest } from '@angular/common/http';
 import { ignore } from '../../core/auth-error';
-import type { Environment } from '../../core/ports';
+import type { Environment } from '../../core/environment';
 import type { SessionRecord } from '../../core/tabs/record';
 import { withinTime } from '../../core/time-limit';
 import { inTable, TABLE_NAME } from '../indexed-db';

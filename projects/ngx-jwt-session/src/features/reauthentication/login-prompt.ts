@@ -1,7 +1,7 @@
 import { Subscription, type Observable } from 'rxjs';
+import type { AuthEvent } from '../../core/events';
 import type { SessionHooks } from '../../core/hooks';
 import type { Session } from '../../core/session';
-import type { AuthEvent } from '../../core/state-machine';
 import { isLoggedOut, type SessionRecord } from '../../core/tabs/record';
 import { sleep } from '../../core/time-limit';
 
@@ -112,9 +112,9 @@ export class LoginPrompt implements SessionHooks {
     const session = this.#session;
     const { env, state } = session;
     const { userId: before } = session.features.profileOf(state.active!);
-    await (env.credentials.canAuthorize(login) || sleep(env.clock, WAIT_FOR_TOKEN_MS));
+    await (env.mode.canAuthorize(login) || sleep(env.clock, WAIT_FOR_TOKEN_MS));
     const identifier = env.hooks.find((feature) => feature.identify);
-    const isStillHeld = (): boolean => state.name === 'held' && state.shared.current === login;
+    const isStillHeld = (): boolean => state.name === 'held' && state.latest === login;
     const after =
       before && identifier && isStillHeld() ? await identifier.identify!(login) : login.user;
     this.beforeUse(env.clock.now());

@@ -1,10 +1,10 @@
 import { activate } from '../../core/active-session';
 import { sessionGone } from '../../core/auth-error';
-import { refreshByCookie } from '../../core/credentials/cookie-flows';
 import type { Obtain } from '../../core/flows/login';
 import type { Session } from '../../core/session';
 import { newSession } from '../../core/tabs/record';
 import { givenTokens } from '../../core/tokens/records-from-tokens';
+import { refreshByCookie } from '../../modes/cookies/cookie-flows';
 import type { UserLoader } from './user-loader';
 
 /**
@@ -28,6 +28,6 @@ export function findCookieSession(
     onUser(answer.user);
     return givenTokens(env, {});
   };
-  const search = env.credentials.findSession?.(session, visitor.canAuthorize ? byUser : byRefresh);
+  const search = session.flows.findSession?.(visitor.canAuthorize ? byUser : byRefresh);
   return search ?? Promise.reject(sessionGone());
 }

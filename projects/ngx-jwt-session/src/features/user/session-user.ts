@@ -3,7 +3,7 @@ import { ignore, sessionGone, type AuthError } from '../../core/auth-error';
 import { isRunning, nextPause, type Pause } from '../../core/flows/backoff';
 import type { UserStatus } from '../../core/hooks';
 import type { Session } from '../../core/session';
-import { endOf, tokensOf } from '../../core/tabs/record';
+import { tokensOf } from '../../core/tabs/record';
 import type { Advisor } from '../../diagnostics/advisor';
 import { adviseOnFailedUserLoad, adviseOnNoUserAfterLogin } from '../../diagnostics/user';
 import { describeUser } from './describe-user';
@@ -128,7 +128,7 @@ export class SessionUser {
       if (ngDevMode && state.ownLoginId === record.id && !this.note) {
         adviseOnNoUserAfterLogin(advisor!);
       }
-      state.end(endOf(record, 'refused'));
+      state.end(record, 'refused');
       throw sessionGone();
     }
     if ('error' in answer) {

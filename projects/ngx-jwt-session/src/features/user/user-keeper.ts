@@ -27,8 +27,8 @@ export class UserKeeper implements SessionHooks {
 
   constructor(runtime: Runtime, options: UserOptions<unknown>) {
     const { session, isServer } = runtime;
-    const { credentials, endpoints, tabs } = session.env;
-    if (options.findSession && !isServer && !(credentials.findSession && endpoints.logout)) {
+    const { mode, endpoints, tabs } = session.env;
+    if (options.findSession && !isServer && !(mode.inCookies && endpoints.logout)) {
       throw badConfig('withUser: findSession needs a backend with cookies, and endpoints.logout');
     }
     const loader = options.url || options.load ? new UserLoader(session, options) : undefined;
@@ -59,7 +59,7 @@ export class UserKeeper implements SessionHooks {
   }
 
   onChange(): void {
-    const { active, name, shared } = this.#sources.session.state;
+    const { active, name, latest } = this.#sources.session.state;
     const before = this.#current;
     if (before?.active.record.id !== active?.record.id) {
       before?.end();
@@ -68,7 +68,7 @@ export class UserKeeper implements SessionHooks {
       this.#current = active && new SessionUser(this.#sources, active, kept);
       if (this.#earlyNote) this.#take(this.#earlyNote);
     }
-    if (name === 'signed-out') this.#sources.notes.removeFor(shared.current?.id);
+    if (name === 'signed-out') this.#sources.notes.removeFor(latest?.id);
     if (name === 'signed-in') this.#current!.start();
   }
 

@@ -1,5 +1,6 @@
 import { ignore } from '../../core/auth-error';
-import type { AuthStorage, Environment } from '../../core/ports';
+import type { Environment } from '../../core/environment';
+import type { AuthStorage } from '../../core/ports';
 import type { SessionRecord } from '../../core/tabs/record';
 import { isPending, thenOrNow, withinTime } from '../../core/time-limit';
 import { unlessItThrows } from '../../core/unknown-data';

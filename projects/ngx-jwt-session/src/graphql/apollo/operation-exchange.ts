@@ -1,11 +1,12 @@
 import { HttpHeaders, type HttpContext } from '@angular/common/http';
 import { ServerError, type ApolloLink } from '@apollo/client';
 import { catchError, type Observable } from 'rxjs';
-import { authorizationOf, type ActiveSession, type Authorization } from '../../core/active-session';
+import type { ActiveSession, Authorization } from '../../core/active-session';
 import type { AuthError } from '../../core/auth-error';
 import type { AuthReply } from '../../core/backend';
-import type { Delivery, Exchange, Verdict } from '../../core/flows/send';
-import type { Environment } from '../../core/ports';
+import type { Environment } from '../../core/environment';
+import { authorizationOf, type Delivery, type Exchange, type Verdict } from '../../core/flows/send';
+import type { Session } from '../../core/session';
 import { dig } from '../../core/unknown-data';
 import {
   ADDED_BY_LINK,
@@ -60,7 +61,7 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
   dispatch(active: ActiveSession | undefined, delivery: Delivery): Observable<ApolloLink.Result> {
     const { query, variables, extensions, operationName, operationType, client } = this.#operation;
     const passenger: Passenger = { verdictOn: (reply) => this.#verdictOn(reply) };
-    const added = this.#authorizationOf(active);
+    const added = this.#authorizationOf(delivery.session, active);
     const ours = this.#contextWith(added);
     if (active || delivery.whyNoToken) {
       replayBelowInterceptors(ours.httpContext, passenger, delivery, added);
@@ -113,9 +114,9 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
     return error;
   }
 
-  #authorizationOf(active: ActiveSession | undefined): Authorization {
+  #authorizationOf(session: Session, active: ActiveSession | undefined): Authorization {
     if (!active) return { headers: [] };
-    const { headers, withCredentials } = authorizationOf(this.#env, active, true);
+    const { headers, withCredentials } = authorizationOf(session, active, true);
     return { headers: headers.filter(([name]) => !this.#isGiven(name)), withCredentials };
   }
 

@@ -1,8 +1,8 @@
-import { ignore } from '../auth-error';
-import { Revocation } from '../flows/revocation';
-import type { Session } from '../session';
-import { enterLogin } from '../tabs/ledger';
-import { endOf, newSession, type LogoutReason, type SessionRecord } from '../tabs/record';
+import { ignore } from '../../core/auth-error';
+import type { SessionParts } from '../../core/flows/mode-flows';
+import { Revocation } from '../../core/flows/revocation';
+import { enterLogin } from '../../core/tabs/ledger';
+import { endOf, newSession, type LogoutReason, type SessionRecord } from '../../core/tabs/record';
 import type { CookieLock } from './cookie-lock';
 
 /**
@@ -10,31 +10,33 @@ import type { CookieLock } from './cookie-lock';
  * has heard of it.
  */
 export class CookieLogout {
+  readonly #parts: SessionParts;
   readonly #lock: CookieLock;
   #underWay?: Promise<unknown>;
   /** Known here too, in case the storage does not work. */
   #owed?: SessionRecord;
 
-  constructor(lock: CookieLock) {
+  constructor(parts: SessionParts, lock: CookieLock) {
+    this.#parts = parts;
     this.#lock = lock;
   }
 
   /** There may be a cookie that no record tells of, so the server is told in any case. */
-  async run(session: Session, reason: LogoutReason): Promise<void> {
-    const { env, state, logins } = session;
-    const { current } = state.shared;
+  async run(reason: LogoutReason): Promise<void> {
+    const { env, state, logins } = this.#parts;
+    const current = state.latest;
     const live = current?.ended ? undefined : current;
     // An app that logs out on each 401 would otherwise answer the logout's own 401 with another.
     if (!live && this.#underWay) return void (await this.#underWay);
     const record = live ?? newSession(logins.nextOrder());
-    const last = (this.#owed = { ...endOf(record, reason), undelivered: true });
-    const { entered, stored } = state.end(last);
+    this.#owed = endOf(record, reason);
+    const { entered, stored } = state.end(record, reason, true);
 
     const revocation = new Revocation(env, record);
     // Should the page be left after a later login, the request would carry that login's cookie.
-    const watching = state.steps.subscribe((step) => step.record.ended || revocation.cancel());
-    const deliver = (): Promise<void> => this.#deliver(session, record, () => revocation.run());
-    await (this.#underWay = this.#lock.hold(env, deliver).catch(ignore));
+    const watching = state.changes.subscribe(() => state.active && revocation.cancel());
+    const deliver = (): Promise<void> => this.#deliver(record, () => revocation.run());
+    await (this.#underWay = this.#lock.hold(deliver).catch(ignore));
     this.#underWay = undefined;
     watching.unsubscribe();
     revocation.cancel();
@@ -42,23 +44,19 @@ export class CookieLogout {
   }
 
   /** Delivers the logout that is owed, if there is one, and says so. The caller holds the lock. */
-  async deliverOwed(session: Session): Promise<boolean> {
-    const stored = await session.state.shared.store.read();
+  async deliverOwed(): Promise<boolean> {
+    const stored = await this.#parts.state.store.read();
     const owed = stored ? stored.undelivered && stored : this.#owed;
-    if (owed) await this.#deliver(session, owed, () => new Revocation(session.env, owed).run());
+    if (owed) await this.#deliver(owed, () => new Revocation(this.#parts.env, owed).run());
     return !!owed;
   }
 
-  async #deliver(
-    { env, state }: Session,
-    record: SessionRecord,
-    send: () => Promise<boolean>,
-  ): Promise<void> {
-    const { shared } = state;
-    const latestLogin = await enterLogin(env.tabs, shared.current?.order);
+  async #deliver(record: SessionRecord, send: () => Promise<boolean>): Promise<void> {
+    const { env, state } = this.#parts;
+    const latestLogin = await enterLogin(env.tabs, state.latest?.order);
     const isLaterLoginsCookie = latestLogin > record.order;
     if (!isLaterLoginsCookie && !(await send())) return;
     if (this.#owed?.id === record.id) this.#owed = undefined;
-    if (!isLaterLoginsCookie) await shared.store.remove();
+    if (!isLaterLoginsCookie) await state.store.remove();
   }
 }

@@ -1,6 +1,7 @@
 import { concatMap, defer, type Observable } from 'rxjs';
-import { underLock, type Environment, type ServerCall, type ShapedReply } from '../ports';
-import { sleep } from '../time-limit';
+import type { Environment } from '../../core/environment';
+import { underLock, type ServerCall, type ShapedReply, type Transport } from '../../core/ports';
+import { sleep } from '../../core/time-limit';
 
 const LOCK = 'cookie';
 /** Keys of the ledger: until when a refresh may still land, and how slow recent calls have been. */
@@ -20,12 +21,18 @@ const FADING = 0.8;
  * have landed, and clears that when it has. The lock's next holder waits out a deadline that is left.
  */
 export class CookieLock {
+  readonly #env: Environment;
   /** This page has seen its own refresh fail, and need not wait for that. */
   #ownDeadline?: number;
   /** A feature keeps refreshes going and knows when they have landed, so none needs a deadline. */
   #isCarried = false;
 
-  hold<T>({ tabs, clock, timeoutMs, hooks }: Environment, task: () => Promise<T>): Promise<T> {
+  constructor(env: Environment) {
+    this.#env = env;
+  }
+
+  hold<T>(task: () => Promise<T>): Promise<T> {
+    const { tabs, clock, timeoutMs, hooks } = this.#env;
     return underLock(tabs, LOCK, async () => {
       const carriers = await Promise.all(hooks.map((feature) => feature.awaitCarriedRefresh?.()));
       this.#isCarried = carriers.includes(true);
@@ -41,9 +48,9 @@ export class CookieLock {
   }
 
   /** Sends a call of the lock's holder. */
-  send(env: Environment, call: ServerCall): Observable<ShapedReply> {
-    const { tabs, clock, timeoutMs } = env;
-    if (call.name === 'logout') return env.transport(call);
+  send(call: ServerCall, network: Transport): Observable<ShapedReply> {
+    const { tabs, clock, timeoutMs } = this.#env;
+    if (call.name === 'logout') return network(call);
     const outlivesPage = call.name === 'refresh';
     const startedAt = clock.now();
     const enterDeadline = async (): Promise<void> => {
@@ -61,7 +68,7 @@ export class CookieLock {
       return reply;
     };
     return defer(enterDeadline).pipe(
-      concatMap(() => env.transport({ ...call, outlivesPage })),
+      concatMap(() => network({ ...call, outlivesPage })),
       concatMap(clearDeadline),
     );
   }

@@ -1,7 +1,7 @@
 import { restBackend, withBackend } from 'ngx-jwt-session';
 import { testToken } from 'ngx-jwt-session/testing';
-import { server, signedInTab } from '../../../test/tab';
-import { until } from '../../../test/waiting';
+import { server, signedInTab } from '../../test/tab';
+import { until } from '../../test/waiting';
 
 const readAttachedTokens = (reply) => ({ accessToken: reply.header('x-token') });
 const attaching = { features: [withBackend(restBackend({ readAttachedTokens }))] };

@@ -1,0 +1,21 @@
+import type { AuthBackend } from '../core/backend';
+import type { ModeSetup } from '../core/flows/mode-flows';
+import { storedTokens } from '../core/flows/stored-tokens';
+import type { AuthEndpoints } from '../core/ports';
+import { attachedTokens } from './attached-tokens';
+import { refreshInCookie } from './cookies/refresh-cookie';
+import { singleToken } from './single-token';
+
+/** A backend that brings its own mode, so that only the apps that use it bundle it. */
+export interface BackendWithMode extends AuthBackend {
+  readonly ɵmode?: ModeSetup;
+}
+
+/** The mode that a backend describes. */
+export function modeFor(backend: BackendWithMode, endpoints: AuthEndpoints): ModeSetup {
+  const { ɵmode, refreshCookie, renewWith = 'refresh-token', readAttachedTokens } = backend;
+  if (ɵmode) return ɵmode;
+  let setup = refreshCookie ? refreshInCookie(backend, endpoints) : storedTokens;
+  if (renewWith !== 'refresh-token') setup = singleToken(setup, renewWith === 'access-token');
+  return readAttachedTokens ? attachedTokens(setup) : setup;
+}

@@ -1,0 +1,31 @@
+import { badConfig } from '../../core/auth-error';
+import type { AuthBackend } from '../../core/backend';
+import type { ModeSetup } from '../../core/flows/mode-flows';
+import { storedTokens } from '../../core/flows/stored-tokens';
+import type { AuthEndpoints } from '../../core/ports';
+import { withoutTokens } from '../../core/tabs/record';
+import { cleanTokens } from '../../core/tokens/clean';
+import { COOKIE_MODE, cookieFlows } from './cookie-flows';
+
+/**
+ * The refresh token is an HttpOnly cookie, and the access token is in memory only. The stored
+ * record only says that there is a session.
+ */
+export function refreshInCookie(
+  { refreshCookie }: AuthBackend,
+  endpoints: AuthEndpoints,
+): ModeSetup {
+  if (!endpoints.refresh) throw badConfig('refreshCookie needs endpoints.refresh');
+  const csrf = typeof refreshCookie === 'object' ? refreshCookie : {};
+  return {
+    mode: {
+      ...COOKIE_MODE,
+      inCookies: 'refresh-token',
+      canAuthorize: storedTokens.mode.canAuthorize,
+      tokensFrom: (found) => ({ ...cleanTokens(found), refreshToken: undefined }),
+      toStored: withoutTokens,
+      canRestore: () => true,
+    },
+    flows: (parts) => cookieFlows(parts, () => csrf),
+  };
+}
