@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { NEVER } from 'rxjs';
 import { cookieSession } from '../src/backends/cookie-session';
+import { Handover } from '../src/features/handover/handover';
 import { LoginPrompt } from '../src/features/reauthentication/login-prompt';
 import { restBackend } from '../src/backends/rest-backend';
 import { modeFor } from '../src/modes/choose';
-import { send } from '../src/core/flows/send';
 import { Session } from '../src/core/session';
 import { Server, type Family } from './server';
 import { microtasks, Page, STORAGE_KEY, TIMEOUT_MS, World, type Mode } from './world';
@@ -63,7 +63,7 @@ export class Scene {
         cookies: { get: () => undefined },
         hooks: [
           {
-            onLogin: ({ id }, reply: any) =>
+            onLogin: ({ id }, { reply }: any) =>
               this.families.set(id, this.server.familyOf(reply.body.accessToken)),
           },
         ],
@@ -73,9 +73,10 @@ export class Scene {
     if (this.mode === 'signing in again') {
       // The last tab is on a public page.
       const guardedPage = { isOpen: () => tab < TABS - 1, navigations: NEVER };
-      session.env.hooks.push(
-        new LoginPrompt(session, guardedPage, TIMEOUT_MS * 2, () => undefined),
-      );
+      const handover = new Handover(session, guardedPage);
+      const prompt = new LoginPrompt(session, guardedPage, TIMEOUT_MS * 2, () => undefined);
+      handover.prompt = prompt;
+      session.env.hooks.push(handover, prompt.hooks);
     }
     const left = new Set<string>();
     let shown;
@@ -149,26 +150,29 @@ export class Scene {
     const owner = session.state.active?.record;
     let attempts = 0;
     const entry = { page, cancel: () => subscription.unsubscribe() };
-    const subscription = send(session, ownerId, {
-      isRead: () => isRead,
-      dispatch: (active) => {
-        const token = active?.record.accessToken;
-        const user = JSON.stringify(this.server.familyOf(token)?.user);
-        // The browser attaches whichever cookie it has, so there only what the tab knows can count.
-        const isOwners = token
-          ? user === owner?.user
-          : active?.ownerId === session.state.active?.ownerId;
-        this.expect(active ? isOwners : isRead || !owner, 'A request ran as another.');
-        this.expect(!active || session.state.name !== 'held', 'A held session sent its token.');
-        this.expect(++attempts <= 2, 'A request was replayed twice.');
-        return this.server.send(page, 'api', {
-          token: active && (token ?? this.server.accessCookie),
-        });
-      },
-      judge: ({ status }: any) => (status === 401 ? 'rejected' : 'accepted'),
-      replyOf: () => undefined,
-      toError: (error) => error,
-    }).subscribe({ error: (error) => this.expect(error.name === 'AuthError', error.stack) });
+    const subscription = session.sender
+      .send(ownerId, {
+        isRead,
+        needsCsrfToken: !isRead,
+        dispatch: ({ active }) => {
+          const token = active?.record.accessToken;
+          const user = JSON.stringify(this.server.familyOf(token)?.user);
+          // The browser attaches whichever cookie it has, so there only what the tab knows can count.
+          const isOwners = token
+            ? user === owner?.user
+            : active?.ownerId === session.state.active?.ownerId;
+          this.expect(active ? isOwners : isRead || !owner, 'A request ran as another.');
+          this.expect(!active || session.state.name !== 'held', 'A held session sent its token.');
+          this.expect(++attempts <= 2, 'A request was replayed twice.');
+          return this.server.send(page, 'api', {
+            token: active && (token ?? this.server.accessCookie),
+          });
+        },
+        judge: ({ status }: any) => (status === 401 ? 'rejected' : 'accepted'),
+        replyOf: () => undefined,
+        toError: (error) => error,
+      })
+      .subscribe({ error: (error) => this.expect(error.name === 'AuthError', error.stack) });
     this.open.push(entry);
     subscription.add(() => this.open.splice(this.open.indexOf(entry), 1));
   }

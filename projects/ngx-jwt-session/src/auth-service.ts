@@ -2,12 +2,13 @@ import { computed, inject, Injectable, Injector, NgZone, signal, untracked } fro
 import type { Signal } from '@angular/core';
 import { Router } from '@angular/router';
 import { Observable } from 'rxjs';
-import type { ActiveSession } from './core/active-session';
+import type { ActiveSession, OwnerId } from './core/active-session';
+import { badConfig } from './core/auth-error';
 import type { AuthTokens, Claims } from './core/backend';
 import type { AuthEvent, AuthStatus } from './core/events';
 import type { LoginOptions } from './core/flows/login';
-import type { Profile, UserStatus } from './core/hooks';
 import type { SignOutReason } from './core/tabs/record';
+import type { Profile, UserStatus } from './core/user-source';
 import { returnUrlOf } from './routing/return-url';
 import { RUNTIME } from './runtime/runtime';
 
@@ -16,6 +17,9 @@ interface Snapshot {
   readonly active?: ActiveSession;
   readonly profile?: Profile;
   readonly reason?: SignOutReason;
+  readonly userKey?: string;
+  /** The session that `userKey` was last found to be right for. */
+  readonly keyOwner?: OwnerId;
 }
 
 const NO_ROLES: readonly string[] = [];
@@ -54,6 +58,11 @@ export class AuthService<AppClaims extends object = Claims, AppUser = unknown> {
   readonly userStatus: Signal<UserStatus> = computed(
     () => this.#snapshot().profile?.userStatus ?? 'none',
   );
+  /**
+   * Undefined for a visitor, and different only when another person is signed in. Read it in a
+   * resource or an effect whose data belongs to one user.
+   */
+  readonly userKey: Signal<string | undefined> = computed(() => this.#snapshot().userKey);
   /** When the access token expires, comparable with `Date.now()`. Null if that is not known. */
   readonly expiresAt: Signal<number | null> = computed(
     () => this.#snapshot().active?.record.expiresAt ?? null,
@@ -71,7 +80,7 @@ export class AuthService<AppClaims extends object = Claims, AppUser = unknown> {
 
   constructor() {
     this.#session.updates.subscribe(() =>
-      untracked(() => this.#snapshot.set(this.#takeSnapshot())),
+      untracked(() => this.#snapshot.update((last) => this.#takeSnapshot(last))),
     );
   }
 
@@ -86,8 +95,27 @@ export class AuthService<AppClaims extends object = Claims, AppUser = unknown> {
   }
 
   /** Loads the user again, for all tabs. Needs `withUser`. */
-  reloadUser(): Promise<void> {
-    return this.#session.reloadUser();
+  async reloadUser(): Promise<void> {
+    const { user } = this.#session;
+    if (!user.reload)
+      throw badConfig(ngDevMode && 'reloadUser() needs withUser with a url or load');
+    return user.reload();
+  }
+
+  /**
+   * Gives all tabs a changed profile of the present user, with no request. Needs `withUser`. Throws
+   * an `AuthError` if nobody is signed in, or somebody else is.
+   */
+  setUser(user: AppUser): void {
+    const source = this.#session.user;
+    if (!source.set) throw badConfig(ngDevMode && 'setUser() needs withUser');
+    source.set(user);
+  }
+
+  /** Resolves once the status is known and the first load of the user has settled. Never rejects. */
+  async whenReady(): Promise<void> {
+    await this.#session.settled();
+    await this.#session.whenReady();
   }
 
   /** Signs out at once, in every tab. Resolves when the server was told or could not be. */
@@ -125,10 +153,17 @@ export class AuthService<AppClaims extends object = Claims, AppUser = unknown> {
     );
   }
 
-  #takeSnapshot(): Snapshot {
-    const { state } = this.#session;
-    const { status, signOutReason: reason } = state;
-    const active = status === 'signed-in' ? state.active : undefined;
-    return { status, active, profile: active && this.#session.features.profileOf(active), reason };
+  #takeSnapshot(last?: Snapshot): Snapshot {
+    const { state, user } = this.#session;
+    const { status, active, signOutReason: reason } = state;
+    if (status !== 'signed-in') return { status, reason };
+    const profile = user.profileOf(active!);
+    const { userId, isPending } = profile;
+    const { ownerId } = active!;
+    // A user who is not known yet is not another one, and an id that comes late is no change.
+    const isSamePerson = ownerId === last?.keyOwner || (userId && userId === last?.profile?.userId);
+    const isUndecided = !userId && isPending;
+    const userKey = isSamePerson || isUndecided ? last?.userKey : (userId ?? ownerId);
+    return { status, active, profile, userKey, keyOwner: isUndecided ? last?.keyOwner : ownerId };
   }
 }

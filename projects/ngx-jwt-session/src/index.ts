@@ -6,7 +6,7 @@ export {
   type IdleTimeoutOptions,
 } from './features/activity/idle-timeout';
 export { withSlidingSession } from './features/activity/sliding-session';
-export { SKIP_AUTH } from './platform/http/context';
+export { AUTH_CALL, SKIP_AUTH } from './platform/http/context';
 export { AuthInterceptor, authInterceptor } from './http/interceptor';
 export type { AuthStorageChoice } from './platform/storage';
 export { restBackend } from './backends/rest-backend';
@@ -28,8 +28,9 @@ export {
 } from './runtime/injection-tokens';
 export type { AuthOptions } from './runtime/injection-tokens';
 export type { LoginOptions } from './core/flows/login';
-export type { UserStatus } from './core/hooks';
-export { withUser, type UserOptions } from './features/user/with-user';
+export type { UserStatus } from './core/user-source';
+export type { UserOptions } from './features/user/user-options';
+export { withUser } from './features/user/with-user';
 export { authFetch } from './fetch/auth-fetch';
 export { withDpop } from './features/dpop/with-dpop';
 export { withDurableRefresh } from './features/durable-refresh/with-durable-refresh';

@@ -310,6 +310,10 @@ for (const [name, format] of Object.entries(formats)) {
     } = format;
     const { api = ['/api/public', null, bearer('a2')] } = format;
     const callsAtLogin = user ? 2 : 1;
+    // A token with no user in it, bought with a cookie, could be another person's.
+    const asksAfterRefresh = name === 'Flask-JWT-Extended with a cookie';
+    const replyToRefresh = () =>
+      [refresh, asksAfterRefresh && user].forEach((call) => call && reply(call));
     let auth: AuthService;
     let http: HttpClient;
     useFakeClock();
@@ -335,12 +339,12 @@ for (const [name, format] of Object.entries(formats)) {
 
     if (refresh) {
       it('refreshes an expired token, and sends the new one', async () => {
-        reply(refresh);
+        replyToRefresh();
         reply(api, {});
         jasmine.clock().mockDate(new Date(Date.now() + 61_000));
         await firstValueFrom(http.get(api[0]));
         expectSent(callsAtLogin, refresh);
-        expectSent(callsAtLogin + 1, api);
+        expectSent(callsAtLogin + (asksAfterRefresh ? 2 : 1), api);
       });
 
       for (const each of dead) {
@@ -369,7 +373,7 @@ for (const [name, format] of Object.entries(formats)) {
     for (const each of rejected) {
       it(`gives up its token when the API answers ${JSON.stringify(each)}`, async () => {
         reply(api, each);
-        if (refresh) reply(refresh);
+        if (refresh) replyToRefresh();
         await firstValueFrom(http.get(api[0])).catch(() => undefined);
         expect(await auth.getAccessToken()).toBe(refresh ? 'a2' : null);
       });

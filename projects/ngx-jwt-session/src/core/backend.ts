@@ -12,7 +12,7 @@ export interface AuthTokens {
   readonly refreshExpiresInMs?: number;
 }
 
-/** A login, refresh or logout request. Its URL comes from the endpoints. */
+/** A request that the library makes for itself, less its URL. */
 export interface AuthRequest {
   /** Default: `POST`. */
   readonly method?: string;
@@ -29,6 +29,8 @@ export interface AuthRequest {
 export interface AuthReply<Body = unknown> {
   readonly status: number;
   readonly body: Body;
+  /** Where it came from, after any redirects, if that is known. */
+  readonly url?: string;
   header(name: string): string | null;
 }
 

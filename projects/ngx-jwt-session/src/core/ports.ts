@@ -36,12 +36,18 @@ export interface Tabs {
   readonly ledger: Ledger;
 }
 
+/** Opens a feature's own channel to the other tabs, and returns a way to post to it. */
+export type OpenChannel = (
+  name: string,
+  listener: (message: unknown) => void,
+) => (message: unknown) => void;
+
 /** Changes a number that all tabs share, atomically, and returns the new value. It starts at 0. */
 export type Ledger = (key: string, change: (value: number) => number) => Promise<number>;
 
-export type CallName = 'login' | 'refresh' | 'logout';
+export type CallName = 'login' | 'refresh' | 'logout' | 'user' | 'csrf';
 
-/** A login, refresh or logout request, ready to be sent. */
+/** One of the library's own requests, ready to be sent. */
 export interface ServerCall extends AuthRequest {
   readonly name: CallName;
   readonly url: string;
@@ -52,10 +58,16 @@ export interface ServerCall extends AuthRequest {
   readonly renews?: SessionRecord;
 }
 
+/** A reply with what it takes to tell a redirect. Not every client knows the second part. */
+export interface Reply extends AuthReply {
+  readonly askedUrl?: string;
+  readonly wasRedirected?: boolean;
+}
+
 /** A reply after the app's interceptors have had their way with it. */
-export interface ShapedReply extends AuthReply {
+export interface ShapedReply extends Reply {
   /** What the server sent, where that could be seen. */
-  readonly unshaped?: AuthReply;
+  readonly unshaped?: Reply;
 }
 
 /** Sends a request. Emits one reply, also for an HTTP error. */

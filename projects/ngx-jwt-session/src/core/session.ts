@@ -1,18 +1,21 @@
-import { firstValueFrom, Subject, type Subscription } from 'rxjs';
-import { canRefresh, isFresh, type ActiveSession, type OwnerId } from './active-session';
+import { firstValueFrom, Observable, Subject, type Subscription } from 'rxjs';
+import { isFresh, type ActiveSession, type OwnerId } from './active-session';
 import { AuthError, badConfig, ignore, sessionGone } from './auth-error';
 import type { AuthTokens } from './backend';
 import type { Environment } from './environment';
-import { Features } from './features';
+import type { Owner, Sender } from './flows/exchange';
 import { Logins, requestLogin, type LoginOptions, type Obtain } from './flows/login';
 import type { ModeFlows, ModeSetup } from './flows/mode-flows';
-import { Refresher } from './flows/refresh';
+import { Refresher, type Successor } from './flows/refresh';
 import { hasOutlivedBrowser } from './flows/remember-me';
+import { RequestWithOneReplay } from './flows/send';
+import type { Need } from './hooks';
 import type { TabSignal, Transport } from './ports';
 import { StateMachine, type Step } from './state-machine';
-import { tokensOf, type LogoutReason } from './tabs/record';
+import { tokensOf, type LogoutReason, type SessionId } from './tabs/record';
 import { thenOrNow, type Soon } from './time-limit';
 import { givenTokens, nextRecord } from './tokens/records-from-tokens';
+import { userFromClaims, type UserSource } from './user-source';
 
 /**
  * The session core, as the rest of the library uses it. It knows nothing of Angular. This class
@@ -23,11 +26,22 @@ export class Session {
   readonly state: StateMachine;
   readonly logins: Logins;
   readonly flows: ModeFlows;
-  readonly features: Features;
   /** Resolves when the status leaves `restoring`. */
   readonly restored: Promise<void>;
   /** Emits when the state or the user's profile has changed, and every feature knows of it. */
   readonly updates = new Subject<void>();
+
+  // `withUser` replaces these two before the start.
+  user: UserSource = userFromClaims;
+  sender: Sender = {
+    currentOwner: () => {
+      const { state } = this;
+      const owner = (): Owner => state.active?.ownerId;
+      return state.status === 'restoring' && !state.active ? this.restored.then(owner) : owner();
+    },
+    send: (owner, exchange) =>
+      new Observable((caller) => new RequestWithOneReplay(this).begin(owner, exchange, caller)),
+  };
 
   /** The live session's refresher. */
   #refresher!: Refresher;
@@ -43,9 +57,11 @@ export class Session {
     const state = (this.state = new StateMachine(env, (step) => this.#follow(step)));
     this.logins = new Logins(env, state);
     this.flows = flows(this);
-    this.features = new Features(env.hooks, state);
     this.restored = new Promise((resolve) => {
-      state.changes.subscribe(() => state.status !== 'restoring' && resolve());
+      state.changes.subscribe({
+        next: () => state.status !== 'restoring' && resolve(),
+        complete: resolve,
+      });
     });
   }
 
@@ -59,19 +75,21 @@ export class Session {
       this.updates.next();
     });
     state.events.subscribe((event) => hooks.forEach((feature) => feature.onEvent?.(event)));
-    this.#signals = env.tabs.signals.subscribe((signal) => this.#react(signal));
     void this.logins.learnLatestOrder();
 
-    const search = (): unknown =>
-      state.name === 'loading' &&
-      this.features.ask((feature) => feature.findSession?.())?.catch(ignore);
-    this.#loading = thenOrNow(thenOrNow(state.sync(), search), () => this.#finishLoading());
+    const readStorage = (): Soon<void> => {
+      this.#signals = env.tabs.signals.subscribe((signal) => this.#react(signal));
+      return state.sync();
+    };
+    const loaded = this.flows.load ? this.flows.load(readStorage) : readStorage();
+    this.#loading = thenOrNow(loaded, () => this.#finishLoading());
   }
 
   stop(): void {
     this.#signals?.unsubscribe();
     this.#cancelEndTimer?.();
     this.state.close();
+    this.updates.complete();
   }
 
   /** Gives the features their chance to end the session before it is used. Returns the time. */
@@ -96,29 +114,38 @@ export class Session {
     return active;
   }
 
-  /**
-   * Waits until the session `id` has a token that can be sent, and refreshes if need be. It returns
-   * `rejected` itself only if there is no refresh and a feature has found the session to be alive.
-   */
-  async acquire(id: OwnerId, rejected?: ActiveSession): Promise<ActiveSession> {
-    const usable = this.usable();
-    const isIrreplaceable = usable && usable === rejected && !canRefresh(this.env, usable);
-    const verifying =
-      isIrreplaceable && this.features.ask((feature) => feature.verifyRejection?.());
-    if (verifying) {
-      await verifying;
-      if (this.usable() === rejected) return rejected;
-    }
-    for (let wasRefreshed = false; ; wasRefreshed = true) {
+  /** Waits until the `owner` has a token other than the `rejected` one, and refreshes if need be. */
+  async acquire(owner: OwnerId, rejected?: ActiveSession): Promise<ActiveSession> {
+    // However short its life, a token that comes during the wait is as good as they get.
+    let isGoodEnough = !!this.usable();
+    for (;;) {
       const { active, isClosed, name, changes } = this.state;
-      if (active?.ownerId !== id || isClosed) throw sessionGone(active);
-      if (name === 'held') {
-        await firstValueFrom(changes, { defaultValue: undefined });
-        continue;
-      }
-      // However short its life, a token that has just come is as good as they get.
-      if ((usable || wasRefreshed) && active !== rejected) return active;
-      await this.#refresher.refresh(active);
+      if (active?.ownerId !== owner || isClosed) throw sessionGone(active);
+      if (name === 'held') await firstValueFrom(changes, { defaultValue: undefined });
+      else if (isGoodEnough && active !== rejected) return active;
+      else await this.#refresher.refresh(active);
+      isGoodEnough = true;
+    }
+  }
+
+  /** What to replay a rejected request with. Undefined if its token turns out to be in order. */
+  async recover(rejected: ActiveSession): Promise<ActiveSession | undefined> {
+    const isHonoured = this.user.isStillHonoured && (await this.user.isStillHonoured(rejected));
+    return isHonoured ? undefined : this.acquire(rejected.ownerId, rejected);
+  }
+
+  /** Moves on from `active` with a record that no refresh has brought, in its turn among the tabs. */
+  replace(active: ActiveSession, successor: Successor): Promise<void> {
+    return this.#refresher.replace(active, successor);
+  }
+
+  /** Resolves when the features have what they need for the live session, such as its user. */
+  async whenReady(need?: Need): Promise<void> {
+    let awaitedId: SessionId | undefined;
+    // Another session may begin in the meantime.
+    while (awaitedId !== this.state.active?.record.id) {
+      awaitedId = this.state.active?.record.id;
+      await Promise.all(this.env.hooks.map((feature) => feature.whenReady?.(need)));
     }
   }
 
@@ -131,12 +158,6 @@ export class Session {
       if (this.state.active) throw error;
       return null;
     });
-  }
-
-  async reloadUser(): Promise<void> {
-    const loading = this.features.ask((feature) => feature.reloadUser?.());
-    if (!loading) throw badConfig(ngDevMode && 'reloadUser() needs withUser with a url or load');
-    return loading;
   }
 
   /** Starts a refresh that nobody has to wait for. Never rejects. */
@@ -158,8 +179,9 @@ export class Session {
     await this.acquire(active.ownerId, active);
   }
 
-  login(credentials: object, { url, persist }: LoginOptions = {}): Promise<void> {
-    return this.#begin(() => requestLogin(this.env, credentials, url), persist);
+  async login(credentials: object, { url, persist }: LoginOptions = {}): Promise<void> {
+    await this.#begin(() => requestLogin(this.env, credentials, url), persist);
+    this.user.confirmLogin?.();
   }
 
   async setTokens(tokens: AuthTokens): Promise<void> {
@@ -176,17 +198,18 @@ export class Session {
     let isApplied = false;
     // A refresh may come first, and the tokens then follow its record.
     while (!isApplied && state.name === 'signed-in' && state.latest?.id === id && !state.isClosed) {
-      await this.#refresher.replace(state.active!, async ({ record }, rev) => {
+      await this.replace(state.active!, async (active, rev) => {
         isApplied = true;
-        return nextRecord(this.env, { ...record, rev }, issued);
+        const next = nextRecord(this.env, { ...active.record, rev }, issued);
+        return this.user.vet?.(next, active, 'app') ?? next;
       });
     }
     // The session may be another by now: that of these tokens' user, or of a login that came first.
-    const { active } = state;
-    if (!active || tokensOf(active.record).accessToken !== issued.tokens.accessToken) {
-      throw sessionGone(active);
+    const { latest } = state;
+    if (!latest || latest.ended || tokensOf(latest).accessToken !== issued.tokens.accessToken) {
+      throw sessionGone(state.active);
     }
-    await this.features.whenReady();
+    await this.whenReady();
   }
 
   /** Ends the session in every tab at once, then tells the server. Never rejects. */
@@ -206,7 +229,7 @@ export class Session {
     // Once the session is stored, the app can safely leave the page.
     const { stored } = await this.flows.login(land);
     await stored;
-    await this.features.whenReady();
+    await this.whenReady();
   }
 
   /** Shows what the storage held, or drops it if it was to end with the browser. */

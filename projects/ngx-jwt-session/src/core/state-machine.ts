@@ -162,8 +162,8 @@ export class StateMachine {
   }
 
   /** Shows the record that was held back. If it is the same user's, pending work goes on in it. */
-  release({ isSameUser }: { isSameUser: boolean }): void {
-    if (this.name === 'held') this.#show(this.latest!, isSameUser);
+  release(isSameUser: boolean, type: 'signed-in' | 'refreshed' = 'signed-in'): void {
+    if (this.name === 'held') this.#show(this.latest!, isSameUser, type);
   }
 
   #moveTo(record: SessionRecord, isOwn: boolean): void {
@@ -173,10 +173,11 @@ export class StateMachine {
     const isHeld =
       this.status === 'signed-in' && this.#env.hooks.some((feature) => feature.holds?.(record));
     if (isHeld) this.#enter('held');
-    else this.#show(record, record.id === before?.id);
+    else if (record.id === before?.id) this.#show(record, true, 'refreshed');
+    else this.#show(record, false, 'signed-in');
   }
 
-  #show(record: SessionRecord, goesOn: boolean): void {
+  #show(record: SessionRecord, goesOn: boolean, type: 'signed-in' | 'refreshed'): void {
     const before = this.active;
     if (record.ended) {
       if (!before) return;
@@ -187,7 +188,7 @@ export class StateMachine {
     this.active = activate(this.#env, record, goesOn ? before!.ownerId : undefined);
     this.signOutReason = undefined;
     if (this.status === 'restoring') return this.#enter('confirming');
-    this.#enter('signed-in', { type: goesOn ? 'refreshed' : 'signed-in' });
+    this.#enter('signed-in', { type });
   }
 
   /** Each listener gets each event in order, also if a listener causes the next one. */

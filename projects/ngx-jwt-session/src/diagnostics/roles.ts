@@ -10,7 +10,7 @@ export function adviseOnRoles(
   const session = advisor.runtime?.session;
   const active = session?.state.active;
   if (!active || !routes.some((route) => dig(route, 'data', 'roles', 'length'))) return;
-  const { roles, user, userStatus } = session.features.profileOf(active);
+  const { roles, user, userStatus } = session.user.profileOf(active);
   if (roles.length) return;
   const found = [
     active.claims

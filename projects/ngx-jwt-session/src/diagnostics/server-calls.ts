@@ -25,14 +25,14 @@ export function adviseOnServerCalls(runtime: Runtime): HttpHooks {
         const isTimeout = dig(reply.body, 'name') === 'TimeoutError';
         if (!reply.status && isCrossOrigin && !isTimeout && !runtime.isServer && navigator.onLine) {
           adviseOnCors(advisor, target, origin, request.withCredentials);
-        } else if (call) {
+        } else if (call && call.name in runtime.session.env.endpoints) {
           adviseOnEndpoint(advisor, call.name, target, reply);
         }
       };
       return next(request).pipe(tap<HttpEvent<unknown>>({ next: look, error: look }));
     },
 
-    onLogin(record, reply) {
+    onLogin(record, { reply }) {
       const { endpoints, mode } = runtime.session.env;
       if (!reply || !endpoints.refresh || mode.renewableUntil(record)) return;
       advisor.advise(

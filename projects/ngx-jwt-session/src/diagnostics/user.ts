@@ -1,13 +1,13 @@
 import type { AuthError } from '../core/auth-error';
 import type { Advisor } from './advisor';
 
-export function adviseOnNoUserAfterLogin(advisor: Advisor): void {
+export function adviseOnCachedUser(advisor: Advisor): void {
   advisor.advise(
-    'no user after login',
-    'The login worked, but the load of the user was rejected or gave nobody, so the session has ' +
-      'ended. Check the url or load of withUser, and that the request carries the token. A ' +
-      'browser may not keep a cookie from another site.',
-    'the-login-works-but-there-is-no-user',
+    'cached user',
+    "After a new login, withUser's load gave the last user again, with no request through " +
+      "HttpClient, authFetch or authLink. If it reads a cache, such as shareReplay or Apollo's, " +
+      "the next person gets this one's name and roles. Give withUser a url, which is never cached.",
+    'the-next-user-has-the-last-ones-name',
   );
 }
 

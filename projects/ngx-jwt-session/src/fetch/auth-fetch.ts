@@ -2,8 +2,9 @@ import { inject, PendingTasks } from '@angular/core';
 import { filter, take } from 'rxjs';
 import type { Authorization } from '../core/active-session';
 import { AuthError, sessionGone } from '../core/auth-error';
-import { currentOwner, send, type Owner } from '../core/flows/send';
+import type { Owner } from '../core/flows/exchange';
 import type { Session } from '../core/session';
+import type { Soon } from '../core/time-limit';
 import { Advisor } from '../diagnostics/advisor';
 import { adviseOnUnlistedFetch } from '../diagnostics/api-requests';
 import { ADDED_BY_LINK_OPTION } from '../platform/http/context';
@@ -35,9 +36,10 @@ export function authFetch(): typeof fetch {
     if (addedByLink) {
       return isApi ? apiFetch(session)(request) : fetch(without(addedByLink, request));
     }
-    const owner = isApi && currentOwner(session);
+    const owner = session.sender.currentOwner();
     // A server render waits for it.
-    if (owner) return sendAs(session, owner, request).finally(pendingTasks.add());
+    if (isApi && (owner || session.flows.authorize))
+      return sendAs(session, owner, request).finally(pendingTasks.add());
 
     const response = await fetch(request);
     if (ngDevMode && !isApi && response.status === 401) adviseOnUnlistedFetch(advisor!, request);
@@ -58,11 +60,7 @@ function without(added: Authorization, request: Request): Request {
   return added.withCredentials ? withOptions(request, { credentials: 'same-origin' }) : request;
 }
 
-function sendAs(
-  session: Session,
-  owner: Owner | Promise<Owner>,
-  given: Request,
-): Promise<Response> {
+function sendAs(session: Session, owner: Soon<Owner>, given: Request): Promise<Response> {
   const controller = following(given.signal);
   const { signal } = controller;
   const exchange = new FetchExchange(session.env, given, (request) =>
@@ -70,7 +68,9 @@ function sendAs(
   );
   return new Promise<Response>((resolve, reject) => {
     signal.throwIfAborted();
-    const subscription = send(session, owner, exchange).subscribe({ next: resolve, error: reject });
+    const subscription = session.sender
+      .send(owner, exchange)
+      .subscribe({ next: resolve, error: reject });
     const giveUp = (): void => {
       subscription.unsubscribe();
       reject(signal.reason);

@@ -1,41 +1,40 @@
 import { defer, type Observable } from 'rxjs';
-import type { ActiveSession } from '../core/active-session';
+import type { Authorization } from '../core/active-session';
 import { ignore, type AuthError } from '../core/auth-error';
-import type { AuthReply } from '../core/backend';
 import type { Environment } from '../core/environment';
+import type { Exchange, Pass, Verdict } from '../core/flows/exchange';
 import { isRejectedReply } from '../core/flows/kinds-of-reply';
-import { authorizationOf, type Delivery, type Exchange, type Verdict } from '../core/flows/send';
-import type { Session } from '../core/session';
+import type { Reply } from '../core/ports';
 import { positive } from '../core/unknown-data';
 import type { Fetch } from '../platform/http/http-hooks';
 import { isReadMethod, LARGEST_REJECTION, needsBody, parseBody } from '../platform/http/replies';
 
 /** A call of `fetch`, as the session core sees it. */
 export class FetchExchange implements Exchange<Response> {
+  readonly isRead: boolean;
+  readonly needsCsrfToken: boolean;
   readonly #env: Environment;
   readonly #request: Request;
   readonly #fetch: Fetch;
-  #latest?: { readonly response: Response; readonly reply: AuthReply };
+  #latest?: { readonly response: Response; readonly reply: Reply };
 
   constructor(env: Environment, request: Request, fetch: Fetch) {
+    this.isRead = isReadMethod(request.method);
+    this.needsCsrfToken = !this.isRead;
     this.#env = env;
     this.#request = request;
     this.#fetch = fetch;
   }
 
-  isRead(): boolean {
-    return isReadMethod(this.#request.method);
+  isLeftAlone(tokenHeader: string): boolean {
+    return this.#request.headers.has(tokenHeader);
   }
 
-  isLeftAlone(active: ActiveSession): boolean {
-    return this.#request.headers.has(active.tokenHeader);
-  }
-
-  dispatch(active: ActiveSession | undefined, { session }: Delivery): Observable<Response> {
+  dispatch({ added }: Pass): Observable<Response> {
     // Nobody will read the reply that was rejected.
     this.#latest?.response.body?.cancel().catch(ignore);
     return defer(async () => {
-      const response = await this.#fetch(this.#authorized(session, active));
+      const response = await this.#fetch(this.#authorized(added));
       this.#latest = { response, reply: await this.#read(response) };
       return response;
     });
@@ -46,7 +45,7 @@ export class FetchExchange implements Exchange<Response> {
     return reply && isRejectedReply(this.#env.backend, reply) ? 'rejected' : 'accepted';
   }
 
-  replyOf(outcome: unknown): AuthReply | undefined {
+  replyOf(outcome: unknown): Reply | undefined {
     return outcome === this.#latest?.response ? this.#latest?.reply : undefined;
   }
 
@@ -55,10 +54,9 @@ export class FetchExchange implements Exchange<Response> {
   }
 
   /** A copy, so that the body is still there for a replay. */
-  #authorized(session: Session, active: ActiveSession | undefined): Request {
+  #authorized(added: Authorization | undefined): Request {
     const copy = this.#request.clone();
-    if (!active) return copy;
-    const added = authorizationOf(session, active, !this.isRead());
+    if (!added) return copy;
     const request = added.withCredentials ? withOptions(copy, { credentials: 'include' }) : copy;
     for (const [name, value] of added.headers) {
       if (!request.headers.has(name)) request.headers.set(name, value);
@@ -67,9 +65,10 @@ export class FetchExchange implements Exchange<Response> {
   }
 
   /** Looks into the body only if the backend does, and never waits for a stream to end. */
-  async #read(response: Response): Promise<AuthReply> {
-    const { status, headers, ok } = response;
-    const reply = { status, body: null, header: (name: string) => headers.get(name) };
+  async #read(response: Response): Promise<Reply> {
+    const { status, headers, ok, url, redirected: wasRedirected } = response;
+    const header = (name: string): string | null => headers.get(name);
+    const reply = { status, body: null, url, wasRedirected, header };
     const mayBeRejection = !ok || /\bjson\b/.test(headers.get('Content-Type') ?? '');
     if (!response.body || !mayBeRejection || !needsBody(this.#env.backend, reply)) return reply;
     const length = positive(headers.get('Content-Length'));

@@ -1,9 +1,11 @@
 import { ApolloLink, type ApolloClient } from '@apollo/client';
-import { map } from 'rxjs';
+import { from, map, switchMap, type Observable } from 'rxjs';
 import type { ActiveSession } from '../core/active-session';
 import { sessionGone } from '../core/auth-error';
-import type { Owner } from '../core/flows/send';
+import type { Owner } from '../core/flows/exchange';
 import type { Session } from '../core/session';
+import { isPending } from '../core/time-limit';
+import { isSameUser } from '../core/user-source';
 import { isMutation } from './verdict';
 
 /** The key in an operation's context. Links that copy an operation keep its context. */
@@ -61,8 +63,7 @@ export class Origins {
   #guessOwner(operation: ApolloLink.Operation): Owner {
     const earliest = this.#earliestUser;
     const { active } = this.#session.state;
-    const hasUserChanged =
-      earliest && active && !this.#session.features.isSameUser(earliest, active);
+    const hasUserChanged = earliest && active && !isSameUser(this.#session.user, earliest, active);
     const mayHaveBeenHeld = firstLinkOf(operation.client.link) !== this.#ownLink;
     return hasUserChanged && mayHaveBeenHeld && isMutation(operation)
       ? earliest.ownerId
@@ -87,6 +88,12 @@ export class Origins {
     }
     return result;
   }
+}
+
+/** Calls `proceed` as soon as it is known who is signed in. */
+export function onceUserIsKnown<T>(session: Session, proceed: () => Observable<T>): Observable<T> {
+  const owner = session.sender.currentOwner();
+  return isPending(owner) ? from(owner).pipe(switchMap(proceed)) : proceed();
 }
 
 function firstLinkOf(link: ApolloLink): ApolloLink {

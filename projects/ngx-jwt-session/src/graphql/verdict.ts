@@ -4,8 +4,8 @@ import { errorsOf, isRejection, mayBeRejection } from '../backends/graphql-error
 import { canRefresh, type ActiveSession } from '../core/active-session';
 import type { AuthBackend, AuthReply } from '../core/backend';
 import type { Environment } from '../core/environment';
+import type { Verdict } from '../core/flows/exchange';
 import { isRejectedReply } from '../core/flows/kinds-of-reply';
-import type { Verdict } from '../core/flows/send';
 import { dig } from '../core/unknown-data';
 
 export function isMutation({ operationType }: ApolloLink.Operation): boolean {

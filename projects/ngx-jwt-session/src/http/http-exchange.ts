@@ -6,12 +6,11 @@ import {
 import type { HttpEvent, HttpHandlerFn, HttpRequest } from '@angular/common/http';
 import { inject } from '@angular/core';
 import { catchError, concat, concatMap, filter, of, throwError, type Observable } from 'rxjs';
-import type { ActiveSession } from '../core/active-session';
 import type { AuthError } from '../core/auth-error';
-import type { AuthReply } from '../core/backend';
 import type { Environment } from '../core/environment';
+import type { Exchange, Pass, SendOn, Verdict } from '../core/flows/exchange';
 import { isRejectedReply } from '../core/flows/kinds-of-reply';
-import type { Delivery, Exchange, Verdict } from '../core/flows/send';
+import type { Reply } from '../core/ports';
 import {
   bodyOf,
   isReadMethod,
@@ -29,6 +28,8 @@ import {
  */
 export abstract class HttpExchange implements Exchange<HttpEvent<unknown>> {
   readonly timeoutMs?: number;
+  readonly isRead: boolean;
+  readonly needsCsrfToken: boolean;
   protected readonly request: HttpRequest<unknown>;
   protected readonly env: Environment;
   readonly #next: HttpHandlerFn;
@@ -39,27 +40,22 @@ export abstract class HttpExchange implements Exchange<HttpEvent<unknown>> {
 
   constructor(env: Environment, request: HttpRequest<unknown>, next: HttpHandlerFn) {
     this.timeoutMs = request.timeout;
+    this.isRead = isReadMethod(request.method);
+    this.needsCsrfToken = !this.isRead;
     this.request = request;
     this.env = env;
     this.#next = next;
-    if (!this.isRead()) {
+    if (!this.isRead) {
       this.#xsrf = inject(HttpXsrfTokenExtractor, { optional: true });
       this.#firstXsrfToken = this.#xsrf?.getToken();
     }
   }
 
-  /** The request with the credentials of `active`. */
-  protected abstract authorize(
-    active: ActiveSession | undefined,
-    delivery: Delivery,
-  ): HttpRequest<unknown>;
+  /** The request with what `pass` adds to it. */
+  protected abstract authorize(pass: Pass, sendOn: SendOn): HttpRequest<unknown>;
 
-  isRead(): boolean {
-    return isReadMethod(this.request.method);
-  }
-
-  dispatch(active: ActiveSession | undefined, delivery: Delivery, waitedMs?: number): HttpEvents {
-    let request = this.authorize(active, delivery);
+  dispatch(pass: Pass, sendOn: SendOn, waitedMs?: number): HttpEvents {
+    let request = this.authorize(pass, sendOn);
     if (waitedMs !== undefined) {
       // A refresh may have set a new XSRF cookie.
       request = replaceInHeaders(request, this.#firstXsrfToken, this.#xsrf?.getToken());
@@ -78,16 +74,17 @@ export abstract class HttpExchange implements Exchange<HttpEvent<unknown>> {
   }
 
   /** The backend gets a parsed body, whichever `responseType` the caller asked for. */
-  replyOf(outcome: unknown): AuthReply | undefined {
+  replyOf(outcome: unknown): Reply | undefined {
     if (!isResponse(outcome)) return undefined;
     let body = bodyOf(outcome);
-    if (this.request.responseType === 'json') return replyOf(outcome, body);
+    const { responseType, urlWithParams } = this.request;
+    if (responseType === 'json') return replyOf(outcome, body, urlWithParams);
     if (body instanceof Blob) body = this.#blobText ?? body;
     if (body instanceof ArrayBuffer && body.byteLength <= LARGEST_REJECTION) {
       body = new TextDecoder().decode(body);
     }
     const isShortText = typeof body === 'string' && body.length <= LARGEST_REJECTION;
-    return replyOf(outcome, isShortText ? parseBody(body) : body);
+    return replyOf(outcome, isShortText ? parseBody(body) : body, urlWithParams);
   }
 
   toError(error?: AuthError): HttpErrorResponse {

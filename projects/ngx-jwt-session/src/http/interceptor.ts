@@ -8,13 +8,14 @@ import type {
 } from '@angular/common/http';
 import { inject, Injectable, Injector, runInInjectionContext } from '@angular/core';
 import type { Observable } from 'rxjs';
-import { currentOwner, send } from '../core/flows/send';
+import type { Pass, SendOn } from '../core/flows/exchange';
 import { Advisor } from '../diagnostics/advisor';
-import { ADDED_BY_LINK, PROBE, SKIP_AUTH } from '../platform/http/context';
+import { ADDED_BY_LINK, copyOf, SKIP_AUTH } from '../platform/http/context';
 import { RUN_LAST } from '../platform/http/last-interceptor';
 import type { HttpEvents } from '../platform/http/replies';
 import { RUNTIME, type Runtime } from '../runtime/runtime';
-import { AppRequest } from './app-request';
+import { HttpExchange } from './http-exchange';
+import { ReplayExchange } from './replay-exchange';
 
 /**
  * Adds a fresh token to requests for the `apiUrls`, and replays one that the server rejects. List
@@ -53,10 +54,34 @@ function intercept(
   if (context.has(ADDED_BY_LINK)) return next(checkedForLink(request, isApi));
   // This interceptor may be registered twice. JSONP is a script tag, which cannot have headers.
   if (!isApi || context.has(RUN_LAST) || method === 'JSONP') return next(request);
-  const probe = context.has(PROBE) ? context.get(PROBE) : undefined;
-  const owner = currentOwner(session, probe);
-  if (!owner) return next(request);
-  return send(session, owner, new AppRequest(session.env, request, next), probe);
+  const owner = session.sender.currentOwner();
+  if (!owner && !session.flows.authorize) return next(request);
+  return session.sender.send(owner, new AppRequest(session.env, request, next));
+}
+
+/** A request as the app made it, which has yet to get its token. */
+class AppRequest extends HttpExchange {
+  isLeftAlone(tokenHeader: string): boolean {
+    return this.request.headers.has(tokenHeader);
+  }
+
+  protected authorize(pass: Pass, sendOn: SendOn): HttpRequest<unknown> {
+    const { env, request } = this;
+    const { added, whyNoToken } = pass;
+    if (!added && !whyNoToken) return request;
+    // After the app's interceptors, the request is watched for the server's own reply.
+    const context = copyOf(request.context).set(RUN_LAST, (final, next) =>
+      sendOn(new ReplayExchange(env, final, next, pass)),
+    );
+    if (!added) return request.clone({ context });
+    let { headers } = request;
+    for (const [name, value] of added.headers) {
+      if (!request.headers.has(name)) headers = headers.set(name, value);
+    }
+    const { withCredentials } = added;
+    // Angular keeps a reply out of the transfer cache only for the header names that it knows.
+    return request.clone({ headers, context, withCredentials, transferCache: false });
+  }
 }
 
 /** The link cannot see the URL that the next link posts to. Here it is known. */

@@ -16,6 +16,7 @@ export function attachedTokens({ mode, flows }: ModeSetup): ModeSetup {
       onReply(sent, reply) {
         const { env, state } = parts;
         const record = state.active?.record;
+        if (!reply) return;
         // Most replies carry no tokens, which throws.
         const next =
           record?.id === sent.record.id && unlessItThrows(() => after(env, record, reply));

@@ -22,12 +22,16 @@ export function detourFrom(
     login.queryParams = { ...login.queryParams, returnUrl: page };
     return login;
   }
-  const { roles, userStatus } = session.features.profileOf(active);
+  const { roles, isPending } = session.user.profileOf(active);
   // The roles may be yet to come. The page is looked at again when they have.
-  if (userStatus === 'loading') return undefined;
+  if (isPending) return undefined;
   const isAllowed = pathFromRoot.every((route) => {
-    const wanted = [(route?.data?.['roles'] as string[] | string | undefined) ?? []].flat();
+    const wanted = rolesWantedBy(route);
     return !wanted.length || wanted.some((role) => roles.includes(role));
   });
   return isAllowed ? undefined : router.parseUrl(forbiddenRoute);
+}
+
+export function rolesWantedBy(route: Pick<Route, 'data'> | null): string[] {
+  return [(route?.data?.['roles'] as string[] | string | undefined) ?? []].flat();
 }

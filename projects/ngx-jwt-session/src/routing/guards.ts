@@ -6,7 +6,7 @@ import { badConfig, ignore } from '../core/auth-error';
 import { Advisor } from '../diagnostics/advisor';
 import { adviseOnRoles } from '../diagnostics/roles';
 import { RUNTIME } from '../runtime/runtime';
-import { detourFrom, type Audience } from './access';
+import { detourFrom, rolesWantedBy, type Audience } from './access';
 import { blankPage } from './blank-page';
 import { PageWatch } from './page-watch';
 import { pathOf } from './return-url';
@@ -80,10 +80,12 @@ async function guard(
   const { session } = runtime;
   if (audience === 'guests') {
     await session.settled();
+    // A stored session may be dead, and then this page is for the visitor after all.
+    await session.whenReady('answer');
   } else {
     // If the refresh is merely unavailable, the user goes on: the server stays the authority.
     await session.fresh().catch(ignore);
-    await session.features.whenReady();
+    await session.whenReady(configs.flatMap(rolesWantedBy).length ? 'roles' : undefined);
   }
   const detour = detourFrom(runtime, router, audience, configs, page);
   if (!detour) return true;

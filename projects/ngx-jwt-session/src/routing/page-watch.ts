@@ -3,6 +3,7 @@ import { EventType, NavigationCancellationCode, Router, RouteReuseStrategy } fro
 import type { ActivatedRouteSnapshot, Event, Route } from '@angular/router';
 import type { ActiveSession } from '../core/active-session';
 import { ignore } from '../core/auth-error';
+import { isSameUser } from '../core/user-source';
 import { RUNTIME } from '../runtime/runtime';
 import { detourFrom, type Audience } from './access';
 import { blankPage } from './blank-page';
@@ -32,7 +33,7 @@ export class PageWatch {
     keepStoredPagesPrivate(
       inject(RouteReuseStrategy),
       () => this.#viewer,
-      (viewer) => !!state.active && session.features.isSameUser(viewer, state.active),
+      (viewer) => !!state.active && isSameUser(session.user, viewer, state.active),
     );
     this.#router.events.subscribe((event) => {
       if (!isAtRest(event)) return;
@@ -71,7 +72,7 @@ export class PageWatch {
       .find(Boolean);
     const isPrivate = this.isGuardedPageOpen();
     const isAnothersPage =
-      isPrivate && this.#viewer && active && !session.features.isSameUser(this.#viewer, active);
+      isPrivate && this.#viewer && active && !isSameUser(session.user, this.#viewer, active);
     if (destroyed.aborted || (!detour && !isAnothersPage)) {
       this.#viewer = isPrivate ? active : undefined;
       this.#tries = 0;

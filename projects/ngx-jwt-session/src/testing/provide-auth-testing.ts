@@ -3,12 +3,11 @@ import type { EnvironmentProviders } from '@angular/core';
 import { of } from 'rxjs';
 import { restBackend } from '../backends/rest-backend';
 import { ignore } from '../core/auth-error';
-import type { AuthBackend } from '../core/backend';
 import { storedTokens } from '../core/flows/stored-tokens';
-import type { SessionHooks } from '../core/hooks';
 import { Session } from '../core/session';
 import { firstRecord } from '../core/tokens/records-from-tokens';
-import { describeUser } from '../features/user/describe-user';
+import { userFromClaims, type UserSource } from '../core/user-source';
+import { userReader } from '../features/user/user-reader';
 import { USER_OPTIONS } from '../features/user/with-user';
 import { timerlessClock } from '../platform/clock';
 import { noStorage } from '../platform/storage';
@@ -65,10 +64,11 @@ function testRuntime({ claims, user, signedIn = !!(claims ?? user) }: AuthTestin
       tabs: singleTab(),
       cookies: { get: ignore },
       baseUrl: () => document.baseURI,
-      hooks: [testUser(backend, user)],
+      hooks: [],
     },
     storedTokens,
   );
+  session.user = testUser(session, user);
   const lifetime = new AbortController();
   inject(DestroyRef).onDestroy(() => {
     session.stop();
@@ -88,18 +88,21 @@ function testRuntime({ claims, user, signedIn = !!(claims ?? user) }: AuthTestin
   };
 }
 
-function testUser(backend: AuthBackend, user: object | undefined): SessionHooks {
-  const options = inject(USER_OPTIONS, { optional: true }) ?? {};
+/** The user is the given one after any login, until the test calls `setUser`. */
+function testUser(session: Session, given: unknown): UserSource {
+  const reader = userReader(session.env.backend, inject(USER_OPTIONS, { optional: true }) ?? {});
+  let user = given;
   return {
-    reloadUser: async () => undefined,
-    profileOf({ record }) {
-      if (!user) return undefined;
-      const { userId = record.user, roles = record.roles ?? [] } = describeUser(
-        backend,
-        options,
-        record,
-        user,
-      );
+    reload: async () => undefined,
+    set(changed) {
+      user = changed;
+      session.updates.next();
+    },
+    profileOf(active) {
+      const claimed = userFromClaims.profileOf(active);
+      if (!user) return claimed;
+      const userId = reader.idOf(active.record, user) ?? claimed.userId;
+      const roles = reader.rolesOf(active.record, user) ?? claimed.roles;
       return { userId, roles, user, userStatus: 'loaded' };
     },
   };

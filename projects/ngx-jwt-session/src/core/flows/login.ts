@@ -81,7 +81,7 @@ export class Logins {
       }
       const isRemembered = persist ?? !state.active?.record.endsWithBrowser;
       if (!isRemembered) record = endingWithBrowser(env, record);
-      env.hooks.forEach((feature) => feature.onLogin?.(record, issued.reply));
+      env.hooks.forEach((feature) => feature.onLogin?.(record, issued));
       return state.signIn(record);
     };
   }

@@ -1,19 +1,23 @@
 import type { Observable } from 'rxjs';
 import type { ActiveSession, Authorization } from '../active-session';
-import type { AuthReply } from '../backend';
 import type { Environment } from '../environment';
 import type { Mode } from '../mode';
-import type { ServerCall, ShapedReply, Transport } from '../ports';
+import type { Reply, ServerCall, ShapedReply, Transport } from '../ports';
 import type { StateMachine } from '../state-machine';
 import type { LogoutReason, SessionRecord } from '../tabs/record';
 import type { Published } from '../tabs/shared-record';
-import type { LandLogin, Logins, Obtain } from './login';
+import type { Soon } from '../time-limit';
+import type { UserSource } from '../user-source';
+import type { Exchange } from './exchange';
+import type { LandLogin, Logins } from './login';
 
 /** The parts of a session that a mode's flows work with. */
 export interface SessionParts {
   readonly env: Environment;
   readonly state: StateMachine;
   readonly logins: Logins;
+  /** A feature may replace it until the session starts. */
+  readonly user: UserSource;
 }
 
 /** A mode, and a way to make its flows for a session. */
@@ -34,12 +38,22 @@ export interface ModeFlows {
   revokeLeftOver?(record: SessionRecord): void;
   /** Sends one of the library's own calls, if that takes more than the `network`. */
   sendCall?(call: ServerCall, network: Transport): Observable<ShapedReply>;
-  /** Asks the server for a session that no record tells of, by default with a refresh. */
-  findSession?(obtain?: Obtain): Promise<void>;
+  /** Takes the place of `readStorage` at the start, for a mode that also has to ask the server. */
+  load?(readStorage: () => Soon<void>): Soon<unknown>;
+  /** Asks the server for a session that no record tells of. */
+  findSession?(): Promise<void>;
   /** Tells the server what it could not be told before. Runs at the start, and when online. */
   catchUpWithServer?(): void;
-  /** What a request gets, where that is not the backend's headers for the record's tokens. */
-  authorize?(isWrite: boolean): Authorization;
-  /** Looks at the API's reply to a request that went out with `sent`. */
-  onReply?(sent: ActiveSession, reply: AuthReply): void;
+
+  // A request for the API, in the order of `send.ts`.
+
+  /** Returns a promise if the request has to wait for more than a token. */
+  prepare?(request: RequestKind): Promise<unknown> | undefined;
+  /** What the request gets, where that is not the backend's headers for the record's tokens. */
+  authorize?(active: ActiveSession | undefined, request: RequestKind): Authorization | undefined;
+  onReply?(sent: ActiveSession, reply: Reply | undefined): void;
+  /** Resolves with true if it has mended the cause of a rejection, so that no refresh is needed. */
+  mend?(rejection: Reply | undefined, sent: ActiveSession | undefined): Promise<boolean>;
 }
+
+export type RequestKind = Pick<Exchange<unknown>, 'isRead' | 'needsCsrfToken'>;

@@ -7,6 +7,7 @@ import { LOGGED_OUT, progressAt, rankOf } from '../tabs/rank';
 import { endOf, isLoggedOut, tokensOf, type SessionRecord } from '../tabs/record';
 import { withinTime } from '../time-limit';
 import { nextRecord } from '../tokens/records-from-tokens';
+import type { UserSource } from '../user-source';
 import { isRunning, nextPause, type Pause } from './backoff';
 import type { ModeFlows, SessionParts } from './mode-flows';
 import { requestTokens, type Failure } from './request-tokens';
@@ -36,15 +37,17 @@ export class Refresher {
   readonly #env: Environment;
   readonly #state: StateMachine;
   readonly #flows: ModeFlows;
+  readonly #user: UserSource;
   #attempt?: Promise<void>;
   #releaseCallers?: () => void;
   #pause?: Pause;
   #isLoggedOut = false;
 
-  constructor({ env, state }: SessionParts, flows: ModeFlows) {
+  constructor({ env, state, user }: SessionParts, flows: ModeFlows) {
     this.#env = env;
     this.#state = state;
     this.#flows = flows;
+    this.#user = user;
   }
 
   /** Resolves once `from` is replaced or over. Rejects if the session stays as it was. */
@@ -151,7 +154,10 @@ export class Refresher {
     // Without a refresh to be had, a session gets here by being rejected or by expiring.
     if (now >= renewableUntil) return endOf(record, now < endsAt ? 'refused' : 'expired');
     const result = await requestTokens(env, 'refresh', tokensOf(record), { renews: record });
-    if (!('error' in result)) return nextRecord(env, { ...record, rev }, result);
+    if (!('error' in result)) {
+      const next = nextRecord(env, { ...record, rev }, result);
+      return this.#user.vet?.(next, active, 'refresh') ?? next;
+    }
 
     const reply = result.tokenlessReply;
     if (ngDevMode && reply) {

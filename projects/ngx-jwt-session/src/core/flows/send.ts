@@ -1,91 +1,210 @@
-import { Observable } from 'rxjs';
-import type { ActiveSession, Authorization, OwnerId } from '../active-session';
-import type { AuthError } from '../auth-error';
-import type { AuthReply } from '../backend';
-import type { Probe } from '../hooks';
-import type { Session } from '../session';
-import { Watcher } from './watcher';
+import { Observable, type Subscriber } from 'rxjs';
+import type { ActiveSession, OwnerId } from '../active-session';
+import { AuthError, ignore, sessionGone } from '../auth-error';
+import { isPending, withinTime, type Soon } from '../time-limit';
+import { isSameUser } from '../user-source';
+import type { Exchange, Owner, Pass } from './exchange';
+import type { ModeFlows, SessionParts } from './mode-flows';
 
-/** `partly-run` is a rejection that came after the server may have done some of the work. */
-export type Verdict = 'accepted' | 'rejected' | 'partly-run';
-
-/** One request of any protocol. An outcome is what `dispatch` emitted or failed with. */
-export interface Exchange<T> {
-  /** The caller's own time limit, which waiting for a token counts against. */
-  readonly timeoutMs?: number;
-  /** A read goes out without a token when none can be had. A write does not. */
-  isRead(): boolean;
-  /** Whether the caller has set the token's header, so that the request is not ours to handle. */
-  isLeftAlone?(active: ActiveSession): boolean;
-  /** `waitedMs` is given if the request is not going out right away. */
-  dispatch(active: ActiveSession | undefined, delivery: Delivery, waitedMs?: number): Observable<T>;
-  judge(outcome: unknown, isError: boolean): Verdict;
-  /** Undefined for an outcome that is no reply, such as a progress event. */
-  replyOf(outcome: unknown): AuthReply | undefined;
-  /** The error that the caller gets. With no argument, the one for `timeoutMs`. */
-  toError(error?: AuthError): unknown;
+/** What a request needs of the session. `session.ts` describes the methods. */
+export interface TokenSource extends SessionParts {
+  readonly flows: ModeFlows;
+  usable(): ActiveSession | undefined;
+  acquire(owner: OwnerId): Promise<ActiveSession>;
+  recover(rejected: ActiveSession): Promise<ActiveSession | undefined>;
 }
 
-/** The id of the session that a request belongs to. Undefined for a visitor's request. */
-export type Owner = OwnerId | undefined;
-
-/**
- * What is known of one request on its way. It can be watched in more than one place: where it gets
- * its token, and next to the network, where no code of the app has touched the reply yet.
- */
-export interface Delivery {
-  readonly session: Session;
-  readonly probe?: Probe;
-  /** The credentials that the request last went out with. */
-  sent?: ActiveSession;
-  /** Why the request went out with no fresh token, and so what a rejection is reported as. */
-  whyNoToken?: AuthError;
-  /** It has had its replay, or is to have none. So a rejection goes to the caller. */
-  isFinal?: boolean;
-  /** The last outcome that a watcher let through. The next one need not judge it again. */
-  lastJudged?: unknown;
-  /** What `sendOn` has returned. If nothing has wrapped that, one watcher is enough. */
-  innerStream?: Observable<unknown>;
-}
-
-/** Whose a request made now is. It is a promise while the storage has not been read. */
-export function currentOwner(
-  session: Session,
-  probe = session.features.probe,
-): Owner | Promise<Owner> {
-  const { state } = session;
-  if (probe?.sendAs) return probe.sendAs.ownerId;
-  return state.status === 'restoring' && !state.active
-    ? session.restored.then(() => state.active?.ownerId)
-    : state.active?.ownerId;
+/** A place from which the request is sent, and whoever waits for its outcome there. */
+interface Place<T> {
+  readonly exchange: Exchange<T>;
+  readonly caller: Subscriber<T>;
+  readonly startedAt: number;
 }
 
 /**
- * Sends with a fresh token; if that is rejected, refreshes and replays once. The request belongs
- * to its `owner`, however late it is subscribed to or answered.
+ * One request: get a fresh token, send, and if that token is rejected, refresh and replay once.
+ * The methods are in that order.
+ *
+ * An exchange may have the request watched at a second place, through `sendOn`. The place that sees
+ * a rejection first makes the replay, and the other one then only passes the outcome along.
  */
-export function send<T>(
-  session: Session,
-  owner: Owner | Promise<Owner>,
-  exchange: Exchange<T>,
-  probe = session.features.probe,
-): Observable<T> {
-  probe?.onSend();
-  return new Observable((caller) => new Watcher({ session, probe }, exchange, caller).begin(owner));
-}
+export class RequestWithOneReplay {
+  readonly #session: TokenSource;
+  #pass: Pass = {};
+  #mayReplay = true;
 
-/** Sends on a request that `send` has given its token, and replays it from this place. */
-export function sendOn<T>(delivery: Delivery, exchange: Exchange<T>): Observable<T> {
-  const innerStream = new Observable<T>((caller) => new Watcher(delivery, exchange, caller).goOn());
-  delivery.innerStream = innerStream;
-  return innerStream;
-}
+  constructor(session: TokenSource) {
+    this.#session = session;
+  }
 
-/** `isWrite` goes by the HTTP method, so it is true of a GraphQL query too. */
-export function authorizationOf(
-  session: Session,
-  active: ActiveSession,
-  isWrite: boolean,
-): Authorization {
-  return session.flows.authorize?.(isWrite) ?? active;
+  begin<T>(owner: Soon<Owner>, exchange: Exchange<T>, caller: Subscriber<T>): void {
+    const place = this.#placeFor(exchange, caller);
+    if (isPending(owner)) this.#wait(place, owner, (known) => this.#authorize(place, known, true));
+    else this.#authorize(place, owner, false);
+  }
+
+  /** With a fresh token at hand, this sends synchronously. */
+  #authorize<T>(place: Place<T>, owner: Owner, hasWaited: boolean): void {
+    const { exchange } = place;
+    const session = this.#session;
+    if (exchange.isLeftAlone?.(session.state.active?.tokenHeader ?? 'Authorization')) {
+      return this.#send(place, hasWaited);
+    }
+    const active = owner && session.usable();
+    if (active?.ownerId === owner && !session.flows.prepare?.(exchange)) {
+      this.#pass = this.#passFor(exchange, active);
+      return this.#send(place, hasWaited);
+    }
+    const pass = this.#nextPass(exchange, owner && session.acquire(owner));
+    this.#sendWith(
+      place,
+      pass.catch((error: AuthError) => this.#passWithNoToken(exchange, error)),
+    );
+  }
+
+  #send<T>(place: Place<T>, hasWaited: boolean): void {
+    const { exchange, caller } = place;
+    let sentOn: Observable<unknown> | undefined;
+    const outcomes = exchange.dispatch(
+      this.#pass,
+      (later) => (sentOn = this.#sendOn(later)),
+      hasWaited ? this.#elapsedMs(place) : undefined,
+    );
+    // If nothing stands between the two places, it is enough to watch at the second.
+    if (outcomes === sentOn) return void outcomes.subscribe(caller);
+    let isTakenOver = false;
+    const passes = (outcome: unknown, isError: boolean): boolean =>
+      !(isTakenOver ||= this.#takeOver(place, outcome, isError));
+    caller.add(
+      outcomes.subscribe({
+        next: (value) => passes(value, false) && caller.next(value),
+        error: (error: unknown) => passes(error, true) && caller.error(error),
+        complete: () => isTakenOver || caller.complete(),
+      }),
+    );
+  }
+
+  #sendOn<T>(exchange: Exchange<T>): Observable<T> {
+    return new Observable((caller) => {
+      const place = this.#placeFor(exchange, caller);
+      // The app's interceptors may have held the request, and a cookie would be the next user's.
+      if (!this.#failIfUserChanged(place)) this.#send(place, false);
+    });
+  }
+
+  /** Returns true if the caller gets something else in place of this outcome, or gets it later. */
+  #takeOver<T>(place: Place<T>, outcome: unknown, isError: boolean): boolean {
+    const session = this.#session;
+    const { active, added, whyNoToken } = this.#pass;
+    if (this.#failIfUserChanged(place)) return true;
+    if (!added && !whyNoToken) return false;
+
+    const verdict = place.exchange.judge(outcome, isError);
+    if (active) session.flows.onReply?.(active, place.exchange.replyOf(outcome));
+    if (verdict === 'accepted' || !this.#mayReplay) return false;
+    if (verdict === 'partly-run') {
+      // It is not replayed, but the next request should have a good token.
+      if (active) session.recover(active).catch(ignore);
+      return false;
+    }
+    if (whyNoToken) this.#fail(place, whyNoToken);
+    else this.#replay(place, outcome, isError);
+    return true;
+  }
+
+  #replay<T>(place: Place<T>, rejection: unknown, isError: boolean): void {
+    const { exchange, caller } = place;
+    this.#session.env.log?.('the API rejected the access token');
+    const pass = this.#passAfter(exchange, rejection).then((next) => {
+      this.#mayReplay = false;
+      return next;
+    });
+    this.#sendWith(place, pass, () => {
+      if (isError) return caller.error(rejection);
+      caller.next(rejection as T);
+      caller.complete();
+    });
+  }
+
+  /** Undefined if the session is in order, so that a replay would only be rejected too. */
+  async #passAfter<T>(exchange: Exchange<T>, rejection: unknown): Promise<Pass | undefined> {
+    const session = this.#session;
+    const { active } = this.#pass;
+    if (await session.flows.mend?.(exchange.replyOf(rejection), active)) {
+      return this.#nextPass(exchange, active && session.acquire(active.ownerId));
+    }
+    const renewed = active && (await session.recover(active));
+    return renewed && this.#nextPass(exchange, renewed);
+  }
+
+  async #nextPass<T>(exchange: Exchange<T>, acquired?: Soon<ActiveSession>): Promise<Pass> {
+    const session = this.#session;
+    const active = await acquired;
+    const preparing = session.flows.prepare?.(exchange);
+    if (!preparing) return this.#passFor(exchange, active);
+    await preparing;
+    return this.#passFor(exchange, active && (await session.acquire(active.ownerId)));
+  }
+
+  #passFor<T>(exchange: Exchange<T>, active: ActiveSession | undefined): Pass {
+    return { active, added: this.#session.flows.authorize?.(active, exchange) ?? active };
+  }
+
+  /** A read still goes, so that public data and offline caches work. */
+  #passWithNoToken<T>(exchange: Exchange<T>, whyNoToken: AuthError): Pass {
+    if (!exchange.isRead || whyNoToken.code === 'session-changed') throw whyNoToken;
+    const { flows, state } = this.#session;
+    // Cookies go along in any case, and a server may turn them down without their CSRF header.
+    return { ...(flows.authorize && this.#passFor(exchange, state.active)), whyNoToken };
+  }
+
+  #sendWith<T>(place: Place<T>, pending: Promise<Pass | undefined>, giveUp?: () => void): void {
+    const { state } = this.#session;
+    this.#wait(place, pending, (pass) => {
+      if (!pass) return giveUp!();
+      // Promises settle in turn, and the caller ahead in line may have logged out.
+      if (pass.active && pass.active.ownerId !== state.active?.ownerId) {
+        throw sessionGone(state.active);
+      }
+      this.#pass = pass;
+      this.#send(place, true);
+    });
+  }
+
+  /** Waits within the caller's own time limit. */
+  #wait<T, V>(place: Place<T>, pending: Promise<V>, proceed: (value: V) => void): void {
+    const { exchange, caller } = place;
+    const { timeoutMs } = exchange;
+    const done = pending
+      .then((value) => caller.closed || proceed(value))
+      .catch((error: unknown) => this.#fail(place, error));
+    if (!timeoutMs) return;
+    withinTime(this.#session.env.clock, timeoutMs - this.#elapsedMs(place), '', done).catch(() =>
+      caller.error(exchange.toError()),
+    );
+  }
+
+  #placeFor<T>(exchange: Exchange<T>, caller: Subscriber<T>): Place<T> {
+    return { exchange, caller, startedAt: exchange.timeoutMs ? this.#session.env.clock.now() : 0 };
+  }
+
+  #elapsedMs<T>({ startedAt }: Place<T>): number {
+    return this.#session.env.clock.now() - startedAt;
+  }
+
+  #failIfUserChanged<T>(place: Place<T>): boolean {
+    const { state, user } = this.#session;
+    const sent = this.#pass.active;
+    const hasChanged = !!sent && !!state.active && !isSameUser(user, sent, state.active);
+    if (hasChanged) this.#fail(place, sessionGone(state.active));
+    return hasChanged;
+  }
+
+  /** To a caller, a refresh that failed for any reason but the session's end is an outage. */
+  #fail<T>({ exchange, caller }: Place<T>, error: unknown): void {
+    if (!(error instanceof AuthError)) return caller.error(error);
+    const { code, message, reply } = error;
+    const isOver = code === 'session-expired' || code === 'session-changed';
+    caller.error(exchange.toError(isOver ? error : new AuthError('unavailable', message, reply)));
+  }
 }

@@ -16,6 +16,8 @@ export interface Issued {
   readonly serverTime?: number;
   /** The reply that they came in. */
   readonly reply?: ShapedReply;
+  /** Their user, if the server had to be asked for them on the way. */
+  readonly user?: unknown;
   /** What features want stored with the tokens. */
   readonly extras?: SessionRecord['notes'];
 }

@@ -1,6 +1,7 @@
-import { FetchBackend, HttpBackend, HttpXhrBackend } from '@angular/common/http';
+import { FetchBackend, HttpBackend } from '@angular/common/http';
 import { inject } from '@angular/core';
 import { badConfig } from '../../core/auth-error';
+import { isXhrBackend } from '../../platform/http/uncached-sender';
 import { authFeature, type AuthFeature } from '../../runtime/feature';
 import { DurableRefresh } from './durable-refresh';
 
@@ -23,8 +24,8 @@ export function withDurableRefresh(): AuthFeature {
       );
     }
     // Any other backend, a test's or a native one, has to get the refresh itself.
-    const { constructor } = inject(HttpBackend);
-    const isBrowsersOwn = constructor === FetchBackend || constructor === HttpXhrBackend;
+    const backend = inject(HttpBackend);
+    const isBrowsersOwn = backend.constructor === FetchBackend || isXhrBackend(backend);
     return isBrowsersOwn ? new DurableRefresh(runtime) : {};
   });
 }

@@ -1,17 +1,8 @@
-import { Subscription, type Observable } from 'rxjs';
-import type { AuthEvent } from '../../core/events';
+import { Subscription } from 'rxjs';
 import type { SessionHooks } from '../../core/hooks';
 import type { Session } from '../../core/session';
 import { isLoggedOut, type SessionRecord } from '../../core/tabs/record';
-import { sleep } from '../../core/time-limit';
-
-export interface GuardedPage {
-  isOpen(): boolean;
-  readonly navigations: Observable<unknown>;
-}
-
-/** The stored record of another tab's login can lack the token. Its message follows this soon. */
-const WAIT_FOR_TOKEN_MS = 1000;
+import type { GuardedPage, Prompt } from '../handover/handover';
 
 /** The time in which the user is asked to sign in. */
 interface Asking {
@@ -20,15 +11,17 @@ interface Asking {
   readonly callers: ((hasSignedIn: boolean) => void)[];
 }
 
-/** The hooks of `withReauthentication`: asks for a login, and holds the session until it comes. */
-export class LoginPrompt implements SessionHooks {
+/** `withReauthentication`: asks for a login, and has an ended session held until that comes. */
+export class LoginPrompt implements Prompt {
   readonly #session: Session;
   readonly #page: GuardedPage;
   readonly #withinMs: number;
   readonly #show: (isNeeded: boolean) => void;
   #asking?: Asking;
-  /** Finds out whose the login is that is being held back. */
-  #decision?: Promise<void>;
+  readonly hooks: SessionHooks = {
+    beforeUse: (now) => this.#cancelIfLate(now),
+    onEvent: ({ type }) => type !== 'refreshed' && this.#stopAsking({ hasSignedIn: false }),
+  };
 
   constructor(
     session: Session,
@@ -48,26 +41,14 @@ export class LoginPrompt implements SessionHooks {
       if (mayAsk) this.#ask();
       return mayAsk;
     }
-    const { active, name } = this.#session.state;
-    if (record.id !== active!.record.id) {
-      this.#decision = this.#decideOn(record);
-      return true;
-    }
     // Another tab had renewed the session after all.
-    if (name === 'held' && !this.#asking?.callers.length) this.#stopAsking({ hasSignedIn: false });
+    const isHeld = this.#session.state.name === 'held';
+    if (isHeld && !this.#asking?.callers.length) this.#stopAsking({ hasSignedIn: false });
     return false;
   }
 
-  beforeUse(now: number): void {
-    if (this.#asking && now >= this.#asking.deadline) this.cancel();
-  }
-
-  onEvent({ type }: AuthEvent): void {
-    if (type !== 'refreshed') this.#stopAsking({ hasSignedIn: false });
-  }
-
-  whenReady(): Promise<void> | undefined {
-    return this.#decision;
+  onDecided(isSameUser: boolean): void {
+    this.#stopAsking({ hasSignedIn: isSameUser });
   }
 
   async request(): Promise<boolean> {
@@ -79,7 +60,7 @@ export class LoginPrompt implements SessionHooks {
   cancel(): void {
     if (!this.#asking) return;
     this.#stopAsking({ hasSignedIn: false });
-    this.#session.state.release({ isSameUser: false });
+    this.#session.state.release(false);
   }
 
   #ask(): Asking {
@@ -88,7 +69,7 @@ export class LoginPrompt implements SessionHooks {
     const deadline = env.clock.now() + this.#withinMs;
     const watchers = new Subscription(env.clock.after(this.#withinMs, () => this.cancel()));
     // A timer stands still while the device sleeps.
-    watchers.add(env.tabs.signals.subscribe(() => this.beforeUse(env.clock.now())));
+    watchers.add(env.tabs.signals.subscribe(() => this.#cancelIfLate(env.clock.now())));
     watchers.add(
       this.#page.navigations.subscribe(() => {
         if (state.name === 'held' && !this.#page.isOpen()) this.cancel();
@@ -107,20 +88,7 @@ export class LoginPrompt implements SessionHooks {
     this.#show(false);
   }
 
-  /** Lets the session go on if `login` is known to be the same user's, and else begins a new one. */
-  async #decideOn(login: SessionRecord): Promise<void> {
-    const session = this.#session;
-    const { env, state } = session;
-    const { userId: before } = session.features.profileOf(state.active!);
-    await (env.mode.canAuthorize(login) || sleep(env.clock, WAIT_FOR_TOKEN_MS));
-    const identifier = env.hooks.find((feature) => feature.identify);
-    const isStillHeld = (): boolean => state.name === 'held' && state.latest === login;
-    const after =
-      before && identifier && isStillHeld() ? await identifier.identify!(login) : login.user;
-    this.beforeUse(env.clock.now());
-    if (!isStillHeld()) return;
-    const isSameUser = !!before && before === after;
-    this.#stopAsking({ hasSignedIn: isSameUser });
-    state.release({ isSameUser });
+  #cancelIfLate(now: number): void {
+    if (this.#asking && now >= this.#asking.deadline) this.cancel();
   }
 }

@@ -1,13 +1,11 @@
-import { inject, Injectable, InjectionToken, Injector, signal, untracked } from '@angular/core';
+import { inject, Injectable, InjectionToken, signal, untracked } from '@angular/core';
 import type { Signal, WritableSignal } from '@angular/core';
-import { EventType, Router } from '@angular/router';
-import { defer, filter } from 'rxjs';
 import { badConfig } from '../../core/auth-error';
-import { PageWatch } from '../../routing/page-watch';
 import { check, POSITIVE_DURATION } from '../../runtime/config-checks';
 import { authFeature, type AuthFeature } from '../../runtime/feature';
 import { RUNTIME } from '../../runtime/runtime';
-import { LoginPrompt, type GuardedPage } from './login-prompt';
+import { guardedPage, handoverOf } from '../handover/handover-of';
+import { LoginPrompt } from './login-prompt';
 
 export interface ReauthenticationOptions {
   /** How long the user has to sign in again. Default: five minutes. */
@@ -63,21 +61,12 @@ export class Reauthentication {
 export function withReauthentication(options: ReauthenticationOptions = {}): AuthFeature {
   if (ngDevMode) check('withReauthentication: ', options, { withinMs: POSITIVE_DURATION });
   const { withinMs = 300_000 } = options;
-  return authFeature(({ session, isServer }) => {
-    if (isServer) return {};
+  return authFeature((runtime) => {
+    if (runtime.isServer) return {};
     const dialog = inject(DIALOG);
     const show = (isNeeded: boolean): void => untracked(() => dialog.isNeeded.set(isNeeded));
-    return (dialog.prompt = new LoginPrompt(session, guardedPage(), withinMs, show));
+    const prompt = new LoginPrompt(runtime.session, guardedPage(), withinMs, show);
+    dialog.prompt = handoverOf(runtime).prompt = prompt;
+    return prompt.hooks;
   });
-}
-
-/** The router's services are got late, as they need the session that is being made right now. */
-function guardedPage(): GuardedPage {
-  const injector = inject(Injector);
-  return {
-    isOpen: () => injector.get(PageWatch).isGuardedPageOpen(),
-    navigations: defer(() => injector.get(Router).events).pipe(
-      filter(({ type }) => type === EventType.NavigationEnd),
-    ),
-  };
 }

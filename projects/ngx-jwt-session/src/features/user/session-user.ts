@@ -1,61 +1,105 @@
 import type { ActiveSession } from '../../core/active-session';
 import { ignore, sessionGone, type AuthError } from '../../core/auth-error';
 import { isRunning, nextPause, type Pause } from '../../core/flows/backoff';
-import type { UserStatus } from '../../core/hooks';
+import type { Failure } from '../../core/flows/request-tokens';
 import type { Session } from '../../core/session';
-import { tokensOf } from '../../core/tabs/record';
-import type { Advisor } from '../../diagnostics/advisor';
-import { adviseOnFailedUserLoad, adviseOnNoUserAfterLogin } from '../../diagnostics/user';
-import { describeUser } from './describe-user';
-import type { Answer, UserLoader } from './user-loader';
-import type { UserNote, UserNotes } from './user-notes';
-import type { UserOptions } from './with-user';
+import type { Answer, UserStatus } from '../../core/user-source';
+import { troubleFrom } from './answer';
+import type { inquire } from './inquiry';
+import type { UserNotes } from './user-notes';
 
 /** About three minutes' worth. To go on for ever would keep an unused tab's session alive. */
 const TIMED_ATTEMPTS = 10;
+/** Enough to last the five minutes after which unclear answers count as a refusal. */
+const TIMED_ATTEMPTS_IF_UNCLEAR = 16;
 
 /** What a `SessionUser` works with. */
-export interface UserSources {
+export interface SessionUserParts {
   readonly session: Session;
-  readonly options: UserOptions<unknown>;
   readonly notes: UserNotes;
   /** Unset where the login's reply is the only source. */
-  readonly loader?: UserLoader;
-  /** Set in development mode only. */
-  readonly advisor?: Advisor;
+  readonly inquire?: (user: SessionUser, answerAtHand?: Answer) => ReturnType<typeof inquire>;
+  /** The app's `load` beside a `url`. */
+  readonly extend?: (user: unknown) => Promise<unknown>;
+  /** Keeps a server render waiting, until the function that it returns is called. */
+  readonly keepBusy?: () => () => void;
+  readonly onFailure?: (error: AuthError) => void;
 }
 
-/** What this tab knows of the user of one session, and the loading of more. */
+/** The loading of one session's user in this tab: the first load, later ones, and retries. */
 export class SessionUser {
-  note?: UserNote;
-  status: UserStatus;
-  /** Settles when the first load has, or when none is needed. Unset until `start`. */
-  firstLoad?: Promise<void>;
-  readonly #sources: UserSources;
-  /** An earlier load that answers late does not count. */
-  #latestLoad?: Promise<void>;
+  status: UserStatus = 'loading';
+  /** A load that `login()`, `updateTokens()` and the guards wait for has not settled yet. */
+  isAwaited = true;
+  /** The cookie may be another person's, so writes wait. */
+  isInDoubt: boolean;
+  /** True for `timeoutMs`. Until then, a failed load does not mean that there are no roles. */
+  isPatient = true;
+  readonly #parts: SessionUserParts;
+  readonly #cancelPatience: () => void;
+  /** Loads are numbered, so that one that answers late does not undo a later one. */
+  #loadCount = 0;
+  #lastShownLoad = 0;
+  #verifying?: Promise<unknown>;
   #pause?: Pause;
   #cancelRetry?: () => void;
   #isOver = false;
 
-  /** `kept` is what was known before the same user signed in again. */
   constructor(
-    sources: UserSources,
-    readonly active: ActiveSession,
-    kept?: UserNote,
+    parts: SessionUserParts,
+    readonly first: ActiveSession,
+    isRestored: boolean,
   ) {
-    this.#sources = sources;
-    this.note = kept;
-    this.status = kept?.user ? 'loaded' : 'loading';
+    const { clock, timeoutMs } = parts.session.env;
+    this.#parts = parts;
+    this.isInDoubt = isRestored;
+    this.#cancelPatience = clock.after(timeoutMs, () => {
+      this.isPatient = false;
+      this.#show(this.status);
+    });
   }
 
-  start(): void {
-    this.firstLoad ??= this.#loadFirst();
+  get hasStarted(): boolean {
+    return this.#loadCount > 0;
+  }
+
+  /** The first load, or the one for tokens that the app has given. Never rejects. */
+  async start(answerAtHand?: Answer): Promise<void> {
+    const { notes, inquire } = this.#parts;
+    const { record } = this.first;
+    const isFirst = !this.#loadCount++;
+    this.isAwaited = true;
+    await notes.read();
+    const note = notes.of(record);
+    if (isFirst && notes.isFresh(record)) this.isInDoubt = false;
+    else if (inquire) await this.load(answerAtHand).catch(ignore);
+    // The user of the last login, who has signed in again with a reply that does not hold them.
+    else if (note?.user) notes.share(record, note.user, note.at);
+    this.isAwaited = false;
+    this.#show(this.status === 'loading' ? 'failed' : this.status);
   }
 
   end(): void {
     this.#isOver = true;
     this.#cancelRetry?.();
+    this.#cancelPatience();
+  }
+
+  /** Hears that the note on this session has changed. */
+  follow(isFresh: boolean): void {
+    const hasUser = !!this.#parts.notes.of(this.first.record)?.user;
+    if (hasUser && isFresh) {
+      this.#pause = undefined;
+      this.#cancelRetry?.();
+      this.#cancelPatience();
+      this.isAwaited = false;
+    }
+    this.#show(hasUser && (isFresh || this.status === 'loading') ? 'loaded' : this.status);
+  }
+
+  set(user: unknown): void {
+    this.#lastShownLoad = ++this.#loadCount;
+    this.#parts.notes.share(this.first.record, user, this.#parts.session.env.clock.now());
   }
 
   retryNow(): void {
@@ -65,90 +109,63 @@ export class SessionUser {
   /** Once the timed attempts are used up, a use of the session brings the next one. */
   retryAtUse(now: number): void {
     const pause = this.#pause;
-    const isResting = pause && pause.failures >= TIMED_ATTEMPTS && !isRunning(pause, now);
-    if (!isResting) return;
+    if (!pause || pause.failures < TIMED_ATTEMPTS || isRunning(pause, now)) return;
     // The load is a use too, and must not start another.
     this.#pause = { ...pause, from: now };
     this.retryNow();
   }
 
-  /** Joins the load that is under way, or starts one. */
-  verify(): Promise<void> {
-    return (this.#latestLoad ?? this.load()).catch(ignore);
+  /**
+   * Asks whether the server still knows the user, once for all callers. It does not run the app's
+   * `load` beside a `url`, whose own request may be the one that is waiting for the answer.
+   */
+  verify(): Promise<unknown> {
+    const { inquire, extend } = this.#parts;
+    return (this.#verifying ??= (extend ? inquire!(this) : this.load())
+      .catch(ignore)
+      .finally(() => (this.#verifying = undefined)));
   }
 
-  load(): Promise<void> {
-    const { session, loader } = this.#sources;
+  async load(answerAtHand?: Answer): Promise<void> {
+    const { session, notes, keepBusy } = this.#parts;
     const askedAt = session.env.clock.now();
+    const number = ++this.#loadCount;
+    const done = keepBusy?.();
     this.#cancelRetry?.();
-    const load: Promise<void> = session
-      .acquire(this.active.ownerId)
-      .then(
-        () => loader!.ask(),
-        (error: AuthError): Answer => ({ error }),
-      )
-      .then((answer) => {
-        if (this.#isOver) throw sessionGone(session.state.active);
-        if (this.#latestLoad !== load) return this.#latestLoad;
-        this.#latestLoad = undefined;
-        return this.#conclude(answer, askedAt);
-      });
-    return (this.#latestLoad = load);
+    const answer = await this.#getUser(answerAtHand).finally(done);
+    if (this.#isOver) throw sessionGone(session.state.active);
+    if (number < this.#lastShownLoad) return;
+    if (answer.kind === 'failed') return this.#fail(answer);
+    this.#lastShownLoad = number;
+    notes.share(this.first.record, answer.user, askedAt);
   }
 
-  /** Takes in a note on this session, from this tab, another tab or the storage. */
-  take(note: UserNote): void {
-    const known = this.note;
-    const isNews = !known || note.at > known.at || (note.at === known.at && note.user);
-    const [newer, older] = isNews ? [note, known] : [known, note];
-    // A stored note may have the roles but not the user.
-    this.note = { ...newer, user: newer.user ?? older?.user };
-    if (note.user) {
-      this.#pause = undefined;
-      this.#cancelRetry?.();
-    }
-    this.#show(note.user ? 'loaded' : this.status);
+  async #getUser(answerAtHand?: Answer): ReturnType<typeof inquire> {
+    const { notes, extend } = this.#parts;
+    const answer = await this.#parts.inquire!(this, answerAtHand);
+    if (answer.kind === 'failed' || !extend) return answer;
+    notes.shareId(this.first.record, answer.user);
+    return extend(answer.user).then(
+      (user) => (user ? { kind: 'user', user } : troubleFrom()),
+      troubleFrom,
+    );
   }
 
-  async #loadFirst(): Promise<void> {
-    const { notes, loader } = this.#sources;
-    await notes.read();
-    const { note, active } = this;
-    if (this.#isOver || (note?.user && note.session === active.record.id)) return;
-    if (loader) await this.load().catch(ignore);
-    else if (note?.user) notes.share(active.record, note.user, note.at);
-    else this.#show('failed');
-  }
-
-  async #conclude(answer: Answer, askedAt: number): Promise<void> {
-    const { session, options, notes, advisor } = this.#sources;
-    const { env, state } = session;
-    const { record } = state.active!;
-    if ('gone' in answer) {
-      if (ngDevMode && state.ownLoginId === record.id && !this.note) {
-        adviseOnNoUserAfterLogin(advisor!);
-      }
-      state.end(record, 'refused');
-      throw sessionGone();
+  #fail(failure: Failure): never {
+    const { session, onFailure } = this.#parts;
+    const { clock } = session.env;
+    const pause = (this.#pause = nextPause(failure, clock.now(), this.#pause));
+    this.#cancelRetry?.();
+    if (pause.failures < (failure.isUnclear ? TIMED_ATTEMPTS_IF_UNCLEAR : TIMED_ATTEMPTS)) {
+      this.#cancelRetry = clock.after(pause.lengthMs, () => this.retryNow());
     }
-    if ('error' in answer) {
-      if (ngDevMode) adviseOnFailedUserLoad(advisor!, answer.error);
-      this.#pause = nextPause(answer, env.clock.now(), this.#pause);
-      if (this.#pause.failures < TIMED_ATTEMPTS) {
-        this.#cancelRetry = env.clock.after(this.#pause.lengthMs, () => this.retryNow());
-      }
-      this.#show('failed');
-      throw answer.error;
-    }
-    const before = this.note?.userId;
-    const { userId } = describeUser(env.backend, options, record, answer.user);
-    // The cookie has been replaced behind our back. Nothing of the last user may carry over.
-    if (before && userId && before !== userId) return session.setTokens(tokensOf(record));
-    notes.share(record, answer.user, Math.max(askedAt, this.note?.at ?? 0));
+    onFailure?.(failure.error);
+    this.#show('failed');
+    throw failure.error;
   }
 
   #show(status: UserStatus): void {
     this.status = status;
-    this.#sources.session.updates.next();
+    this.#parts.session.updates.next();
   }
 }

@@ -1,57 +1,75 @@
-import { inject } from '@angular/core';
-import { activate, type ActiveSession } from '../../core/active-session';
-import { badConfig } from '../../core/auth-error';
-import type { AuthReply } from '../../core/backend';
-import type { Profile, SessionHooks } from '../../core/hooks';
-import type { SessionRecord } from '../../core/tabs/record';
+import { filter, firstValueFrom } from 'rxjs';
+import { activate, canRefresh, type ActiveSession } from '../../core/active-session';
+import { AuthError, badConfig, ignore, sessionGone } from '../../core/auth-error';
+import { nextPause, type Pause } from '../../core/flows/backoff';
+import type { Need, SessionHooks } from '../../core/hooks';
+import type { OpenChannel } from '../../core/ports';
+import type { Session } from '../../core/session';
+import { endOf, newSession, type SessionRecord } from '../../core/tabs/record';
+import { withinTime } from '../../core/time-limit';
+import type { Issued } from '../../core/tokens/deadlines';
 import { unlessItThrows } from '../../core/unknown-data';
-import { Advisor } from '../../diagnostics/advisor';
-import type { Runtime } from '../../runtime/runtime';
-import { findCookieSession } from './find-session';
-import { SessionUser, type UserSources } from './session-user';
-import { UserLoader } from './user-loader';
-import { UserNotes, type UserNote } from './user-notes';
-import type { UserOptions } from './with-user';
+import type { Answer, Profile, UserQuestion, UserSource } from '../../core/user-source';
+import type { Ask } from './ask-url';
+import { inquire, type InquiryParts } from './inquiry';
+import { SessionUser, type SessionUserParts } from './session-user';
+import { UserNotes } from './user-notes';
+import type { UserOptions } from './user-options';
+import { userReader, type UserReader } from './user-reader';
 
-/** The hooks of `withUser`. They give each session a `SessionUser`, and the notes that are for it. */
-export class UserKeeper implements SessionHooks {
-  readonly #sources: UserSources;
-  readonly #isServer: boolean;
-  /** The id of each earlier session's user, since its pages and requests may still be about. */
-  readonly #earlierUserIds = new Map<string, string | undefined>();
+/** What `withUser` needs from the app and the platform. */
+export interface UserPorts extends Pick<SessionUserParts, 'extend' | 'keepBusy' | 'onFailure'> {
+  /** Unset where the login's reply is the only source. */
+  readonly ask?: Ask;
+  readonly findsSessions: boolean;
+  /** Unset where no other tab shares the session. */
+  readonly openChannel?: OpenChannel;
+}
+
+/** An answer that came before its record was the live one. The load for that record uses it. */
+interface EarlyAnswer extends Pick<SessionRecord, 'id' | 'rev'> {
+  readonly answer?: Answer;
+}
+
+/**
+ * `withUser`, as the session sees it: its source of the user, and its hooks. It gives each session a
+ * `SessionUser`, and finds out whose credentials are before the app gets to use them.
+ */
+export class UserKeeper implements UserSource, SessionHooks {
+  readonly question?: UserQuestion;
+  readonly reload?: () => Promise<void>;
+  readonly #session: Session;
+  readonly #options: UserOptions<unknown>;
+  readonly #ports: UserPorts;
+  readonly #reader: UserReader;
+  readonly #notes: UserNotes;
   #current?: SessionUser;
-  /** A note can come ahead of its session. */
-  #earlyNote?: UserNote;
-  /** Set from when a search has loaded the user until their session has begun. */
-  #foundUser?: unknown;
+  #early?: EarlyAnswer;
 
-  constructor(runtime: Runtime, options: UserOptions<unknown>) {
-    const { session, isServer } = runtime;
-    const { mode, endpoints, tabs } = session.env;
-    if (options.findSession && !isServer && !(mode.inCookies && endpoints.logout)) {
-      throw badConfig('withUser: findSession needs a backend with cookies, and endpoints.logout');
+  constructor(session: Session, options: UserOptions<unknown>, ports: UserPorts) {
+    const { env } = session;
+    const notes = (this.#notes = new UserNotes(env, options, ports.openChannel));
+    this.#session = session;
+    this.#options = options;
+    this.#ports = ports;
+    this.#reader = userReader(env.backend, options);
+    if (ports.ask) {
+      this.question = this.#questionFor(ports.ask);
+      this.reload = (): Promise<void> => this.#reload();
     }
-    const loader = options.url || options.load ? new UserLoader(session, options) : undefined;
-    const notes = new UserNotes(runtime, options, (note) => this.#take(note));
-    const advisor = ngDevMode ? inject(Advisor) : undefined;
-    this.#sources = { session, options, notes, loader, advisor };
-    this.#isServer = isServer;
-    tabs.signals.subscribe((signal) => signal === 'online' && this.#current?.retryNow());
+    notes.changes.subscribe(({ session: id, isFresh }) => {
+      if (id === this.#current?.first.record.id) this.#current.follow(isFresh);
+    });
+    env.tabs.signals.subscribe((signal) => {
+      if (signal === 'online') this.#current?.retryNow();
+      if (signal === 'wake' && this.#current) void notes.read();
+    });
+    session.user = this;
   }
 
-  findSession(): Promise<unknown> | undefined {
-    const { session, options } = this.#sources;
-    // A render has no storage that could tell it of the session, only the request's cookies.
-    const isWanted = this.#isServer ? session.env.cookies.header : options.findSession;
-    // The session starts in a constructor, which must send nothing.
-    return isWanted ? Promise.resolve().then(() => this.#search()) : undefined;
-  }
-
-  onLogin(record: SessionRecord, reply: AuthReply | undefined): void {
-    const { session, options, notes } = this.#sources;
-    const user = this.#foundUser ?? unlessItThrows(() => reply && options.fromLogin?.(reply.body));
-    this.#foundUser = undefined;
-    if (user) notes.share(record, user, session.env.clock.now());
+  onLogin(record: SessionRecord, { user, reply }: Issued): void {
+    const found = user ?? unlessItThrows(() => reply && this.#options.fromLogin?.(reply.body));
+    if (found) this.#learn(record, { kind: 'user', user: found });
   }
 
   beforeUse(now: number): void {
@@ -59,75 +77,239 @@ export class UserKeeper implements SessionHooks {
   }
 
   onChange(): void {
-    const { active, name, latest } = this.#sources.session.state;
-    const before = this.#current;
-    if (before?.active.record.id !== active?.record.id) {
-      before?.end();
-      if (before) this.#earlierUserIds.set(before.active.ownerId, before.note?.userId);
-      const kept = before?.active.ownerId === active?.ownerId ? before?.note : undefined;
-      this.#current = active && new SessionUser(this.#sources, active, kept);
-      if (this.#earlyNote) this.#take(this.#earlyNote);
+    const { active, name, latest } = this.#session.state;
+    if (this.#current?.first.record.id !== active?.record.id) this.#moveTo(active);
+    if (name === 'signed-out') {
+      this.#notes.removeFor(latest, latest?.undelivered && this.question?.isReliable);
     }
-    if (name === 'signed-out') this.#sources.notes.removeFor(latest?.id);
-    if (name === 'signed-in') this.#current!.start();
+    if (name !== 'signed-in') return;
+    const early = this.#early;
+    const isForThisRecord = early?.id === active!.record.id && early.rev === active!.record.rev;
+    if (isForThisRecord) this.#early = undefined;
+    if (isForThisRecord || !this.#current!.hasStarted) {
+      void this.#current!.start(isForThisRecord ? early.answer : undefined);
+    }
   }
 
-  async whenReady(): Promise<void> {
-    await this.#current?.firstLoad;
-    await this.#sources.notes.writing;
+  async whenReady(need?: Need): Promise<void> {
+    const { state } = this.#session;
+    await this.#until(() => {
+      if (state.name !== 'signed-in') return true;
+      const { user, isPending } = this.profileOf(state.active!);
+      const showsStoredUser = user && this.#options.staleWhileRevalidate && need !== 'answer';
+      return (showsStoredUser || !this.#current!.isAwaited) && !(need === 'roles' && isPending);
+    });
+    await this.#notes.writing;
   }
 
-  profileOf({ ownerId: id, record }: ActiveSession): Partial<Profile> {
-    const { options } = this.#sources;
-    const current = this.#current?.active.ownerId === id ? this.#current : undefined;
-    const userId = current ? current.note?.userId : this.#earlierUserIds.get(id);
-    const takesRoles = options.roles || !record.roles?.length;
+  profileOf({ record }: ActiveSession): Profile {
+    const note = this.#notes.of(record);
+    const current = this.#current?.first.record.id === record.id ? this.#current : undefined;
+    const userId = this.#knownIdOf(record);
+    const takesRoles = this.#options.roles || !record.roles?.length;
+    const isMissing = !note?.user && (!userId || (takesRoles && !note?.roles));
     return {
-      userId: options.id ? userId : (record.user ?? userId),
-      roles: takesRoles ? (current?.note?.roles ?? []) : record.roles,
-      user: current?.note?.user,
+      userId,
+      roles: takesRoles ? (note?.roles ?? []) : record.roles!,
+      user: note?.user,
       userStatus: current?.status,
+      isPending:
+        current?.status === 'loading' || (isMissing && !!this.question && current?.isPatient),
     };
   }
 
+  set(user: unknown): void {
+    const { state } = this.#session;
+    if (state.status !== 'signed-in') throw sessionGone();
+    if (!user) throw badConfig('setUser() needs a user. To sign out, call logout()');
+    const { record } = state.active!;
+    // Where the claims give the id, two user objects can still be told apart by their own fields.
+    const [before, after] = [this.#notes.of(record)?.user, user].map((each) =>
+      this.#reader.idOf({ ...record, user: undefined }, each),
+    );
+    if (this.#isStranger(record, user) || (before && after && before !== after)) {
+      throw new AuthError('session-changed', 'setUser() got another user than the present one.');
+    }
+    this.#current!.set(user);
+  }
+
+  confirmLogin(): void {
+    const { latest, ownLoginId } = this.#session.state;
+    if (latest?.id !== ownLoginId || latest?.ended !== 'refused') return;
+    const advice =
+      ' Check the url or load of withUser, and that its request carries the token. A browser may ' +
+      'not keep a cookie from another site.';
+    const message = 'The login worked, but the server then knew nobody.';
+    throw new AuthError('bad-response', ngDevMode ? message + advice : message);
+  }
+
+  async isStillHonoured(rejected: ActiveSession): Promise<boolean> {
+    const session = this.#session;
+    const isIrreplaceable = session.usable() === rejected && !canRefresh(session.env, rejected);
+    if (!isIrreplaceable || !this.question) return false;
+    await this.#current!.verify();
+    return session.usable() === rejected;
+  }
+
+  async vet(
+    next: SessionRecord,
+    { record }: ActiveSession,
+    source: 'app' | 'refresh',
+  ): Promise<SessionRecord> {
+    const { env } = this.#session;
+    // A cookie that another login has replaced buys that person's token, and an opaque one does not
+    // say so.
+    const mayBeAnothers =
+      source === 'app' || (env.mode.inCookies === 'refresh-token' && !next.user);
+    if (!mayBeAnothers || next.id !== record.id || !this.question) return next;
+    if (!this.question.isReliable) {
+      if (source === 'app') this.#early = { id: next.id, rev: next.rev };
+      return next;
+    }
+    if (source === 'refresh' && !(await this.question.knownIdOf(record))) return next;
+    const answer = await this.question.ask(activate(env, next));
+    if (answer.kind === 'nobody' && source === 'refresh') return endOf(next, 'refused');
+    if (answer.kind === 'user' && this.#isStranger(record, answer.user)) {
+      return this.#sessionFor(next, answer.user);
+    }
+    const isNoNews = answer.kind === 'user' && source === 'refresh' && this.#current?.hasStarted;
+    if (!isNoNews) this.#learn(next, answer);
+    return next;
+  }
+
   async identify(record: SessionRecord): Promise<string | undefined> {
-    const { session, options, notes, loader } = this.#sources;
-    if (record.user && !options.id) return record.user;
-    await notes.read();
-    if (this.#earlyNote?.session !== record.id) {
-      const askedAt = session.env.clock.now();
-      const answer = await loader?.ask(activate(session.env, record));
-      if (answer && 'user' in answer) notes.share(record, answer.user, askedAt);
+    const { env, state } = this.#session;
+    const deadline = env.clock.now() + env.timeoutMs;
+    await this.#notes.read();
+    const isOpen = (): boolean => !this.#knownIdOf(record) && state.latest === record;
+    for (let pause: Pause | undefined; this.question && isOpen();) {
+      const answer = await this.question.ask(activate(env, record));
+      if (answer.kind !== 'failed') {
+        if (state.latest === record) this.#settleHeldLogin(record, answer);
+        break;
+      }
+      pause = nextPause(answer, env.clock.now(), pause);
+      const wouldRepeatItself = answer.isUnclear && !this.question.isReliable;
+      if (wouldRepeatItself || pause.from + pause.lengthMs >= deadline) break;
+      // Another tab may get the answer first.
+      const news = this.#notes.changes.pipe(filter(() => !isOpen()));
+      await withinTime(env.clock, pause.lengthMs, 'A tab', news).catch(ignore);
     }
-    return this.#earlyNote?.session === record.id ? this.#earlyNote.userId : undefined;
+    return this.#knownIdOf(record);
   }
 
-  reloadUser(): Promise<void> | undefined {
-    const { session, loader } = this.#sources;
-    if (!loader) return undefined;
-    return session
-      .settled()
-      .then(() => this.#current?.load() ?? this.#search().then(() => this.whenReady()));
+  /** If this tab's own login has not stuck, the page that is being held is worth keeping. */
+  #settleHeldLogin(record: SessionRecord, answer: Answer): void {
+    const { state } = this.#session;
+    if (answer.kind === 'user') this.#learn(record, answer);
+    else if (record.id === state.ownLoginId) state.end(record, 'refused');
   }
 
-  verifyRejection(): Promise<unknown> | undefined {
-    const { loader } = this.#sources;
-    // The rejected request may be the load's own, which must not wait for itself.
-    return loader?.isLoadUntracked ? Promise.resolve() : loader && this.#current?.verify();
+  #questionFor(ask: Ask): UserQuestion {
+    const { env } = this.#session;
+    const isCertain = (): boolean => !this.question!.isReliable || !this.#current?.isInDoubt;
+    return {
+      isReliable: !!this.#options.url,
+      findsSessions: this.#ports.findsSessions,
+      ask,
+      idOf: this.#reader.idOf,
+      knownIdOf: (record) => this.#notes.read().then(() => this.#knownIdOf(record)),
+      forget: (record) => this.#notes.removeFor(record),
+      doubt: () => {
+        if (this.#current) this.#current.isInDoubt = true;
+        this.#current?.load().catch(ignore);
+      },
+      // Long enough to ask, and then to wait for the lock.
+      whenCertain: () =>
+        isCertain()
+          ? undefined
+          : withinTime(
+              env.clock,
+              env.timeoutMs * 3,
+              'The load of the user',
+              this.#until(isCertain),
+            ),
+    };
   }
 
-  async #search(): Promise<void> {
-    const { session, loader } = this.#sources;
-    const onUser = (user: unknown): unknown => (this.#foundUser = user);
-    if (loader) await findCookieSession(session, loader, onUser).finally(() => onUser(undefined));
+  #moveTo(active: ActiveSession | undefined): void {
+    const { state } = this.#session;
+    const notes = this.#notes;
+    const last = this.#current?.first;
+    this.#current?.end();
+    if (last && last.ownerId === active?.ownerId) notes.carryOver(last.record, active.record);
+    if (last) notes.leave(last.record);
+    const parts: SessionUserParts = {
+      ...this.#ports,
+      session: this.#session,
+      notes,
+      inquire: this.question && ((user, answerAtHand) => this.#inquire(user, answerAtHand)),
+    };
+    const isRestored = state.name === 'confirming' && active?.record.id !== state.ownLoginId;
+    this.#current = active && new SessionUser(parts, active, isRestored);
+    if (active && notes.of(active.record)?.user) this.#current!.status = 'loaded';
   }
 
-  #take(note: UserNote): void {
-    if (note.session === this.#current?.active.record.id) {
-      if (note === this.#earlyNote) this.#earlyNote = undefined;
-      this.#current.take(note);
-    } else if (note.user || note.session !== this.#earlyNote?.session) {
-      this.#earlyNote = note;
+  async #inquire(user: SessionUser, answerAtHand?: Answer): ReturnType<typeof inquire> {
+    let hasMetStranger = false;
+    const parts: InquiryParts = {
+      ...this.question!,
+      session: this.#session,
+      isStranger: (record, found) => this.#isStranger(record, found),
+      sessionFor: (record, found) => this.#sessionFor(record, found),
+      onStranger: () => (user.isInDoubt = hasMetStranger = true),
+    };
+    const answer = await inquire(parts, user.first, answerAtHand);
+    // An outage leaves the server to judge the writes, unless the cookie is known to be another's.
+    if (user.isInDoubt && (answer.kind === 'user' || !hasMetStranger)) {
+      user.isInDoubt = false;
+      this.#session.updates.next();
     }
+    return answer;
+  }
+
+  async #reload(): Promise<void> {
+    const session = this.#session;
+    await session.settled();
+    if (this.#current) {
+      // The server may turn out to know somebody else, whose session then begins.
+      await this.#current.load().catch((error: AuthError) => {
+        if (error.code !== 'session-changed') throw error;
+      });
+    } else {
+      await (session.flows.findSession?.() ?? Promise.reject(sessionGone()));
+    }
+    await session.whenReady();
+  }
+
+  #knownIdOf(record: SessionRecord): string | undefined {
+    return this.#reader.claimedIdOf(record) ?? this.#notes.of(record)?.userId;
+  }
+
+  #isStranger(record: SessionRecord, user: unknown): boolean {
+    const [known, found] = [this.#knownIdOf(record), this.#reader.idOf(record, user)];
+    return !!known && !!found && known !== found;
+  }
+
+  #sessionFor(record: SessionRecord, user: unknown): SessionRecord {
+    const next = { ...record, ...newSession(this.#session.logins.nextOrder()) };
+    this.#learn(next, { kind: 'user', user });
+    return next;
+  }
+
+  /** Takes in an answer for a record that is not the live one yet. */
+  #learn(record: SessionRecord, answer: Answer): void {
+    if (answer.kind === 'user' && !this.#ports.extend) {
+      return this.#notes.share(record, answer.user, this.#session.env.clock.now());
+    }
+    if (answer.kind === 'user') this.#notes.shareId(record, answer.user);
+    this.#early = { id: record.id, rev: record.rev, answer };
+  }
+
+  /** Also resolves when the app is destroyed. */
+  async #until(condition: () => unknown): Promise<void> {
+    if (condition()) return;
+    const met = this.#session.updates.pipe(filter(() => !!condition()));
+    await firstValueFrom(met, { defaultValue: undefined });
   }
 }

@@ -238,7 +238,7 @@ describe('withUser', () => {
   };
   const rejections = [{ status: 401 }, { status: 401 }];
   const endings: Record<string, [object, object[]]> = {
-    'a null user': [byUrl(), [{ body: null }]],
+    'a null user that a refresh does not mend': [byUrl(), [{ body: null }, { body: null }]],
     'a rejection that a refresh does not mend': [byUrl(), rejections],
     'a rejection with no refresh': [{ ...byUrl(), ...noRefresh }, rejections],
     'a rejection that an interceptor hides': [{ ...byUrl(), providers: hiding }, rejections],
@@ -260,11 +260,12 @@ describe('withUser', () => {
     });
   }
 
-  it('explains a login whose session ends at the first load', async () => {
-    server.script('/api/user', { body: null });
-    const { auth } = await signedInTab(byUrl());
-    expect(auth.signOutReason()).toBe('refused');
-    expect(console.warn).toHaveBeenCalledOnceWith(jasmine.stringMatching(/The login worked, but/));
+  it('rejects a login after which the server knows nobody', async () => {
+    server.script('/api/user', { body: null }, { body: null });
+    const { auth, login } = await openTab(byUrl());
+    const { code, message } = await failure(login());
+    expect([code, auth.status()]).toEqual(['bad-response', 'signed-out']);
+    expect(message).toMatch(/The login worked, but.*url or load/);
   });
 
   it('takes an outage that an interceptor empties for no null user', async () => {
@@ -353,7 +354,7 @@ describe('withUser', () => {
 
   it('names a wrong option', async () => {
     expect(() => withUser({})).toThrowError(/needs url, load or fromLogin/);
-    expect(() => withUser({ url: '/me', load: () => of({}) })).toThrowError(/not both/);
+    expect(() => withUser({ load: () => of({}), fromUrl: () => ({}) })).toThrowError(/need a url/);
     expect(() => withUser({ url: '/me', roles: 'roles' as any })).toThrowError(
       /roles must be a function/,
     );

@@ -1,27 +1,27 @@
-import { InjectionToken } from '@angular/core';
-import type { Observable } from 'rxjs';
+import {
+  inject,
+  InjectionToken,
+  Injector,
+  PendingTasks,
+  runInInjectionContext,
+} from '@angular/core';
+import { defer, filter, type ObservableInput } from 'rxjs';
 import { badConfig } from '../../core/auth-error';
 import type { Claims } from '../../core/backend';
+import { withinTime } from '../../core/time-limit';
+import { isObject } from '../../core/unknown-data';
+import { Advisor } from '../../diagnostics/advisor';
+import { adviseOnCachedUser, adviseOnFailedUserLoad } from '../../diagnostics/user';
+import type { HttpHooks } from '../../platform/http/http-hooks';
 import { check, isUrl, type Rule } from '../../runtime/config-checks';
 import { authFeature, type AuthFeature } from '../../runtime/feature';
+import type { Runtime } from '../../runtime/runtime';
+import { channelOpener } from '../channels';
+import { handoverOf } from '../handover/handover-of';
+import { askAtUrl, type UserCall } from './ask-url';
+import { LoadAlone } from './load-alone';
 import { UserKeeper } from './user-keeper';
-
-type Loaded<User> = PromiseLike<User | null | undefined> | Observable<User | null | undefined>;
-
-export interface UserOptions<User> {
-  /** A URL inside `apiUrls` whose answer to a GET is the user. */
-  readonly url?: string;
-  /** In place of `url`: gets the user in any way. It runs in an injection context. */
-  load?(): Loaded<User>;
-  /** Takes the user from the body of the login's reply, which saves the first request. */
-  fromLogin?(body: unknown): User | null | undefined;
-  /** A list of roles, or one string that separates them by commas or spaces. */
-  roles?(user: User): unknown;
-  /** What tells one user from another. */
-  id?(user: User): unknown;
-  /** With cookies: ask the server at the start for a session that it began by itself. */
-  readonly findSession?: boolean;
-}
+import type { UserOptions } from './user-options';
 
 /** For `provideAuthTesting`, which reads a test's user as the app would. */
 export const USER_OPTIONS = /* @__PURE__ */ new InjectionToken<UserOptions<unknown>>('');
@@ -34,24 +34,78 @@ export const USER_OPTIONS = /* @__PURE__ */ new InjectionToken<UserOptions<unkno
  */
 export function withUser<User = Claims>(options: UserOptions<User>): AuthFeature {
   if (ngDevMode) checkUserOptions(options);
-  return authFeature((runtime) => new UserKeeper(runtime, options), {
-    provide: USER_OPTIONS,
-    useValue: options,
+  const features = [
+    authFeature((runtime) => keepUser(runtime, options), {
+      provide: USER_OPTIONS,
+      useValue: options,
+    }),
+    authFeature((runtime) => keepTokenInsideApiUrls(runtime)),
+  ];
+  return { ɵproviders: features.flatMap((feature) => feature.ɵproviders) };
+}
+
+function keepUser(runtime: Runtime, options: UserOptions<unknown>): UserKeeper {
+  const { session, isServer, storageChoice } = runtime;
+  const { clock, timeoutMs, mode, endpoints, cookies } = session.env;
+  if (options.findSession && !isServer && !(mode.inCookies && endpoints.logout)) {
+    throw badConfig('withUser: findSession needs a backend with cookies, and endpoints.logout');
+  }
+  if (!isServer) handoverOf(runtime);
+  const injector = inject(Injector);
+  const pendingTasks = inject(PendingTasks);
+  const advisor = ngDevMode ? inject(Advisor) : undefined;
+  const load = (...user: unknown[]): ObservableInput<unknown> =>
+    runInInjectionContext(injector, () => options.load!(...user));
+  const extend = (user: unknown): Promise<unknown> =>
+    withinTime(
+      clock,
+      timeoutMs,
+      'The load of the user',
+      defer(() => load(user)).pipe(filter(Boolean)),
+    );
+  const onCachedUser = ngDevMode ? (): void => adviseOnCachedUser(advisor!) : undefined;
+  return new UserKeeper(session, options, {
+    ask: options.url
+      ? askAtUrl(session, options)
+      : options.load && new LoadAlone(session, load, onCachedUser).ask,
+    extend: options.url && options.load ? extend : undefined,
+    // A render has no storage that could tell it of the session, only the request's cookies.
+    findsSessions: !!(isServer ? cookies.header : options.findSession),
+    openChannel: isServer || storageChoice === 'memory' ? undefined : channelOpener(runtime),
+    keepBusy: () => pendingTasks.add(),
+    onFailure: ngDevMode ? (error): void => adviseOnFailedUserLoad(advisor!, error) : undefined,
   });
+}
+
+/** The user's `url` is no endpoint, so `apiUrls` decide on it: as it is given, or as it goes out. */
+function keepTokenInsideApiUrls({ isApiUrl }: Runtime): HttpHooks {
+  return {
+    aroundSend(request, next, call) {
+      if (call?.name !== 'user' || isApiUrl(call.url) || isApiUrl(request.url))
+        return next(request);
+      const { added } = call as UserCall;
+      const headers = added.headers.reduce((all, [name]) => all.delete(name), request.headers);
+      return next(request.clone({ headers, withCredentials: false }));
+    },
+  };
 }
 
 function checkUserOptions(options: UserOptions<unknown>): void {
   const callable: Rule = [(value) => typeof value === 'function', 'a function'];
+  const flag: Rule = [(value) => typeof value === 'boolean', 'true or false'];
   check('withUser: ', options, {
     url: [isUrl, "a URL like '/api/me'"],
+    request: [isObject, "like { method: 'POST', body }"],
+    fromUrl: callable,
     load: callable,
     fromLogin: callable,
     roles: callable,
     id: callable,
-    findSession: [(value) => typeof value === 'boolean', 'true or false'],
+    findSession: flag,
+    staleWhileRevalidate: flag,
   });
-  const { url, load, fromLogin, findSession } = options ?? {};
-  if (url && load) throw badConfig('withUser: give url or load, not both');
+  const { url, request, fromUrl, load, fromLogin, findSession } = options ?? {};
+  if (!url && (request ?? fromUrl)) throw badConfig('withUser: request and fromUrl need a url');
   if (!url && !load && (!fromLogin || findSession)) {
     throw badConfig(
       `withUser needs ${findSession ? 'url or load for findSession' : 'url, load or fromLogin'}`,

@@ -3,11 +3,10 @@ import { ApolloLink } from '@apollo/client';
 import { NEVER, Observable, tap } from 'rxjs';
 import type { ActiveSession, OwnerId } from '../../core/active-session';
 import { badConfig, sessionGone } from '../../core/auth-error';
-import type { Owner } from '../../core/flows/send';
+import type { Owner } from '../../core/flows/exchange';
 import { RUNTIME } from '../../runtime/runtime';
 import { CacheGuard } from '../cache-guard';
-import { Origins } from '../origins';
-import { onceUserIsKnown } from '../owner';
+import { onceUserIsKnown, Origins } from '../origins';
 import { isMutation } from '../verdict';
 import { Connection, type AuthWsLinkOptions } from './connection';
 import { SocketOperation } from './socket-operation';
@@ -47,7 +46,9 @@ export function authWsLink(options: AuthWsLinkOptions): ApolloLink {
     const shared = session.state.name !== 'held' && open();
     if (shared) return shared;
     const url = typeof options.url === 'function' ? await options.url() : options.url;
-    const active = id ? await session.acquire(id, rejected) : undefined;
+    const active = rejected
+      ? ((await session.recover(rejected)) ?? rejected)
+      : id && (await session.acquire(id));
     if (!open()) connections.push(new Connection(runtime, options, active, url));
     return connections.at(-1)!;
   };

@@ -1,13 +1,11 @@
 import { inject } from '@angular/core';
 import { ApolloLink } from '@apollo/client';
 import { tap, type Observable } from 'rxjs';
-import { send } from '../../core/flows/send';
 import { RUNTIME } from '../../runtime/runtime';
 import { CacheGuard } from '../cache-guard';
-import { Origins } from '../origins';
-import { onceUserIsKnown } from '../owner';
+import { onceUserIsKnown, Origins } from '../origins';
 import { isMutation } from '../verdict';
-import { OperationExchange, type CallerContext } from './operation-exchange';
+import { OperationExchange } from './operation-exchange';
 
 type Results = Observable<ApolloLink.Result>;
 
@@ -27,16 +25,12 @@ export function authLink(): ApolloLink {
   const { session } = runtime;
 
   const run = (operation: ApolloLink.Operation, forward: ApolloLink.ForwardFunction): Results => {
-    const exchange = new OperationExchange(session.env, operation, forward);
-    const { uri } = operation.getContext() as CallerContext;
-    const url = typeof uri === 'function' ? uri(operation) : uri;
-    const isLeftAlone =
-      exchange.isSkipped(session.state.active?.tokenHeader) ||
-      (url !== undefined && !runtime.isApiUrl(url));
+    const exchange = new OperationExchange(runtime, operation, forward);
+    const isLeftAlone = exchange.isLeftAlone(session.state.active?.tokenHeader ?? 'Authorization');
     const owner = isLeftAlone ? undefined : origins.ownerOf(operation);
-    const results = send(session, owner, exchange).pipe(
-      tap(() => origins.noteAuthorized(operation, !exchange.isBare)),
-    );
+    const results = session.sender
+      .send(owner, exchange)
+      .pipe(tap(() => origins.noteAuthorized(operation, !exchange.isBare)));
     const restart =
       owner || isMutation(operation) ? undefined : (): Results => run(operation, forward);
     return cacheGuard.watch(operation.client, exchange, results, restart);

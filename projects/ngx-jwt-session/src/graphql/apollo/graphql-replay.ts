@@ -1,15 +1,16 @@
 import { HttpContextToken } from '@angular/common/http';
 import type { HttpContext, HttpErrorResponse } from '@angular/common/http';
 import type { HttpHandlerFn, HttpRequest } from '@angular/common/http';
-import type { ActiveSession, Authorization } from '../../core/active-session';
 import type { AuthError } from '../../core/auth-error';
 import type { AuthReply } from '../../core/backend';
-import { sendOn, type Delivery, type Verdict } from '../../core/flows/send';
+import type { Environment } from '../../core/environment';
+import type { Pass, SendOn, Verdict } from '../../core/flows/exchange';
 import { ReplayExchange } from '../../http/replay-exchange';
 import { RUN_LAST } from '../../platform/http/last-interceptor';
 
 /** An operation that travels in a request of `HttpClient`, alone or in a batch. */
 export interface Passenger {
+  readonly isRead: boolean;
   verdictOn(reply: AuthReply): Verdict;
   /** Set once its rejection was dealt with next to the network, so that the link must not. */
   wasHandled?: boolean;
@@ -27,30 +28,24 @@ class PassengerToken extends HttpContextToken<Passenger | undefined> {}
 export function replayBelowInterceptors(
   context: HttpContext,
   passenger: Passenger,
-  delivery: Delivery,
-  added: Authorization,
+  env: Environment,
+  pass: Pass,
+  sendOn: SendOn,
 ): void {
-  const first = delivery.sent;
   context.set(new PassengerToken(() => undefined), passenger);
-  context.set(RUN_LAST, (request, next) =>
-    sendOn(delivery, new GraphqlReplay(delivery, request, next, first, added)),
-  );
+  context.set(RUN_LAST, (request, next) => sendOn(new GraphqlReplay(env, request, next, pass)));
 }
 
 class GraphqlReplay extends ReplayExchange {
+  override readonly isRead: boolean;
   readonly #passengers: Passenger[];
 
-  constructor(
-    { session }: Delivery,
-    request: HttpRequest<unknown>,
-    next: HttpHandlerFn,
-    first: ActiveSession | undefined,
-    added: Authorization,
-  ) {
-    super(session.env, request, next, first, added);
+  constructor(env: Environment, request: HttpRequest<unknown>, next: HttpHandlerFn, first: Pass) {
+    super(env, request, next, first);
     this.#passengers = [...request.context.keys()]
       .filter((token) => token instanceof PassengerToken)
       .map((token) => request.context.get(token)!);
+    this.isRead = this.#passengers.every(({ isRead }) => isRead);
   }
 
   /** A batch is replayed here only if all of it was rejected. Else the link sorts it out. */

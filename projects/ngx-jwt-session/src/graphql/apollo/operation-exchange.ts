@@ -1,13 +1,14 @@
 import { HttpHeaders, type HttpContext } from '@angular/common/http';
-import { ServerError, type ApolloLink } from '@apollo/client';
+import { ServerError, ServerParseError, type ApolloLink } from '@apollo/client';
 import { catchError, type Observable } from 'rxjs';
 import type { ActiveSession, Authorization } from '../../core/active-session';
 import type { AuthError } from '../../core/auth-error';
 import type { AuthReply } from '../../core/backend';
 import type { Environment } from '../../core/environment';
-import { authorizationOf, type Delivery, type Exchange, type Verdict } from '../../core/flows/send';
-import type { Session } from '../../core/session';
+import type { Exchange, Pass, SendOn, Verdict } from '../../core/flows/exchange';
+import type { Reply } from '../../core/ports';
 import { dig } from '../../core/unknown-data';
+import type { UrlMatcher } from '../../platform/http/api-urls';
 import {
   ADDED_BY_LINK,
   ADDED_BY_LINK_OPTION,
@@ -15,23 +16,27 @@ import {
   SKIP_AUTH,
 } from '../../platform/http/context';
 import { parseBody } from '../../platform/http/replies';
+import type { Runtime } from '../../runtime/runtime';
 import type { Flight } from '../cache-guard';
 import { isMutation, verdictOn } from '../verdict';
 import { replayBelowInterceptors, type Passenger } from './graphql-replay';
 
 /** The parts of an operation's context that apollo-angular's and Apollo's HTTP links share. */
-export interface CallerContext {
+interface CallerContext {
   readonly uri?: string | ((operation: ApolloLink.Operation) => string);
   readonly headers?: HttpHeaders | Record<string, string>;
   readonly httpContext?: HttpContext;
   readonly fetchOptions?: RequestInit;
-  readonly response?: { readonly status: number; readonly headers: Pick<Headers, 'get'> };
+  readonly response?: Pick<Response, 'status' | 'headers' | 'url' | 'redirected'>;
 }
 
 /** A GraphQL operation over HTTP, as the session core sees it. */
 export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
   isBare = true;
+  readonly isRead: boolean;
+  readonly needsCsrfToken = true;
   readonly #env: Environment;
+  readonly #isApiUrl: UrlMatcher;
   readonly #operation: ApolloLink.Operation;
   readonly #forward: ApolloLink.ForwardFunction;
   readonly #given: CallerContext;
@@ -40,31 +45,34 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
   #passenger?: Passenger;
 
   constructor(
-    env: Environment,
+    { session: { env }, isApiUrl }: Runtime,
     operation: ApolloLink.Operation,
     forward: ApolloLink.ForwardFunction,
   ) {
+    this.isRead = !isMutation(operation);
     this.#env = env;
+    this.#isApiUrl = isApiUrl;
     this.#operation = operation;
     this.#forward = forward;
     this.#given = operation.getContext() as CallerContext;
   }
 
-  isSkipped(tokenHeader = 'Authorization'): boolean {
-    return this.#isGiven(tokenHeader) || !!this.#given.httpContext?.get(SKIP_AUTH);
+  isLeftAlone(tokenHeader: string): boolean {
+    const { uri, httpContext } = this.#given;
+    const url = typeof uri === 'function' ? uri(this.#operation) : uri;
+    const isOutside = url !== undefined && !this.#isApiUrl(url);
+    return isOutside || this.#isGiven(tokenHeader) || !!httpContext?.get(SKIP_AUTH);
   }
 
-  isRead(): boolean {
-    return !isMutation(this.#operation);
-  }
-
-  dispatch(active: ActiveSession | undefined, delivery: Delivery): Observable<ApolloLink.Result> {
+  dispatch(pass: Pass, sendOn: SendOn): Observable<ApolloLink.Result> {
     const { query, variables, extensions, operationName, operationType, client } = this.#operation;
-    const passenger: Passenger = { verdictOn: (reply) => this.#verdictOn(reply) };
-    const added = this.#authorizationOf(delivery.session, active);
+    const { active } = pass;
+    const { isRead } = this;
+    const passenger: Passenger = { isRead, verdictOn: (reply) => this.#verdictOn(reply) };
+    const added = this.#withoutGiven(pass.added);
     const ours = this.#contextWith(added);
-    if (active || delivery.whyNoToken) {
-      replayBelowInterceptors(ours.httpContext, passenger, delivery, added);
+    if (pass.added || pass.whyNoToken) {
+      replayBelowInterceptors(ours.httpContext, passenger, this.#env, { ...pass, added }, sendOn);
     }
     this.#passenger = passenger;
     this.#sent = active;
@@ -97,8 +105,8 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
     return verdict;
   }
 
-  replyOf(outcome: unknown): AuthReply | undefined {
-    const isHttpError = ServerError.is(outcome);
+  replyOf(outcome: unknown): Reply | undefined {
+    const isHttpError = ServerError.is(outcome) || ServerParseError.is(outcome);
     // One answer to a whole batch fails each operation with an error that holds it as `result`.
     const body = outcome instanceof Error ? dig(outcome, 'result') : outcome;
     if (!body && !isHttpError) return undefined;
@@ -106,6 +114,8 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
     return {
       status: response?.status ?? 200,
       body: isHttpError ? parseBody(outcome.bodyText) : body,
+      url: response?.url,
+      wasRedirected: response?.redirected,
       header: (name) => response?.headers.get(name) ?? null,
     };
   }
@@ -114,9 +124,8 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
     return error;
   }
 
-  #authorizationOf(session: Session, active: ActiveSession | undefined): Authorization {
-    if (!active) return { headers: [] };
-    const { headers, withCredentials } = authorizationOf(session, active, true);
+  #withoutGiven(added: Authorization | undefined): Authorization {
+    const { headers = [], withCredentials } = added ?? {};
     return { headers: headers.filter(([name]) => !this.#isGiven(name)), withCredentials };
   }
 

@@ -1,17 +1,19 @@
 import { ignore, sessionGone } from '../../core/auth-error';
 import type { Environment } from '../../core/environment';
-import type { LandLogin, Obtain } from '../../core/flows/login';
+import type { LandLogin } from '../../core/flows/login';
 import type { ModeFlows, SessionParts } from '../../core/flows/mode-flows';
-import { requestTokens, type Failure } from '../../core/flows/request-tokens';
+import type { Failure } from '../../core/flows/request-tokens';
 import { Revocation } from '../../core/flows/revocation';
 import type { CallName } from '../../core/ports';
 import { enterLogin } from '../../core/tabs/ledger';
 import { LOGGED_OUT } from '../../core/tabs/rank';
 import type { SessionRecord } from '../../core/tabs/record';
 import type { Published } from '../../core/tabs/shared-record';
+import { thenOrNow } from '../../core/time-limit';
 import type { Issued } from '../../core/tokens/deadlines';
 import { CookieLock } from './cookie-lock';
 import { CookieLogout } from './cookie-logout';
+import { whoIsThere } from './who-is-there';
 
 /** The name of a header, and of the readable cookie whose value the server wants in it. */
 export interface Csrf {
@@ -48,26 +50,28 @@ export function cookieFlows(parts: SessionParts, csrfFor: (call: CallName) => Cs
       return published;
     });
 
-  /** Resolves as well if another tab signs in meanwhile. */
-  const searchWith = async (obtain: Obtain): Promise<void> => {
-    try {
-      const { stored } = await login(
-        logins.prepare(async () => {
-          await state.sync();
-          if (wasLogoutOwed || state.active) throw sessionGone(state.active);
-          return obtain();
-        }),
-      );
-      await stored;
-    } catch (error) {
-      if (!state.active) throw error;
-    }
+  const askServer = async (): Promise<Issued | Failure> => {
+    await state.sync();
+    if (wasLogoutOwed || state.active) throw sessionGone(state.active);
+    const finding = await whoIsThere(env, parts.user.question);
+    if (finding.kind === 'nobody') throw sessionGone();
+    return finding.issued ?? (finding as Failure);
   };
+
+  /** Resolves as well if another tab signs in meanwhile. */
+  const findSession = (): Promise<void> =>
+    (search ??= login(logins.prepare(askServer))
+      .then(({ stored }) => stored.then(ignore))
+      .catch((error: unknown) => {
+        if (!state.active) throw error;
+      })
+      .finally(() => (search = undefined)));
 
   return {
     login,
 
     sendCall(call, network) {
+      if (call.name === 'user') return network(call);
       const headers = { ...call.headers, ...csrfHeaders(env, csrfFor(call.name)) };
       return lock.send({ ...call, headers, withCredentials: true }, network);
     },
@@ -82,9 +86,13 @@ export function cookieFlows(parts: SessionParts, csrfFor: (call: CallName) => Cs
         return task(latestLogin > record.order ? LOGGED_OUT : latestRank);
       }),
 
-    findSession(obtain = () => refreshByCookie(env)) {
-      return (search ??= searchWith(obtain).finally(() => (search = undefined)));
-    },
+    findSession,
+
+    load: (readStorage) =>
+      thenOrNow(readStorage(), () => {
+        const isWanted = state.name === 'loading' && parts.user.question?.findsSessions;
+        return isWanted && findSession().catch(ignore);
+      }),
 
     logout: (reason) => logout.run(reason),
 
@@ -92,10 +100,6 @@ export function cookieFlows(parts: SessionParts, csrfFor: (call: CallName) => Cs
       if (state.latest?.undelivered) lock.hold(() => logout.deliverOwed()).catch(ignore);
     },
   };
-}
-
-export function refreshByCookie(env: Environment): Promise<Issued | Failure> {
-  return requestTokens(env, 'refresh', { accessToken: '' });
 }
 
 export function csrfHeaders(

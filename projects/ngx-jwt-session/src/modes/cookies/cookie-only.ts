@@ -30,9 +30,11 @@ export function cookieOnly(csrf: CookieCsrf): ModeSetup {
       ...cookieFlows(parts, (call) =>
         call === 'login' ? csrf : { csrfHeader, csrfCookie: refreshCsrfCookie },
       ),
-      authorize(isWrite) {
+      prepare: ({ isRead }) => (isRead ? undefined : parts.user.question?.whenCertain()),
+      authorize(active, { needsCsrfToken }) {
+        if (!active) return undefined;
         const { env } = parts;
-        const headers = isWrite ? csrfHeaders(env, csrf) : {};
+        const headers = needsCsrfToken ? csrfHeaders(env, csrf) : {};
         if (env.cookies.header) headers['Cookie'] = env.cookies.header;
         return { headers: Object.entries(headers), withCredentials: true };
       },

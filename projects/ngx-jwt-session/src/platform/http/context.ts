@@ -1,6 +1,6 @@
 import { HttpContext, HttpContextToken } from '@angular/common/http';
 import type { Authorization } from '../../core/active-session';
-import type { Probe } from '../../core/hooks';
+import type { CallName } from '../../core/ports';
 
 /**
  * Sends a request as it is: no token, no waiting, no refresh.
@@ -18,8 +18,13 @@ export const ADDED_BY_LINK = /* @__PURE__ */ new HttpContextToken<Authorization>
 /** The same mark among the options of `fetch`. */
 export const ADDED_BY_LINK_OPTION = /* @__PURE__ */ Symbol();
 
-/** Marks a feature's own request, which is then known however long an interceptor holds it. */
-export const PROBE = /* @__PURE__ */ new HttpContextToken<Probe | undefined>(() => undefined);
+/**
+ * Names the call on each request that the library makes for itself, and is null on all others.
+ *
+ * @example
+ * if (request.context.get(AUTH_CALL)) return next(request); // first line of an error interceptor
+ */
+export const AUTH_CALL = /* @__PURE__ */ new HttpContextToken<CallName | null>(() => null);
 
 /** A context is mutable, and an app may use one for many requests. So we add only to a copy. */
 export function copyOf(context: HttpContext | undefined): HttpContext {

@@ -3,6 +3,7 @@ import type { HttpErrorResponse, HttpEvent } from '@angular/common/http';
 import type { Observable } from 'rxjs';
 import type { AuthBackend, AuthReply } from '../../core/backend';
 import { isRejectedReply } from '../../core/flows/kinds-of-reply';
+import type { Reply } from '../../core/ports';
 
 export type HttpEvents = Observable<HttpEvent<unknown>>;
 
@@ -18,8 +19,13 @@ export function bodyOf(response: HttpResponseBase): unknown {
   return response instanceof HttpResponse ? response.body : (response as HttpErrorResponse).error;
 }
 
-export function replyOf(response: HttpResponseBase, body = bodyOf(response)): AuthReply {
-  return { status: response.status, body, header: (name) => response.headers.get(name) };
+export function replyOf(
+  response: HttpResponseBase,
+  body = bodyOf(response),
+  askedUrl?: string,
+): Reply {
+  const { status, headers, url } = response;
+  return { status, body, url: url ?? undefined, askedUrl, header: (name) => headers.get(name) };
 }
 
 /** JSON as Angular reads it, with or without the prefix against XSSI. Other text stays text. */

@@ -1,15 +1,14 @@
 import { HttpClient, HttpContext } from '@angular/common/http';
-import type { HttpEvent, HttpInterceptorFn } from '@angular/common/http';
+import type { HttpEvent, HttpHandlerFn, HttpInterceptorFn } from '@angular/common/http';
 import type { Injector } from '@angular/core';
 import { defer, Observable, tap } from 'rxjs';
-import type { AuthReply } from '../../core/backend';
-import type { Clock, ServerCall, ShapedReply, Transport } from '../../core/ports';
-import { SKIP_AUTH } from './context';
+import type { Clock, Reply, ServerCall, ShapedReply, Transport } from '../../core/ports';
+import { AUTH_CALL, SKIP_AUTH } from './context';
 import { throughFeatures, type HttpHooks } from './http-hooks';
-import { keepaliveSender } from './keepalive';
 import { RUN_LAST } from './last-interceptor';
 import { isResponse, replyOf } from './replies';
 import { sendKeepingText } from './text-replies';
+import { uncachedSender } from './uncached-sender';
 
 /**
  * Sends the library's own calls through `HttpClient`, so that the app's interceptors shape them and
@@ -23,10 +22,11 @@ export function httpTransport(
   hooks: readonly HttpHooks[],
   patienceMs: number,
 ): Transport {
-  const keepalive = keepaliveSender(injector);
+  const sendPastCaches = uncachedSender(injector);
   return (call) =>
     new Observable<ShapedReply>((subscriber) => {
-      let unshaped: AuthReply | undefined;
+      let askedUrl: string;
+      let unshaped: Reply | undefined;
       let stopWaiting: (() => void) | undefined;
       const finish = (outcome?: unknown): void => {
         const shaped = isResponse(outcome) ? replyOf(outcome) : unshaped;
@@ -36,9 +36,9 @@ export function httpTransport(
         else if (outcome) subscriber.error(outcome);
         subscriber.complete();
       };
-      const note = (outcome: unknown): void => {
+      const keep = (outcome: unknown): void => {
         if (!isResponse(outcome)) return;
-        unshaped = replyOf(outcome);
+        unshaped = replyOf(outcome, undefined, askedUrl);
         stopWaiting = clock.after(patienceMs, finish);
         subscriber.add(stopWaiting);
       };
@@ -47,9 +47,10 @@ export function httpTransport(
         defer(() => {
           stopWaiting?.();
           unshaped = undefined;
-          const network = call.outlivesPage ? keepalive(next) : next;
+          askedUrl = request.urlWithParams;
+          const network: HttpHandlerFn = (final) => sendPastCaches(final, next, call);
           return sendKeepingText(request, throughFeatures(hooks, network, call));
-        }).pipe(tap<HttpEvent<unknown>>({ next: note, error: note }));
+        }).pipe(tap<HttpEvent<unknown>>({ next: keep, error: keep }));
       return request(injector.get(HttpClient), call, last).subscribe({
         next: finish,
         error: finish,
@@ -67,7 +68,7 @@ function request(http: HttpClient, call: ServerCall, last: HttpInterceptorFn): O
     observe: 'response',
     withCredentials,
     transferCache: false,
-    context: new HttpContext().set(SKIP_AUTH, true).set(RUN_LAST, last),
+    context: new HttpContext().set(SKIP_AUTH, true).set(AUTH_CALL, call.name).set(RUN_LAST, last),
   });
 }
 

@@ -1,0 +1,78 @@
+import type { ActiveSession } from './active-session';
+import type { Failure } from './flows/request-tokens';
+import type { SessionRecord } from './tabs/record';
+
+/** `none` also where no feature loads a user. */
+export type UserStatus = 'none' | 'loading' | 'loaded' | 'failed';
+
+export interface Profile {
+  /** As JSON, so that ids of any type can be compared. */
+  readonly userId?: string;
+  readonly roles: readonly string[];
+  readonly user?: unknown;
+  readonly userStatus?: UserStatus;
+  /** The server has yet to tell the id or the roles, and it is too early to do without them. */
+  readonly isPending?: boolean;
+}
+
+/** What the server has said to the question "who is signed in?". */
+export type Answer =
+  { readonly kind: 'user'; readonly user: unknown } | { readonly kind: 'nobody' } | FailedAnswer;
+
+/** Trouble that should pass, or with `isUnclear` an answer that is neither that nor a "no". */
+export interface FailedAnswer extends Failure {
+  readonly kind: 'failed';
+}
+
+/** Tells who is signed in. By default the token's claims do; `withUser` asks the server. */
+export interface UserSource {
+  profileOf(active: ActiveSession): Profile;
+  reload?(): Promise<void>;
+  set?(user: unknown): void;
+  /** Throws if the server knew nobody right after this tab's login. */
+  confirmLogin?(): void;
+  /** Whether the server still knows the user, although the API has rejected their only token. */
+  isStillHonoured?(rejected: ActiveSession): Promise<boolean>;
+  /**
+   * Gets the record that is to follow `active`, before anything is sent with it. If its tokens turn
+   * out to be another person's, this returns a new session's record in its place.
+   */
+  vet?(
+    next: SessionRecord,
+    active: ActiveSession,
+    source: 'app' | 'refresh',
+  ): Promise<SessionRecord>;
+  /** The id of the user of a session that is not shown yet. It is looked for within `timeoutMs`. */
+  identify?(record: SessionRecord): Promise<string | undefined>;
+  /** Set if the server can be asked. */
+  readonly question?: UserQuestion;
+}
+
+/** What the modes with cookies need, where only the server knows who is signed in. */
+export interface UserQuestion {
+  /** The library makes the request itself, so no cache and no code of the app gives the answer. */
+  readonly isReliable: boolean;
+  /** Whether a page that has no session is to ask for one. */
+  readonly findsSessions: boolean;
+  /** Never rejects. */
+  ask(active: ActiveSession): Promise<Answer>;
+  idOf(record: SessionRecord, user: unknown): string | undefined;
+  /** Whose a session is, or was: the id stays stored while its logout is owed, until `forget`. */
+  knownIdOf(record: SessionRecord): Promise<string | undefined>;
+  forget(record: SessionRecord): void;
+  /** The cookie may have been replaced. Asks again in the background. */
+  doubt(): void;
+  /** Set while the server is being asked whether the cookie is still the shown user's. */
+  whenCertain(): Promise<unknown> | undefined;
+}
+
+export const userFromClaims: UserSource = {
+  profileOf: ({ record }) => ({ userId: record.user, roles: record.roles ?? [] }),
+};
+
+/** False also where either user is unknown, as with opaque tokens. */
+export function isSameUser(source: UserSource, a: ActiveSession, b: ActiveSession): boolean {
+  if (a.ownerId === b.ownerId) return true;
+  const { userId } = source.profileOf(a);
+  return !!userId && userId === source.profileOf(b).userId;
+}

@@ -1,0 +1,78 @@
+import { errorsOf, isRejection } from '../../backends/graphql-errors';
+import { AuthError } from '../../core/auth-error';
+import type { Environment } from '../../core/environment';
+import {
+  isGraphqlError,
+  isNoAnswer,
+  isOutage,
+  isRejectedReply,
+  isSuccess,
+} from '../../core/flows/kinds-of-reply';
+import { redact } from '../../core/flows/redact';
+import type { Reply, ShapedReply } from '../../core/ports';
+import { dig, isObject } from '../../core/unknown-data';
+import type { Answer, FailedAnswer } from '../../core/user-source';
+import { isPage, isRedirectToPage } from '../../modes/cookies/redirects';
+
+/** The one place that decides what a reply says to the question "who is signed in?". */
+export function answerIn(
+  env: Environment,
+  shaped: ShapedReply,
+  userIn: (body: unknown) => unknown = (body) => body,
+): Answer {
+  // The app's interceptors may unwrap a success, or find a "no" in it, but they cannot hide one.
+  const { unshaped = shaped } = shaped;
+  const reply = mayHoldUser(env, unshaped) ? shaped : unshaped;
+  if (!mayHoldUser(env, reply)) return answerWithNoUser(env, reply);
+  let user: unknown;
+  try {
+    user = userIn(reply.body);
+  } catch {
+    if (!isEmpty(reply.body)) return failure(reply, !isGraphqlError(reply));
+  }
+  // A resolver that has crashed leaves a null beside its error.
+  const isResolverFailure = isGraphqlError(unshaped) && (isEmpty(user) || user === reply.body);
+  if (isResolverFailure) return failure(reply, false);
+  return isEmpty(user) ? { kind: 'nobody' } : { kind: 'user', user };
+}
+
+/** Whether a value stands for nobody, as `null`, `{}`, `{ user: null }` and `{ id: null }` do. */
+function isEmpty(user: unknown): boolean {
+  if (dig(user, 'user') === null) return true;
+  return isBlank(user, 3);
+}
+
+function isBlank(value: unknown, depth: number): boolean {
+  if (!isObject(value)) return !value && value !== 0;
+  return depth > 0 && Object.values(value).every((each) => isBlank(each, depth - 1));
+}
+
+function mayHoldUser(env: Environment, reply: Reply): boolean {
+  return isSuccess(reply) && !isPage(reply) && !isTurnedDown(env, reply);
+}
+
+function isTurnedDown(env: Environment, reply: Reply): boolean {
+  return isRejectedReply(env.backend, reply) || errorsOf(reply.body).some(isRejection);
+}
+
+function answerWithNoUser(env: Environment, reply: Reply): Answer {
+  if (isNoAnswer(reply)) return failure(reply, false);
+  if (isTurnedDown(env, reply) || env.mode.meansNobody?.(reply)) return { kind: 'nobody' };
+  return failure(reply, reply.status === 403 || isRedirectToPage(env, reply) || !isOutage(reply));
+}
+
+function failure({ status, body }: Reply, isUnclear: boolean): Answer {
+  const message = `The user could not be loaded${status ? ` (HTTP ${status})` : ''}.`;
+  const shown = status ? { status, body: redact(body, {}) } : undefined;
+  const error = new AuthError(isUnclear ? 'bad-response' : 'unavailable', message, shown);
+  return { kind: 'failed', error, isUnclear };
+}
+
+/** For a load that threw, or got no reply. */
+export function troubleFrom(thrown?: unknown): FailedAnswer {
+  const error =
+    thrown instanceof AuthError
+      ? thrown
+      : new AuthError('unavailable', 'The user could not be loaded.');
+  return { kind: 'failed', error };
+}

@@ -1,0 +1,38 @@
+import type { ActiveSession, Authorization } from '../../core/active-session';
+import { callServer } from '../../core/flows/server-calls';
+import type { ServerCall } from '../../core/ports';
+import type { Session } from '../../core/session';
+import { positive } from '../../core/unknown-data';
+import type { Answer } from '../../core/user-source';
+import { answerIn, troubleFrom } from './answer';
+import type { UserOptions } from './user-options';
+
+/** Asks with the credentials of `active`, which need not be the live session. Never rejects. */
+export type Ask = (active: ActiveSession) => Promise<Answer>;
+
+/** The call for the user, with the headers among its own that authorise it. */
+export interface UserCall extends ServerCall {
+  readonly added: Authorization;
+}
+
+/** Asks at the user's `url`, by a call like the refresh. It waits for no token and has no replay. */
+export function askAtUrl({ env, flows }: Session, options: UserOptions<unknown>): Ask {
+  const { url, request = {} } = options;
+  const { method = (request.body ?? request.form) ? 'POST' : 'GET' } = request;
+  return async (active) => {
+    const kind = { isRead: true, needsCsrfToken: method !== 'GET' };
+    const added = flows.authorize?.(active, kind) ?? active;
+    const headers = { ...Object.fromEntries(added.headers), ...request.headers };
+    const details = { url, withCredentials: added.withCredentials };
+    return callServer(env, 'user', () => ({ ...request, method, headers, added }), details).then(
+      (reply) => {
+        const answer = answerIn(env, reply, options.fromUrl?.bind(options));
+        const retryAfterMs = positive(
+          Number((reply.unshaped ?? reply).header('Retry-After')) * 1000,
+        );
+        return answer.kind === 'failed' ? { ...answer, retryAfterMs } : answer;
+      },
+      troubleFrom,
+    );
+  };
+}

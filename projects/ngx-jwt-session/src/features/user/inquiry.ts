@@ -1,0 +1,78 @@
+import { canRefresh, type ActiveSession } from '../../core/active-session';
+import { sessionGone } from '../../core/auth-error';
+import type { Successor } from '../../core/flows/refresh';
+import { addsUpToRefusal } from '../../core/flows/unclear-answers';
+import type { Session } from '../../core/session';
+import { endOf, type SessionRecord } from '../../core/tabs/record';
+import type { Answer } from '../../core/user-source';
+import { troubleFrom } from './answer';
+import type { Ask } from './ask-url';
+
+/** What an inquiry works with. */
+export interface InquiryParts {
+  readonly session: Session;
+  readonly ask: Ask;
+  /** False if `ask` goes through the app's `load`. */
+  readonly isReliable: boolean;
+  /** Whether `user` is another person than the one whom `record` is known to be for. */
+  isStranger(record: SessionRecord, user: unknown): boolean;
+  /** The first record of that person's session, with the credentials of `record`. */
+  sessionFor(record: SessionRecord, user: unknown): SessionRecord;
+  /** Hears that the credentials are a stranger's, ahead of the move to their session. */
+  onStranger(): void;
+}
+
+const refusal: Successor = async ({ record }, rev) => endOf({ ...record, rev }, 'refused');
+
+/**
+ * Asks who is signed in with the session `first`, and acts on the answer. Resolves with the user, or
+ * with a failure that leaves the session as it is. If the server knows nobody or somebody else, it
+ * ends or replaces the session, and rejects.
+ *
+ * That happens in turn with the other tabs, like a refresh. If one of them has logged in or
+ * refreshed meanwhile, the answer may be outdated, and is dropped.
+ */
+export async function inquire(
+  parts: InquiryParts,
+  first: ActiveSession,
+  answerAtHand?: Answer,
+): Promise<Exclude<Answer, { kind: 'nobody' }>> {
+  const { session } = parts;
+  const { env, state } = session;
+  const { id } = first.record;
+  const isOver = (): boolean => state.latest?.id !== id || !!state.latest.ended;
+  let hasRefreshed = false;
+  try {
+    while (!isOver()) {
+      const active = await session.acquire(first.ownerId);
+      if (isOver()) break;
+      const answer = answerAtHand ?? (await parts.ask(active));
+      answerAtHand = undefined;
+      if (isOver()) break;
+      // The app's `load` may have had its request replayed after a refresh.
+      if (answer.kind === 'nobody' && !parts.isReliable && state.active !== active) {
+        await session.replace(state.active!, refusal);
+        continue;
+      }
+
+      const isUnclear = answer.kind === 'failed' && answer.isUnclear;
+      const addingUp = addsUpToRefusal(env, `${id}:user`, { isUnclear });
+      if (answer.kind === 'user') {
+        if (!parts.isStranger(active.record, answer.user)) return answer;
+        parts.onStranger();
+        await session.replace(active, async ({ record }) => parts.sessionFor(record, answer.user));
+      } else if (answer.kind === 'failed' && !(isUnclear && (await addingUp))) {
+        return answer;
+      } else if (hasRefreshed || !canRefresh(env, active)) {
+        await session.replace(active, refusal);
+      } else {
+        // Only the short-lived token may be gone.
+        await session.acquire(first.ownerId, active);
+        hasRefreshed = true;
+      }
+    }
+  } catch (error) {
+    if (!isOver() && !state.isClosed) return troubleFrom(error);
+  }
+  throw sessionGone(state.latest?.ended ? undefined : state.latest);
+}

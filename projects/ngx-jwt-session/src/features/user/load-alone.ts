@@ -1,0 +1,190 @@
+import { defer, tap, type Observable, type ObservableInput } from 'rxjs';
+import { errorsOf, isRejection } from '../../backends/graphql-errors';
+import { canRefresh, type ActiveSession } from '../../core/active-session';
+import { AuthError } from '../../core/auth-error';
+import type { Exchange, Owner, Sender, SendOn } from '../../core/flows/exchange';
+import { isGraphqlError, isSuccess } from '../../core/flows/kinds-of-reply';
+import type { Session } from '../../core/session';
+import type { SessionId } from '../../core/tabs/record';
+import { withinTime, type Soon } from '../../core/time-limit';
+import { unlessItThrows } from '../../core/unknown-data';
+import type { Answer } from '../../core/user-source';
+import { isPage } from '../../modes/cookies/redirects';
+import { bodyOf, isResponse, replyOf } from '../../platform/http/replies';
+import { answerIn, troubleFrom } from './answer';
+import type { Ask } from './ask-url';
+
+/** What is known of a request that began while the load was running. */
+interface Seen {
+  /** It began inside the call of `load`, and so is certainly that function's. */
+  readonly isOwn: boolean;
+  /** Unset until it is answered. */
+  answer?: Answer['kind'];
+  failure?: Answer;
+  /** It is watched next to the network, where the app's interceptors have not changed the reply. */
+  isWatchedBelow?: boolean;
+}
+
+/** One call of the app's `load`. */
+interface Run {
+  /** Credentials that the app does not use yet. Unset when the load is for the live session. */
+  readonly sendAs?: ActiveSession;
+  readonly requests: Seen[];
+  isCalling: boolean;
+}
+
+/**
+ * Asks who is signed in by way of the app's `load`, where there is no `url`. That function cannot
+ * mark its requests, so this looks at all that begin while it runs.
+ */
+export class LoadAlone {
+  readonly #session: Session;
+  readonly #load: () => ObservableInput<unknown>;
+  readonly #onCachedUser?: () => void;
+  readonly #runs = new Set<Run>();
+  #last?: { readonly sessionId: SessionId; readonly json?: string };
+
+  constructor(session: Session, load: () => ObservableInput<unknown>, onCachedUser?: () => void) {
+    this.#session = session;
+    this.#load = load;
+    this.#onCachedUser = onCachedUser;
+    const { sender } = session;
+    session.sender = {
+      currentOwner: () => this.#ownRun()?.sendAs?.ownerId ?? sender.currentOwner(),
+      send: (owner, exchange) => this.#send(sender, owner, exchange),
+    };
+  }
+
+  readonly ask: Ask = async (active) => {
+    const { env, state } = this.#session;
+    const sendAs = active === state.active ? undefined : active;
+    const run: Run = { sendAs, requests: [], isCalling: true };
+    this.#runs.add(run);
+    const loading = withinTime(env.clock, env.timeoutMs, 'The load of the user', defer(this.#load));
+    run.isCalling = false;
+    const answer = await loading.then(
+      (user) => this.#answerWith(run, active, user),
+      (thrown: unknown) => this.#answerAfter(run, thrown),
+    );
+    this.#runs.delete(run);
+    const own = run.requests.filter(({ isOwn }) => isOwn);
+    // The load may have caught the rejection, and have made up a guest.
+    return own.length && own.every((seen) => seen.answer === 'nobody')
+      ? { kind: 'nobody' }
+      : answer;
+  };
+
+  #answerWith({ sendAs, requests }: Run, active: ActiveSession, user: unknown): Answer {
+    if (!user) {
+      const doubtful = requests.find(({ answer }) => !answer || answer === 'failed');
+      return doubtful ? (doubtful.failure ?? troubleFrom()) : { kind: 'nobody' };
+    }
+    if (ngDevMode) this.#checkForCache(active, user, requests.length);
+    // An answer that took no request may be the live session's user, from a cache.
+    const mayBeCached = sendAs && this.#session.state.active && !requests.length;
+    return mayBeCached ? { ...troubleFrom(), isUnclear: true } : { kind: 'user', user };
+  }
+
+  #answerAfter({ requests }: Run, thrown: unknown): Answer {
+    const { env } = this.#session;
+    const cause = isResponse(thrown) ? bodyOf(thrown) : thrown;
+    if (cause instanceof AuthError) return troubleFrom(cause);
+    const isRejected = errorsOf(thrown).some(isRejection);
+    const answer = isResponse(thrown) ? answerIn(env, replyOf(thrown)) : undefined;
+    if (answer?.kind === 'failed') return answer;
+    // A rejection of a later request, as for permissions, says nothing against the user.
+    const hasGotUser = requests.some((seen) => seen.isOwn && seen.answer === 'user');
+    const isNobody = (isRejected || answer?.kind === 'nobody') && !hasGotUser;
+    return isNobody ? { kind: 'nobody' } : troubleFrom();
+  }
+
+  #checkForCache({ record }: ActiveSession, user: unknown, requestCount: number): void {
+    const last = this.#last;
+    const json = unlessItThrows(() => JSON.stringify(user));
+    this.#last = { sessionId: record.id, json };
+    if (!requestCount && last && last.sessionId !== record.id && last.json === json) {
+      this.#onCachedUser?.();
+    }
+  }
+
+  /**
+   * The run that a request made now is taken to be for. With no session there is nobody else's data
+   * to mix up, so that can be a request that comes late, as behind an interceptor that waits.
+   */
+  #ownRun(): Run | undefined {
+    const hasSession = !!this.#session.state.active;
+    return [...this.#runs].find((run) => run.isCalling || (!hasSession && run.sendAs));
+  }
+
+  #send<T>(sender: Sender, owner: Soon<Owner>, exchange: Exchange<T>): Observable<T> {
+    if (!this.#runs.size) return sender.send(owner, exchange);
+    const ownRun = this.#ownRun();
+    const seen: Seen = { isOwn: !!ownRun && (ownRun.isCalling || !ownRun.requests.length) };
+    for (const run of this.#runs) {
+      if (!ownRun || run === ownRun) run.requests.push(seen);
+    }
+    const watched = this.#watching(exchange, seen, false);
+    const outcomes = ownRun?.sendAs
+      ? this.#sendAs(ownRun.sendAs, watched)
+      : sender.send(owner, watched);
+    // It may also fail with no reply, as when no token can be had.
+    return outcomes.pipe(tap({ error: () => (seen.answer ??= 'failed') }));
+  }
+
+  #sendAs<T>(active: ActiveSession, exchange: Exchange<T>): Observable<T> {
+    const added = this.#session.flows.authorize?.(active, exchange) ?? active;
+    const pass = exchange.isLeftAlone?.(active.tokenHeader) ? {} : { active, added };
+    const sendOn: SendOn = (each) =>
+      defer(() => each.dispatch(pass, sendOn)).pipe(
+        tap({
+          next: (value) => each.judge(value, false),
+          error: (error) => each.judge(error, true),
+        }),
+      );
+    return sendOn(exchange);
+  }
+
+  #watching<T>(exchange: Exchange<T>, seen: Seen, isBelow: boolean): Exchange<T> {
+    const { env, state } = this.#session;
+    seen.isWatchedBelow ||= isBelow;
+    return {
+      timeoutMs: exchange.timeoutMs,
+      isRead: exchange.isRead,
+      needsCsrfToken: exchange.needsCsrfToken,
+      isLeftAlone: (tokenHeader) => !!exchange.isLeftAlone?.(tokenHeader),
+      replyOf: (outcome) => exchange.replyOf(outcome),
+      toError: (error) => {
+        seen.answer = 'failed';
+        return exchange.toError(error);
+      },
+      dispatch: (pass, sendOn, waitedMs) => {
+        // With no token, the load would only learn that nobody is signed in.
+        if (pass.whyNoToken && seen.isOwn) throw pass.whyNoToken;
+        seen.answer = undefined;
+        return exchange.dispatch(
+          pass,
+          (below) => sendOn(this.#watching(below, seen, true)),
+          waitedMs,
+        );
+      },
+      judge: (outcome, isError) => {
+        const verdict = exchange.judge(outcome, isError);
+        const reply = exchange.replyOf(outcome);
+        if (reply && (isBelow || !seen.isWatchedBelow)) {
+          // Only `load` knows where the user is in a success, and whether there is one.
+          const isPlainSuccess = isSuccess(reply) && !isPage(reply) && !isGraphqlError(reply);
+          const answer = answerIn(env, reply);
+          seen.answer = isPlainSuccess && verdict === 'accepted' ? 'user' : answer.kind;
+          seen.failure = answer.kind === 'failed' ? answer : undefined;
+        }
+        // With no refresh, a rejection would wait for the load, which may be waiting for it.
+        const wouldWaitForLoad = this.#isRunningFor(seen) && !canRefresh(env, state.active);
+        return wouldWaitForLoad ? 'accepted' : verdict;
+      },
+    };
+  }
+
+  #isRunningFor(seen: Seen): boolean {
+    return [...this.#runs].some(({ requests }) => requests.includes(seen));
+  }
+}

@@ -1,0 +1,30 @@
+import type { AuthReply } from '../../core/backend';
+import type { Environment } from '../../core/environment';
+import { isHtml } from '../../core/flows/kinds-of-reply';
+import type { Reply } from '../../core/ports';
+import { dig, isObject } from '../../core/unknown-data';
+
+/** Whether the server has sent the browser on to a web page, as a form's handler does. */
+export function isRedirectToPage(env: Environment, reply: Reply): boolean {
+  return isPage(reply) && reply.status < 500 && wasRedirected(env, reply);
+}
+
+/** A client that asked for JSON may have lost the body, and then only its type is left. */
+export function isPage(reply: AuthReply): boolean {
+  return reply.header('Content-Type')?.startsWith('text/html') ? !isData(reply) : isHtml(reply);
+}
+
+/** Some servers call all that they send HTML. A body that could not be parsed is an error object. */
+function isData({ body }: AuthReply): boolean {
+  const isParseFailure = body instanceof Error || dig(body, 'error') instanceof Error;
+  if (typeof body === 'string') return !isHtml({ body } as AuthReply);
+  return isObject(body) && !isParseFailure && !(body instanceof Blob);
+}
+
+function wasRedirected({ baseUrl }: Environment, { url, askedUrl, wasRedirected }: Reply): boolean {
+  if (wasRedirected !== undefined || !url || !askedUrl) return !!wasRedirected;
+  const [final, asked] = [url, askedUrl].map((each) => new URL(each, baseUrl()));
+  // A server may add a closing slash, and the library a parameter.
+  const placeOf = ({ origin, pathname }: URL): string => origin + pathname.replace(/\/$/, '');
+  return placeOf(final) !== placeOf(asked);
+}
