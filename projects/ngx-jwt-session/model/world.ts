@@ -89,6 +89,7 @@ export class Page {
   isOpen = true;
   #seen: number;
   #signals = new Subject<any>();
+  #onClose: (() => void)[] = [];
   #listeners = new Map<string, (message: unknown) => void>();
 
   constructor(
@@ -139,7 +140,10 @@ export class Page {
     this.#signals.next(signal);
   }
 
+  onPageHide = (listener: () => void) => void this.#onClose.push(listener);
+
   close() {
+    if (this.isOpen) this.#onClose.forEach((listener) => listener());
     this.isOpen = false;
     this.world.pages.delete(this);
     for (const name of this.world.locks.keys()) this.#leave(name, ({ page }) => page === this);

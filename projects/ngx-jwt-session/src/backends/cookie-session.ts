@@ -3,39 +3,62 @@ import type { AuthBackend, AuthReply, AuthTokens } from '../core/backend';
 import { dig } from '../core/unknown-data';
 import type { BackendWithMode } from '../modes/choose';
 import { cookieOnly } from '../modes/cookies/cookie-only';
+import { isUsualCsrfRefusal, type CsrfOptions } from '../modes/cookies/csrf';
 import { restBackend, usualTokens } from './rest-backend';
 
-export interface CookieSessionOptions extends Partial<
-  Omit<AuthBackend, 'refreshCookie' | 'renewWith' | 'readAttachedTokens'>
-> {
-  /** The header in which the server wants a CSRF token on writes. */
-  readonly csrfHeader?: string;
-  /** The readable cookie that holds that token. */
-  readonly csrfCookie?: string;
-  /** The cookie that holds it for the refresh and the logout, if that is another. */
-  readonly refreshCsrfCookie?: string;
-}
+export interface CookieSessionOptions
+  extends
+    CsrfOptions,
+    Partial<Omit<AuthBackend, 'refreshCookie' | 'renewWith' | 'readAttachedTokens'>> {}
 
 /**
- * A server that keeps its tokens, or a session id, in HttpOnly cookies and returns none. Any
- * successful login signs in. Add `withUser` to know who that is.
+ * A server that keeps its tokens, or a session id, in HttpOnly cookies and returns none. Add
+ * `withUser({ url })`, by which the library asks it who is signed in.
  *
  * @example
- * withBackend(cookieSession({ csrfHeader: 'X-CSRF-TOKEN', csrfCookie: 'csrf_access_token' }))
+ * withBackend(cookieSession({ csrfUrl: '/sanctum/csrf-cookie' }))
  */
 export function cookieSession(options: CookieSessionOptions = {}): AuthBackend {
-  const { csrfHeader, csrfCookie, refreshCsrfCookie, ...parts } = options;
-  if (!csrfHeader !== !(csrfCookie ?? refreshCsrfCookie)) {
-    throw badConfig('cookieSession needs both csrfHeader and csrfCookie, or neither');
+  const {
+    csrfHeader,
+    csrfCookie,
+    refreshCsrfCookie,
+    csrfUrl,
+    isCsrfRefused = isUsualCsrfRefusal,
+    ...parts
+  } = options;
+  if (csrfHeader && !(csrfCookie ?? refreshCsrfCookie ?? csrfUrl)) {
+    throw badConfig('cookieSession needs both csrfHeader and csrfCookie, or a csrfUrl');
   }
+  const usual = restBackend();
   const backend: BackendWithMode = {
     ...restBackend({
       ...parts,
+      headers: (tokens) => withoutEmptyScheme(parts.headers?.(tokens) ?? {}),
       readTokens: parts.readTokens ?? readLifetimes,
+      // A stale CSRF token says nothing against the password or the refresh token.
+      isRefused:
+        parts.isRefused ?? ((reply, call) => usual.isRefused(reply, call) && !isCsrfRefused(reply)),
     }),
-    ɵmode: cookieOnly({ csrfHeader, csrfCookie, refreshCsrfCookie }),
+    ɵmode: (endpoints) =>
+      cookieOnly(
+        {
+          ...options,
+          csrfHeader: csrfHeader ?? 'X-XSRF-TOKEN',
+          csrfCookie: csrfCookie ?? 'XSRF-TOKEN',
+          isCsrfRefused,
+        },
+        endpoints,
+      ),
   };
   return backend;
+}
+
+/** Options that come from `graphqlBackend` bring its `Authorization: Bearer`, with no token to bear. */
+function withoutEmptyScheme(headers: Readonly<Record<string, string>>): Record<string, string> {
+  const isEmptyScheme = ([name, value]: string[]): boolean =>
+    !value.trim() || (/^authorization$/i.test(name) && !value.trim().includes(' '));
+  return Object.fromEntries(Object.entries(headers).filter((header) => !isEmptyScheme(header)));
 }
 
 function readLifetimes({ body }: AuthReply): Partial<AuthTokens> | undefined {

@@ -1,6 +1,5 @@
-import type { AuthReply } from './backend';
 import type { AuthEvent } from './events';
-import type { CallName } from './ports';
+import type { Failure } from './failure';
 import type { SessionRecord } from './tabs/record';
 import type { Issued } from './tokens/deadlines';
 
@@ -30,8 +29,8 @@ export interface SessionHooks {
    * will keep the next one going too.
    */
   awaitCarriedRefresh?(): Promise<boolean>;
-  /** A login or refresh was answered with a success, but no token was found in that. */
-  onTokenlessReply?(call: CallName, reply: AuthReply): void;
+  /** For advice, and called in development mode only. */
+  onFailure?(call: 'login' | 'refresh', failure: Failure): void;
 }
 
 /**

@@ -1,5 +1,4 @@
 import type { AuthTokens } from './backend';
-import type { Reply } from './ports';
 import type { SessionRecord } from './tabs/record';
 
 /**
@@ -20,8 +19,8 @@ export interface Mode {
   renewableUntil(record: SessionRecord): number;
   /** Until when the API takes the record's headers, if that is past the access token's expiry. */
   acceptedUntil?(record: SessionRecord): number;
-  /** Whether a reply that is no rejection is this kind of server's word for "nobody is signed in". */
-  meansNobody?(reply: Reply): boolean;
+  /** The server may say "nobody is signed in" by a 403, or by a redirect to its login page. */
+  readonly readsFrameworkHabits?: boolean;
   /** Set if a tab that missed a refresh can go on without its tokens: after waiting this long. */
   readonly goOnAloneAfterMs?: number;
   /** Attached tokens raise `rev` with no lock. A refresh skips this many revisions, to still win. */

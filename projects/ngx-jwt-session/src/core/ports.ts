@@ -76,10 +76,14 @@ export type Transport = (call: ServerCall) => Observable<ShapedReply>;
 /** The cookies that scripts can read. On a server, those of the request that it renders for. */
 export interface Cookies {
   get(name: string): string | undefined;
-  /** Sets a cookie that lasts until the browser closes. */
-  setUntilClose?(name: string): void;
   /** Set on a server, where no browser attaches them: the `Cookie` header to pass on. */
   readonly header?: string;
+}
+
+/** Names that last through a reload, and are gone when the browser has been closed. */
+export interface Marks {
+  has(name: string): boolean;
+  set(name: string): void;
 }
 
 export async function underLock<T>(tabs: Tabs, name: string, task: () => Promise<T>): Promise<T> {

@@ -4,13 +4,13 @@ import { AuthError, badConfig, ignore, sessionGone } from './auth-error';
 import type { AuthTokens } from './backend';
 import type { Environment } from './environment';
 import type { Owner, Sender } from './flows/exchange';
+import { isRejectedReply } from './flows/kinds-of-reply';
 import { Logins, requestLogin, type LoginOptions, type Obtain } from './flows/login';
 import type { ModeFlows, ModeSetup } from './flows/mode-flows';
 import { Refresher, type Successor } from './flows/refresh';
-import { hasOutlivedBrowser } from './flows/remember-me';
 import { RequestWithOneReplay } from './flows/send';
 import type { Need } from './hooks';
-import type { TabSignal, Transport } from './ports';
+import type { Reply, TabSignal, Transport } from './ports';
 import { StateMachine, type Step } from './state-machine';
 import { tokensOf, type LogoutReason, type SessionId } from './tabs/record';
 import { thenOrNow, type Soon } from './time-limit';
@@ -50,10 +50,12 @@ export class Session {
   #cancelEndTimer?: () => void;
   #signals?: Subscription;
 
-  constructor(world: Omit<Environment, 'mode'>, { mode, flows }: ModeSetup) {
+  constructor(world: Omit<Environment, 'mode' | 'isRejected'>, { mode, flows }: ModeSetup) {
     const transport: Transport = (call) =>
       this.flows.sendCall?.(call, world.transport) ?? world.transport(call);
-    const env = (this.env = { ...world, mode, transport });
+    const isRejected = (reply: Reply): boolean =>
+      isRejectedReply(world.backend, reply) || !!this.flows.isSuspect?.(reply);
+    const env = (this.env = { ...world, mode, transport, isRejected });
     const state = (this.state = new StateMachine(env, (step) => this.#follow(step)));
     this.logins = new Logins(env, state);
     this.flows = flows(this);
@@ -180,7 +182,8 @@ export class Session {
   }
 
   async login(credentials: object, { url, persist }: LoginOptions = {}): Promise<void> {
-    await this.#begin(() => requestLogin(this.env, credentials, url), persist);
+    const send: Obtain = () => requestLogin(this.env, credentials, url);
+    await this.#begin(() => this.flows.checkLogin?.(send, credentials) ?? send(), persist);
     this.user.confirmLogin?.();
   }
 
@@ -219,7 +222,7 @@ export class Session {
       this.state.discard();
       await this.#loading;
     }
-    return this.flows.logout(reason);
+    return this.flows.logout(reason, reason === 'idle');
   }
 
   async #begin(obtain: Obtain, persist?: boolean): Promise<void> {
@@ -236,9 +239,9 @@ export class Session {
   #finishLoading(): void {
     const { env, state, flows } = this;
     this.#loading = undefined;
-    if (state.active && hasOutlivedBrowser(env, state.active.record)) {
+    if (state.active?.record.endsWithBrowser && env.marks?.has(env.storageKey) === false) {
       state.discard();
-      void flows.logout('logout');
+      void flows.logout('logout', true);
     } else {
       flows.catchUpWithServer?.();
     }

@@ -39,6 +39,7 @@ export interface Step {
  * from         to           by              when
  * loading      confirming   (a record)      the storage holds a session, or a feature finds one
  * loading      signed-out   finishLoading   it holds none
+ * loading      signed-in    signIn          the page has opened at `callbackRoute`
  * loading      discarding   discard         logout() comes before the storage has answered
  * confirming   discarding   discard         the stored session was to end with the browser
  * discarding   signed-out   finishLoading
@@ -67,8 +68,8 @@ export class StateMachine {
   /** The live session. It is also set while `confirming`, and stays as it was while `held`. */
   active?: ActiveSession;
   signOutReason?: SignOutReason;
-  /** The id of the last session that a login in this tab began. */
-  ownLoginId?: SessionId;
+  /** The last login that began a session in this tab. */
+  ownLogin?: { readonly id: SessionId; readonly isByServer: boolean };
   /** Emits ahead of `events`, so that the library is up to date before the app hears of a change. */
   readonly changes = new Subject<void>();
   /** For the app. */
@@ -136,8 +137,11 @@ export class StateMachine {
     if (this.name === 'confirming') this.#enter('signed-in');
   }
 
-  signIn(record: SessionRecord): Published {
-    this.ownLoginId = record.id;
+  /** A login `isByServer` if the browser came back from elsewhere with it, and no page asked for it. */
+  signIn(record: SessionRecord, isByServer = false): Published {
+    this.ownLogin = { id: record.id, isByServer };
+    // Unlike a session that was there all along, such a one is an event even at the start.
+    if (isByServer && this.name === 'loading') this.name = 'signed-out';
     const published = this.publish(record);
     // A login is an event, even if it comes while a stored session is being confirmed.
     this.confirm();

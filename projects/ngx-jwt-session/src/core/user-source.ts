@@ -1,5 +1,5 @@
 import type { ActiveSession } from './active-session';
-import type { Failure } from './flows/request-tokens';
+import type { Failure } from './failure';
 import type { SessionRecord } from './tabs/record';
 
 /** `none` also where no feature loads a user. */
@@ -60,6 +60,8 @@ export interface UserQuestion {
   /** Whose a session is, or was: the id stays stored while its logout is owed, until `forget`. */
   knownIdOf(record: SessionRecord): Promise<string | undefined>;
   forget(record: SessionRecord): void;
+  /** Asks about the live session, and ends or replaces it if need be. Never rejects. */
+  verify(): Promise<unknown> | undefined;
   /** The cookie may have been replaced. Asks again in the background. */
   doubt(): void;
   /** Set while the server is being asked whether the cookie is still the shown user's. */

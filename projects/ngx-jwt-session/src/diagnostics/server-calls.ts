@@ -45,8 +45,9 @@ export function adviseOnServerCalls(runtime: Runtime): HttpHooks {
       );
     },
 
-    onTokenlessReply(call, { body }) {
-      const keys = keysOf(body).join(', ');
+    onFailure(call, { isTokenless, reply }) {
+      if (!isTokenless) return;
+      const keys = keysOf(reply!.body).join(', ');
       advisor.advise(
         `no token in ${call}`,
         `The ${call} succeeded, but no access token was found in its reply, which has ` +

@@ -3,7 +3,6 @@ import type { Authorization } from '../core/active-session';
 import { ignore, type AuthError } from '../core/auth-error';
 import type { Environment } from '../core/environment';
 import type { Exchange, Pass, Verdict } from '../core/flows/exchange';
-import { isRejectedReply } from '../core/flows/kinds-of-reply';
 import type { Reply } from '../core/ports';
 import { positive } from '../core/unknown-data';
 import type { Fetch } from '../platform/http/http-hooks';
@@ -42,7 +41,7 @@ export class FetchExchange implements Exchange<Response> {
 
   judge(outcome: unknown): Verdict {
     const reply = this.replyOf(outcome);
-    return reply && isRejectedReply(this.#env.backend, reply) ? 'rejected' : 'accepted';
+    return reply && this.#env.isRejected(reply) ? 'rejected' : 'accepted';
   }
 
   replyOf(outcome: unknown): Reply | undefined {
@@ -70,7 +69,7 @@ export class FetchExchange implements Exchange<Response> {
     const header = (name: string): string | null => headers.get(name);
     const reply = { status, body: null, url, wasRedirected, header };
     const mayBeRejection = !ok || /\bjson\b/.test(headers.get('Content-Type') ?? '');
-    if (!response.body || !mayBeRejection || !needsBody(this.#env.backend, reply)) return reply;
+    if (!response.body || !mayBeRejection || !needsBody(this.#env, reply)) return reply;
     const length = positive(headers.get('Content-Length'));
     if (length && length > LARGEST_REJECTION) return reply;
     const copy = response.clone();

@@ -6,6 +6,7 @@ import type { AuthBackend, AuthReply } from '../core/backend';
 import type { Environment } from '../core/environment';
 import type { Verdict } from '../core/flows/exchange';
 import { isRejectedReply } from '../core/flows/kinds-of-reply';
+import type { Reply } from '../core/ports';
 import { dig } from '../core/unknown-data';
 
 export function isMutation({ operationType }: ApolloLink.Operation): boolean {
@@ -16,12 +17,12 @@ export function isMutation({ operationType }: ApolloLink.Operation): boolean {
 export function verdictOn(
   env: Environment,
   operation: ApolloLink.Operation,
-  reply: AuthReply,
+  reply: Reply,
   sent: ActiveSession | undefined,
 ): Verdict {
   const { backend } = env;
   const counts = !sent || canRefresh(env, sent) ? mayBeRejection : isRejection;
-  if (!errorsOf(reply.body).some(counts) && !isRejectedReply(backend, reply)) return 'accepted';
+  if (!errorsOf(reply.body).some(counts) && !env.isRejected(reply)) return 'accepted';
   return isMutation(operation) && mayHaveRun(operation, reply, backend) ? 'partly-run' : 'rejected';
 }
 

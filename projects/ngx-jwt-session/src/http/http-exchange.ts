@@ -9,7 +9,6 @@ import { catchError, concat, concatMap, filter, of, throwError, type Observable 
 import type { AuthError } from '../core/auth-error';
 import type { Environment } from '../core/environment';
 import type { Exchange, Pass, SendOn, Verdict } from '../core/flows/exchange';
-import { isRejectedReply } from '../core/flows/kinds-of-reply';
 import type { Reply } from '../core/ports';
 import {
   bodyOf,
@@ -70,7 +69,7 @@ export abstract class HttpExchange implements Exchange<HttpEvent<unknown>> {
 
   judge(outcome: unknown): Verdict {
     const reply = this.replyOf(outcome);
-    return reply && isRejectedReply(this.env.backend, reply) ? 'rejected' : 'accepted';
+    return reply && this.env.isRejected(reply) ? 'rejected' : 'accepted';
   }
 
   /** The backend gets a parsed body, whichever `responseType` the caller asked for. */
@@ -101,9 +100,7 @@ export abstract class HttpExchange implements Exchange<HttpEvent<unknown>> {
       this.#blobText = undefined;
       const reply = this.replyOf(outcome);
       const blob = reply?.body;
-      return blob instanceof Blob &&
-        blob.size <= LARGEST_REJECTION &&
-        needsBody(this.env.backend, reply!)
+      return blob instanceof Blob && blob.size <= LARGEST_REJECTION && needsBody(this.env, reply!)
         ? blob.text().then((text) => (this.#blobText = text))
         : undefined;
     };

@@ -8,13 +8,13 @@ import { singleToken } from './single-token';
 
 /** A backend that brings its own mode, so that only the apps that use it bundle it. */
 export interface BackendWithMode extends AuthBackend {
-  readonly ɵmode?: ModeSetup;
+  readonly ɵmode?: (endpoints: AuthEndpoints) => ModeSetup;
 }
 
 /** The mode that a backend describes. */
 export function modeFor(backend: BackendWithMode, endpoints: AuthEndpoints): ModeSetup {
   const { ɵmode, refreshCookie, renewWith = 'refresh-token', readAttachedTokens } = backend;
-  if (ɵmode) return ɵmode;
+  if (ɵmode) return ɵmode(endpoints);
   let setup = refreshCookie ? refreshInCookie(backend, endpoints) : storedTokens;
   if (renewWith !== 'refresh-token') setup = singleToken(setup, renewWith === 'access-token');
   return readAttachedTokens ? attachedTokens(setup) : setup;

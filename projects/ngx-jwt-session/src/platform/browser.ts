@@ -1,6 +1,6 @@
 import { DOCUMENT, inject } from '@angular/core';
 import { browserClock } from './clock';
-import { browserCookies } from './cookies';
+import { browserCookies, browserMarks } from './cookies';
 import type { Platform } from './platform';
 import { browserStorage, type AuthStorageChoice } from './storage';
 import { browserTabs, type BrowserTabsOptions } from './tabs';
@@ -12,11 +12,13 @@ export function browserPlatform(
 ): Platform {
   const document = inject(DOCUMENT);
   const clock = browserClock(options.outside, options.destroyed);
+  const cookies = browserCookies(document);
   return {
     clock,
     storage: browserStorage(choice),
     tabs: browserTabs({ ...options, clock }),
-    cookies: browserCookies(document),
+    cookies,
+    marks: browserMarks(document, cookies),
     baseUrl: () => document.baseURI,
   };
 }

@@ -1,12 +1,21 @@
-import type { Cookies } from '../core/ports';
+import type { Cookies, Marks } from '../core/ports';
 import { unlessItThrows } from '../core/unknown-data';
 
 export function browserCookies(document: Document): Cookies {
+  // A sandboxed page may neither read nor set cookies.
+  return { get: (name) => unlessItThrows(() => cookieIn(document.cookie, name)) };
+}
+
+/**
+ * No storage is both shared by all tabs and emptied when the browser closes, but a cookie with no
+ * expiry is.
+ */
+export function browserMarks(document: Document, cookies: Cookies): Marks {
+  const keyOf = (name: string): string => `${encodeURIComponent(name)}.open`;
   return {
-    // A sandboxed page may neither read nor set cookies.
-    get: (name) => unlessItThrows(() => cookieIn(document.cookie, name)),
-    setUntilClose: (name) =>
-      unlessItThrows(() => (document.cookie = `${name}=1; Path=/; SameSite=Lax`)),
+    has: (name) => !!cookies.get(keyOf(name)),
+    set: (name) =>
+      unlessItThrows(() => (document.cookie = `${keyOf(name)}=1; Path=/; SameSite=Lax`)),
   };
 }
 

@@ -5,11 +5,11 @@ import type { RouterStateSnapshot, UrlSegment } from '@angular/router';
 import { badConfig, ignore } from '../core/auth-error';
 import { Advisor } from '../diagnostics/advisor';
 import { adviseOnRoles } from '../diagnostics/roles';
+import { pathOf } from '../platform/path-of';
 import { RUNTIME } from '../runtime/runtime';
 import { detourFrom, rolesWantedBy, type Audience } from './access';
 import { blankPage } from './blank-page';
 import { PageWatch } from './page-watch';
-import { pathOf } from './return-url';
 
 /**
  * Lets in a signed-in user who has one of `data.roles`, after refreshing an expired token. For

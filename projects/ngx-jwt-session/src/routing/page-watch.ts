@@ -54,18 +54,14 @@ export class PageWatch {
   async #review(): Promise<void> {
     const router = this.#router;
     const { session, isServer, destroyed } = this.#runtime;
-    const { active } = session.state;
+    const { active, ownLogin } = session.state;
+    const isOwnLogin = active?.record.id === ownLogin?.id && !ownLogin?.isByServer;
     const shown = withDescendants(router.routerState.snapshot.root);
     const detour = shown
       .map((route) => {
         const audience = this.audiences.get(route.routeConfig!);
         // After a login in this tab, it is for the login page to say what comes next.
-        if (
-          !audience ||
-          (audience === 'guests' && active?.record.id === session.state.ownLoginId)
-        ) {
-          return;
-        }
+        if (!audience || (audience === 'guests' && isOwnLogin)) return;
         const configs = route.pathFromRoot.map(({ routeConfig }) => routeConfig);
         return detourFrom(this.#runtime, router, audience, configs, router.url);
       })

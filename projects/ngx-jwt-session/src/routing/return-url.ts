@@ -1,10 +1,6 @@
 import type { UrlTree } from '@angular/router';
+import { pathOf } from '../platform/path-of';
 import type { AuthOptions } from '../runtime/injection-tokens';
-
-/** A URL without its query, fragment, parameters and closing slash. */
-export function pathOf(url: string): string {
-  return url.replace(/\/?([?#;(].*)?$/s, '');
-}
 
 /** The `returnUrl` of a page, if it is a page of this app other than the login. Else home. */
 export function returnUrlOf(page: UrlTree, options: AuthOptions): string {

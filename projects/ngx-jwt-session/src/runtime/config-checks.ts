@@ -79,6 +79,7 @@ function checkEveryOption(options: AuthOptions): void {
     loginRoute: ROUTE,
     homeRoute: ROUTE,
     forbiddenRoute: ROUTE,
+    callbackRoute: ROUTE,
     refreshAheadMs: DURATION,
     timeoutMs: POSITIVE_DURATION,
     storageKey: [isText, 'a name'],

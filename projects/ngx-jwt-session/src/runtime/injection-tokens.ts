@@ -13,6 +13,8 @@ export interface AuthOptions {
   readonly homeRoute?: string;
   /** Where the guard sends a user who lacks a role. Default: `homeRoute`. */
   readonly forbiddenRoute?: string;
+  /** With cookies: where the server sends the browser after it has signed someone in by itself. */
+  readonly callbackRoute?: string;
   /** How long before expiry a request starts a refresh. Default: a quarter of the lifetime. */
   readonly refreshAheadMs?: number;
   /** The limit for a login, refresh, logout or storage call. Default: 10 s. */

@@ -1,7 +1,8 @@
-import { isPlatformServer } from '@angular/common';
+import { isPlatformServer, Location } from '@angular/common';
 import { DestroyRef, inject, InjectionToken, Injector, NgZone } from '@angular/core';
 import { PendingTasks, PLATFORM_ID } from '@angular/core';
 import { restBackend } from '../backends/rest-backend';
+import { badConfig } from '../core/auth-error';
 import type { AuthBackend } from '../core/backend';
 import { storedTokens } from '../core/flows/stored-tokens';
 import type { SessionHooks } from '../core/hooks';
@@ -10,6 +11,7 @@ import { browserPlatform } from '../platform/browser';
 import type { Outside } from '../platform/clock';
 import { apiUrlMatcher, rootOf, type UrlMatcher } from '../platform/http/api-urls';
 import { httpTransport } from '../platform/http/transport';
+import { pathOf } from '../platform/path-of';
 import { serverPlatform } from '../platform/server';
 import type { AuthStorageChoice } from '../platform/storage';
 import { noticeClearedStorage } from './cleared-storage';
@@ -57,7 +59,15 @@ function createRuntime(): Runtime {
   const setup = BACKEND.modeFor?.(backend, endpoints) ?? storedTokens;
   // A cookie outlives the tab and is shared by all, so the record that tells of it must be too.
   const storageChoice = setup.mode.inCookies && typeof choice === 'string' ? 'local' : choice;
-  const { storageKey = 'ngx-jwt-session', timeoutMs = 10_000, refreshAheadMs } = options;
+  const {
+    storageKey = 'ngx-jwt-session',
+    timeoutMs = 10_000,
+    refreshAheadMs,
+    callbackRoute,
+  } = options;
+  if (ngDevMode && callbackRoute && !setup.mode.inCookies) {
+    throw badConfig('callbackRoute needs cookieSession(), or a backend with refreshCookie');
+  }
   const zone = inject(NgZone);
   const outside: Outside = (task) => zone.runOutsideAngular(task);
   const lifetime = new AbortController();
@@ -84,6 +94,8 @@ function createRuntime(): Runtime {
       refreshAheadMs,
       transport: httpTransport(inject(Injector), platform.clock, hooks, timeoutMs / 2),
       hooks,
+      startsAtCallback:
+        !server && !!callbackRoute && pathOf(inject(Location).path()) === pathOf(callbackRoute),
       log: inject(LOG, optional) ?? undefined,
     },
     setup,

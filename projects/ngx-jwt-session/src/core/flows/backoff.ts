@@ -1,5 +1,5 @@
 import type { AuthError } from '../auth-error';
-import type { Failure } from './request-tokens';
+import type { Failure } from '../failure';
 
 const FIRST_PAUSE_MS = 1000;
 const LONGEST_PAUSE_MS = 30_000;

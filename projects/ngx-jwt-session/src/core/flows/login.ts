@@ -1,5 +1,6 @@
 import { sessionChanged } from '../auth-error';
 import type { Environment } from '../environment';
+import type { Failure } from '../failure';
 import type { StateMachine, Step } from '../state-machine';
 import { enterLogin } from '../tabs/ledger';
 import { isLoggedOut, type SessionRecord } from '../tabs/record';
@@ -8,8 +9,7 @@ import { cleanToken } from '../tokens/clean';
 import type { Issued } from '../tokens/deadlines';
 import { firstRecord } from '../tokens/records-from-tokens';
 import { unlessItThrows } from '../unknown-data';
-import { endingWithBrowser } from './remember-me';
-import { requestTokens, type Failure } from './request-tokens';
+import { requestTokens } from './request-tokens';
 
 export interface LoginOptions {
   /** Another endpoint with the login's wire format: sign-up, a second factor, a magic link. */
@@ -66,23 +66,29 @@ export class Logins {
   }
 
   /** Puts a login in line. The mode decides when to run the function that this returns. */
-  prepare(obtain: Obtain, persist?: boolean): LandLogin {
+  prepare(obtain: Obtain, persist?: boolean, isByServer = false): LandLogin {
     const env = this.#env;
     const state = this.#state;
     const turn = this.#turn;
     return async (discard) => {
       if (turn !== this.#turn) throw sessionChanged();
       const issued = await obtain();
-      if ('error' in issued) throw issued.error;
+      if ('error' in issued) {
+        if (ngDevMode) env.hooks.forEach((feature) => feature.onFailure?.('login', issued));
+        throw issued.error;
+      }
       let record = firstRecord(env.backend, issued, this.nextOrder(), state.latest?.clockOffsetMs);
       if (turn !== this.#turn) {
         await discard?.(record);
         throw sessionChanged();
       }
       const isRemembered = persist ?? !state.active?.record.endsWithBrowser;
-      if (!isRemembered) record = endingWithBrowser(env, record);
+      if (!isRemembered) {
+        record = { ...record, endsWithBrowser: true };
+        env.marks?.set(env.storageKey);
+      }
       env.hooks.forEach((feature) => feature.onLogin?.(record, issued));
-      return state.signIn(record);
+      return state.signIn(record, isByServer);
     };
   }
 }
@@ -94,20 +100,16 @@ export async function requestLogin(
   url?: string,
 ): Promise<Issued | Failure> {
   const result = await requestTokens(env, 'login', credentials, { url });
-  const reply = 'error' in result && result.tokenlessReply;
-  if (!reply) return result;
-  const giveUp = (): Failure => {
-    if (ngDevMode) env.hooks.forEach((feature) => feature.onTokenlessReply?.('login', reply));
-    return result;
-  };
+  if (!('error' in result && result.isTokenless)) return result;
+  const reply = result.reply!;
   const refreshToken = unlessItThrows(() =>
     cleanToken(env.backend.readTokens(reply)?.refreshToken),
   );
   // The reply may also have set the refresh token as a cookie.
-  if (!env.endpoints.refresh || !(refreshToken || env.mode.inCookies)) return giveUp();
+  if (!env.endpoints.refresh || !(refreshToken || env.mode.inCookies)) return result;
 
   const refreshed = await requestTokens(env, 'refresh', { accessToken: '', refreshToken });
-  if ('error' in refreshed) return refreshed.error.code === 'unavailable' ? refreshed : giveUp();
+  if ('error' in refreshed) return refreshed.error.code === 'unavailable' ? refreshed : result;
   const tokens = {
     ...refreshed.tokens,
     refreshToken: refreshed.tokens.refreshToken ?? refreshToken,

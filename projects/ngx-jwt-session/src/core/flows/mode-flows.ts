@@ -1,15 +1,17 @@
 import type { Observable } from 'rxjs';
 import type { ActiveSession, Authorization } from '../active-session';
 import type { Environment } from '../environment';
+import type { Failure } from '../failure';
 import type { Mode } from '../mode';
 import type { Reply, ServerCall, ShapedReply, Transport } from '../ports';
 import type { StateMachine } from '../state-machine';
 import type { LogoutReason, SessionRecord } from '../tabs/record';
 import type { Published } from '../tabs/shared-record';
 import type { Soon } from '../time-limit';
+import type { Issued } from '../tokens/deadlines';
 import type { UserSource } from '../user-source';
 import type { Exchange } from './exchange';
-import type { LandLogin, Logins } from './login';
+import type { LandLogin, Logins, Obtain } from './login';
 
 /** The parts of a session that a mode's flows work with. */
 export interface SessionParts {
@@ -32,12 +34,17 @@ export interface ModeFlows {
   login(land: LandLogin): Promise<Published>;
   /** Runs `task` in one tab at a time, and tells it the highest rank that the session has. */
   takeTurn<T>(record: SessionRecord, task: (latestRank: number) => Promise<T>): Promise<T>;
-  /** Ends the session at once, then tells the server. Never rejects. */
-  logout(reason: LogoutReason): Promise<void>;
+  /**
+   * Ends the session at once, then tells the server. Never rejects. A logout `isOverdue` if nobody is
+   * asking for it just now, so that it may come long after the session's last use.
+   */
+  logout(reason: LogoutReason, isOverdue: boolean): Promise<void>;
   /** Deals with tokens that came, or were heard of, only after their session's logout. */
   revokeLeftOver?(record: SessionRecord): void;
   /** Sends one of the library's own calls, if that takes more than the `network`. */
   sendCall?(call: ServerCall, network: Transport): Observable<ShapedReply>;
+  /** Makes the login request by `send`, and finds out what its reply leaves open. */
+  checkLogin?(send: Obtain, credentials: object): Promise<Issued | Failure>;
   /** Takes the place of `readStorage` at the start, for a mode that also has to ask the server. */
   load?(readStorage: () => Soon<void>): Soon<unknown>;
   /** Asks the server for a session that no record tells of. */
@@ -52,6 +59,8 @@ export interface ModeFlows {
   /** What the request gets, where that is not the backend's headers for the record's tokens. */
   authorize?(active: ActiveSession | undefined, request: RequestKind): Authorization | undefined;
   onReply?(sent: ActiveSession, reply: Reply | undefined): void;
+  /** Whether to look into a reply as into a rejection, although the backend calls it none. */
+  isSuspect?(reply: Reply): boolean;
   /** Resolves with true if it has mended the cause of a rejection, so that no refresh is needed. */
   mend?(rejection: Reply | undefined, sent: ActiveSession | undefined): Promise<boolean>;
 }

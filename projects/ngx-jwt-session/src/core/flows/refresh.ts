@@ -1,6 +1,7 @@
 import { isFresh, type ActiveSession } from '../active-session';
 import { ignore, type AuthError } from '../auth-error';
 import type { Environment } from '../environment';
+import type { Failure } from '../failure';
 import type { StateMachine } from '../state-machine';
 import { enterRank, spendAfterLogout } from '../tabs/ledger';
 import { LOGGED_OUT, progressAt, rankOf } from '../tabs/rank';
@@ -10,7 +11,7 @@ import { nextRecord } from '../tokens/records-from-tokens';
 import type { UserSource } from '../user-source';
 import { isRunning, nextPause, type Pause } from './backoff';
 import type { ModeFlows, SessionParts } from './mode-flows';
-import { requestTokens, type Failure } from './request-tokens';
+import { requestTokens } from './request-tokens';
 import { addsUpToRefusal } from './unclear-answers';
 
 /** Makes the record that follows revision `rev` of `active`. It runs under the lock. */
@@ -159,10 +160,7 @@ export class Refresher {
       return this.#user.vet?.(next, active, 'refresh') ?? next;
     }
 
-    const reply = result.tokenlessReply;
-    if (ngDevMode && reply) {
-      env.hooks.forEach((feature) => feature.onTokenlessReply?.('refresh', reply));
-    }
+    if (ngDevMode) env.hooks.forEach((feature) => feature.onFailure?.('refresh', result));
     const isRefused =
       result.error.code === 'session-expired' ||
       (await addsUpToRefusal(env, `${record.id}:${record.rev}`, result));
@@ -175,9 +173,10 @@ export class Refresher {
     const { id, rev } = spent;
     // Tokens for someone else begin a new session, which must not outrank a logout or login.
     if (next.id !== id) {
-      await enterRank(tabs, id, { rev: rev + 1 });
+      const hasLogout = (await enterRank(tabs, id, { rev: rev + 1 })) === LOGGED_OUT;
       const { latest } = this.#state;
-      if (latest?.id !== id || latest.ended) next = endOf(spent, 'refused');
+      if (hasLogout) next = endOf(spent, 'logout');
+      else if (latest?.id !== id || latest.ended) next = endOf(spent, 'refused');
     }
     const rank = await (this.#isLoggedOut
       ? enterRank(tabs, id, { rev, ended: 'logout' })

@@ -1,6 +1,7 @@
 import { AuthError, type AuthErrorCode } from '../auth-error';
 import type { AuthReply, AuthTokens } from '../backend';
 import type { Environment } from '../environment';
+import type { Failure } from '../failure';
 import type { ShapedReply } from '../ports';
 import { issuedAtOf } from '../tokens/claims';
 import type { Issued } from '../tokens/deadlines';
@@ -8,16 +9,6 @@ import { positive, unlessItThrows } from '../unknown-data';
 import { isGraphqlError, isHtml, isNoAnswer, isOutage, isSuccess } from './kinds-of-reply';
 import { redact } from './redact';
 import { callServer, type CallDetails } from './server-calls';
-
-export interface Failure {
-  readonly error: AuthError;
-  /** How long the server asked to be left alone. */
-  readonly retryAfterMs?: number;
-  /** The server answered, but with no tokens, no refusal and no sign of trouble that will pass. */
-  readonly isUnclear?: boolean;
-  /** Set if the reply was a success that merely had no access token in it. */
-  readonly tokenlessReply?: AuthReply;
-}
 
 type TokenCall = 'login' | 'refresh';
 
@@ -51,7 +42,8 @@ export async function requestTokens(
     return {
       error,
       isUnclear,
-      tokenlessReply: isTokenless && !challenge ? reply : undefined,
+      isTokenless: isTokenless && !challenge,
+      reply,
       retryAfterMs: positive(+retryAfter * 1000 || Date.parse(retryAfter) - (date ?? receivedAt)),
     };
   } catch (thrown) {

@@ -1,13 +1,15 @@
 import { defer, type Subscription } from 'rxjs';
 import { activate, isFresh } from '../active-session';
 import { ignore } from '../auth-error';
-import type { AuthReply, AuthRequest } from '../backend';
+import type { AuthRequest } from '../backend';
 import type { Environment } from '../environment';
+import type { Failure } from '../failure';
+import type { Reply } from '../ports';
 import { tokensOf, type SessionRecord } from '../tabs/record';
 import { withinTime } from '../time-limit';
 import type { Issued } from '../tokens/deadlines';
-import { isOutage, isRejectedReply, isSuccess } from './kinds-of-reply';
-import { requestTokens, type Failure } from './request-tokens';
+import { isRejectedReply, isSuccess } from './kinds-of-reply';
+import { requestTokens } from './request-tokens';
 import { callServer } from './server-calls';
 
 /** Stands in for an access token that is not at hand, to see whether a logout would carry it. */
@@ -29,7 +31,7 @@ export class Revocation {
   readonly #building?: Promise<AuthRequest>;
   readonly #lastChance?: Subscription;
   /** The reply to the request with the record's own tokens, which goes once at most. */
-  #reply?: Promise<AuthReply>;
+  #reply?: Promise<Reply>;
 
   constructor(env: Environment, record: SessionRecord) {
     const { backend, clock, endpoints, tabs, timeoutMs } = env;
@@ -53,19 +55,19 @@ export class Revocation {
     this.#lastChance?.unsubscribe();
   }
 
-  /** Resolves with whether there is no use in trying again. Never rejects. */
-  async run(guardRefresh: GuardRefresh = (refresh) => refresh()): Promise<boolean> {
+  /** Resolves with the last reply, unless the server has yet to get a proper logout. Never rejects. */
+  async run(guardRefresh: GuardRefresh = (refresh) => refresh()): Promise<Reply | undefined> {
     try {
-      return !this.#building || (await this.#deliver(await this.#building, guardRefresh));
+      return this.#building && (await this.#deliver(await this.#building, guardRefresh));
     } catch {
-      return false;
+      return undefined;
     } finally {
       this.cancel();
     }
   }
 
   /** If the request carries an access token that is no longer good, a refresh comes first. */
-  async #deliver(request: AuthRequest, guardRefresh: GuardRefresh): Promise<boolean> {
+  async #deliver(request: AuthRequest, guardRefresh: GuardRefresh): Promise<Reply | undefined> {
     const env = this.#env;
     const tokens = tokensOf(this.#record);
     const active = activate(env, this.#record);
@@ -76,25 +78,26 @@ export class Revocation {
     const mayRefresh = carriesToken && now < active.renewableUntil;
     if (!mayRefresh || isFresh(active, now) || this.#reply) {
       const reply = await this.#sendOnce(request);
-      if (!mayRefresh || !isRejectedReply(env.backend, reply)) return !isOutage(reply);
+      if (!mayRefresh || !isRejectedReply(env.backend, reply)) return reply;
     }
 
     const result = await guardRefresh(() => requestTokens(env, 'refresh', tokens));
-    if (!result) return true;
+    if (!result) return undefined;
     if ('error' in result) {
       // Some servers take an expired token for a logout.
-      return isSuccess(await this.#sendOnce(request)) || result.error.code !== 'unavailable';
+      const reply = await this.#sendOnce(request);
+      return isSuccess(reply) || result.error.code !== 'unavailable' ? reply : undefined;
     }
     this.cancel();
     const { accessToken, refreshToken = tokens.refreshToken } = result.tokens;
-    return !isOutage(await this.#send(() => env.backend.logout({ accessToken, refreshToken })));
+    return this.#send(() => env.backend.logout({ accessToken, refreshToken }));
   }
 
-  #sendOnce(request: AuthRequest): Promise<AuthReply> {
+  #sendOnce(request: AuthRequest): Promise<Reply> {
     return (this.#reply ??= this.#send(() => request));
   }
 
-  async #send(build: () => AuthRequest | Promise<AuthRequest>): Promise<AuthReply> {
+  async #send(build: () => AuthRequest | Promise<AuthRequest>): Promise<Reply> {
     const shaped = await callServer(this.#env, 'logout', build);
     return shaped.unshaped ?? shaped;
   }

@@ -51,15 +51,18 @@ export class RequestWithOneReplay {
       return this.#send(place, hasWaited);
     }
     const active = owner && session.usable();
-    if (active?.ownerId === owner && !session.flows.prepare?.(exchange)) {
-      this.#pass = this.#passFor(exchange, active);
-      return this.#send(place, hasWaited);
-    }
-    const pass = this.#nextPass(exchange, owner && session.acquire(owner));
-    this.#sendWith(
-      place,
-      pass.catch((error: AuthError) => this.#passWithNoToken(exchange, error)),
+    const pass = this.#passOnce(
+      exchange,
+      active?.ownerId === owner ? active : session.acquire(owner!),
     );
+    if (isPending(pass)) {
+      return this.#sendWith(
+        place,
+        pass.catch((error: AuthError) => this.#passWithNoToken(exchange, error)),
+      );
+    }
+    this.#pass = pass;
+    this.#send(place, hasWaited);
   }
 
   #send<T>(place: Place<T>, hasWaited: boolean): void {
@@ -131,19 +134,21 @@ export class RequestWithOneReplay {
     const session = this.#session;
     const { active } = this.#pass;
     if (await session.flows.mend?.(exchange.replyOf(rejection), active)) {
-      return this.#nextPass(exchange, active && session.acquire(active.ownerId));
+      return this.#passOnce(exchange, active && session.acquire(active.ownerId));
     }
     const renewed = active && (await session.recover(active));
-    return renewed && this.#nextPass(exchange, renewed);
+    return renewed && this.#passOnce(exchange, renewed);
   }
 
-  async #nextPass<T>(exchange: Exchange<T>, acquired?: Soon<ActiveSession>): Promise<Pass> {
+  /** The pass for `acquired`, once that has come and the mode has what else the request needs. */
+  #passOnce<T>(exchange: Exchange<T>, acquired: Soon<ActiveSession | undefined>): Soon<Pass> {
+    if (isPending(acquired)) return acquired.then((active) => this.#passOnce(exchange, active));
     const session = this.#session;
-    const active = await acquired;
     const preparing = session.flows.prepare?.(exchange);
-    if (!preparing) return this.#passFor(exchange, active);
-    await preparing;
-    return this.#passFor(exchange, active && (await session.acquire(active.ownerId)));
+    if (!preparing) return this.#passFor(exchange, acquired);
+    return preparing
+      .then(() => acquired && session.acquire(acquired.ownerId))
+      .then((active) => this.#passFor(exchange, active));
   }
 
   #passFor<T>(exchange: Exchange<T>, active: ActiveSession | undefined): Pass {

@@ -1,5 +1,5 @@
 import type { Environment } from '../environment';
-import type { Failure } from './request-tokens';
+import type { Failure } from '../failure';
 
 const ANSWERS_IN_A_ROW = 3;
 const OVER_MS = 300_000;

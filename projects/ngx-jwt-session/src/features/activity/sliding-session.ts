@@ -3,6 +3,7 @@ import type { SessionHooks } from '../../core/hooks';
 import { authFeature, type AuthFeature } from '../../runtime/feature';
 import type { Runtime } from '../../runtime/runtime';
 import { onHumanInput } from './human-input';
+import { inputSharing } from './input-sharing';
 import { LastInput } from './last-input';
 
 const RETRY_MS = 1000;
@@ -23,7 +24,13 @@ function slide(runtime: Runtime): SessionHooks {
   const { session } = runtime;
   const { state } = session;
   const { clock } = session.env;
-  const lastInput = new LastInput(runtime, 'last-activity', SHARE_EVERY_MS, () => renewIfWanted());
+  const lastInput = new LastInput(
+    session.env,
+    inputSharing(runtime),
+    'last-activity',
+    SHARE_EVERY_MS,
+    () => renewIfWanted(),
+  );
   /** The timer says so. Unlike the device's clock, it cannot be set back. */
   let isDue = false;
   let hasHadInputHere = false;
@@ -54,7 +61,7 @@ function slide(runtime: Runtime): SessionHooks {
   onHumanInput(runtime, () => {
     if (!state.active) return;
     // The first input after a renewal is shared at once, since this tab may not be open for long.
-    lastInput.note(clock.now());
+    lastInput.count(clock.now());
     if (!hasHadInputHere) lastInput.share();
     hasHadInputHere = true;
     renewIfWanted(true);

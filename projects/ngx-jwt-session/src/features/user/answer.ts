@@ -57,8 +57,12 @@ function isTurnedDown(env: Environment, reply: Reply): boolean {
 
 function answerWithNoUser(env: Environment, reply: Reply): Answer {
   if (isNoAnswer(reply)) return failure(reply, false);
-  if (isTurnedDown(env, reply) || env.mode.meansNobody?.(reply)) return { kind: 'nobody' };
-  return failure(reply, reply.status === 403 || isRedirectToPage(env, reply) || !isOutage(reply));
+  const isRedirect = isRedirectToPage(env, reply);
+  const isFrameworksNo = isRedirect || (reply.status === 403 && !isPage(reply));
+  if (isTurnedDown(env, reply) || (env.mode.readsFrameworkHabits && isFrameworksNo)) {
+    return { kind: 'nobody' };
+  }
+  return failure(reply, reply.status === 403 || isRedirect || !(isOutage(reply) || isPage(reply)));
 }
 
 function failure({ status, body }: Reply, isUnclear: boolean): Answer {

@@ -1,7 +1,7 @@
 import type { ActiveSession } from '../../core/active-session';
 import { ignore, sessionGone, type AuthError } from '../../core/auth-error';
+import type { Failure } from '../../core/failure';
 import { isRunning, nextPause, type Pause } from '../../core/flows/backoff';
-import type { Failure } from '../../core/flows/request-tokens';
 import type { Session } from '../../core/session';
 import type { Answer, UserStatus } from '../../core/user-source';
 import { troubleFrom } from './answer';

@@ -2,18 +2,20 @@ import { isObject, unlessItThrows } from '../../core/unknown-data';
 
 /** Lets an equal user keep their identity, so that no signal fires for a load that brings no news. */
 export class UserIdentity {
-  #user?: unknown;
-  /** What the user was like when they came, in full and as JSON can carry them between tabs. */
-  #text?: string;
-  #textOfCopy?: string;
+  /** What each user was like when they came, in full and as JSON can carry them between tabs. */
+  readonly #texts = new WeakMap<object, { readonly full?: string; readonly ofCopy?: string }>();
 
-  /** The last user, if `user` equals them. `isCopy` says that `user` has been through JSON. */
-  keep(user: unknown, isCopy = false): unknown {
-    const text = textOf(user);
-    if (text && text === (isCopy ? this.#textOfCopy : this.#text)) return this.#user;
-    this.#text = text;
-    this.#textOfCopy = unlessItThrows(() => textOf(JSON.parse(JSON.stringify(user))));
-    return (this.#user = user);
+  /** The one of the `known` users that equals `user`, or else `user`. A copy has been through JSON. */
+  among(known: unknown[], user: unknown, isCopy = false): unknown {
+    const full = textOf(user);
+    if (!full || !isObject(user)) return user;
+    const equal = known.find((each) => {
+      if (each === user) return true;
+      const texts = this.#texts.get(each as object);
+      return full === (isCopy ? texts?.ofCopy : texts?.full);
+    });
+    if (!equal) this.#texts.set(user, { full, ofCopy: textOf(JSON.parse(JSON.stringify(user))) });
+    return equal ?? user;
   }
 }
 

@@ -1,7 +1,6 @@
-import { filter, firstValueFrom } from 'rxjs';
+import { filter, firstValueFrom, merge } from 'rxjs';
 import { activate, canRefresh, type ActiveSession } from '../../core/active-session';
 import { AuthError, badConfig, ignore, sessionGone } from '../../core/auth-error';
-import { nextPause, type Pause } from '../../core/flows/backoff';
 import type { Need, SessionHooks } from '../../core/hooks';
 import type { OpenChannel } from '../../core/ports';
 import type { Session } from '../../core/session';
@@ -10,6 +9,7 @@ import { withinTime } from '../../core/time-limit';
 import type { Issued } from '../../core/tokens/deadlines';
 import { unlessItThrows } from '../../core/unknown-data';
 import type { Answer, Profile, UserQuestion, UserSource } from '../../core/user-source';
+import { keepAsking } from '../../modes/cookies/keep-asking';
 import type { Ask } from './ask-url';
 import { inquire, type InquiryParts } from './inquiry';
 import { SessionUser, type SessionUserParts } from './session-user';
@@ -134,8 +134,8 @@ export class UserKeeper implements UserSource, SessionHooks {
   }
 
   confirmLogin(): void {
-    const { latest, ownLoginId } = this.#session.state;
-    if (latest?.id !== ownLoginId || latest?.ended !== 'refused') return;
+    const { latest, ownLogin } = this.#session.state;
+    if (latest?.id !== ownLogin?.id || latest?.ended !== 'refused') return;
     const advice =
       ' Check the url or load of withUser, and that its request carries the token. A browser may ' +
       'not keep a cookie from another site.';
@@ -179,35 +179,35 @@ export class UserKeeper implements UserSource, SessionHooks {
 
   async identify(record: SessionRecord): Promise<string | undefined> {
     const { env, state } = this.#session;
-    const deadline = env.clock.now() + env.timeoutMs;
+    const { question } = this;
     await this.#notes.read();
     const isOpen = (): boolean => !this.#knownIdOf(record) && state.latest === record;
-    for (let pause: Pause | undefined; this.question && isOpen();) {
-      const answer = await this.question.ask(activate(env, record));
-      if (answer.kind !== 'failed') {
-        if (state.latest === record) this.#settleHeldLogin(record, answer);
-        break;
-      }
-      pause = nextPause(answer, env.clock.now(), pause);
-      const wouldRepeatItself = answer.isUnclear && !this.question.isReliable;
-      if (wouldRepeatItself || pause.from + pause.lengthMs >= deadline) break;
-      // Another tab may get the answer first.
-      const news = this.#notes.changes.pipe(filter(() => !isOpen()));
-      await withinTime(env.clock, pause.lengthMs, 'A tab', news).catch(ignore);
-    }
+    if (!question || !isOpen()) return this.#knownIdOf(record);
+    const asking = keepAsking(env, async () => {
+      const answer = isOpen() && (await question.ask(activate(env, record)));
+      if (!answer || state.latest !== record) return undefined;
+      if (answer.kind !== 'failed') return void this.#settleHeldLogin(record, answer);
+      // An answer from the app's cache would only come again.
+      return answer.isUnclear && !question.isReliable ? undefined : answer;
+    });
+    // Another tab may get the answer first.
+    await firstValueFrom(merge(asking, this.#notes.changes.pipe(filter(() => !isOpen()))));
     return this.#knownIdOf(record);
   }
 
   /** If this tab's own login has not stuck, the page that is being held is worth keeping. */
   #settleHeldLogin(record: SessionRecord, answer: Answer): void {
-    const { state } = this.#session;
+    const { env, state } = this.#session;
+    const isOwnLogin = record.id === state.ownLogin?.id;
     if (answer.kind === 'user') this.#learn(record, answer);
-    else if (record.id === state.ownLoginId) state.end(record, 'refused');
+    else if (isOwnLogin && !canRefresh(env, activate(env, record))) state.end(record, 'refused');
   }
 
   #questionFor(ask: Ask): UserQuestion {
-    const { env } = this.#session;
-    const isCertain = (): boolean => !this.question!.isReliable || !this.#current?.isInDoubt;
+    const { env, state } = this.#session;
+    // A session that is held has its own way of keeping requests back.
+    const isCertain = (): boolean =>
+      !this.question!.isReliable || !this.#current?.isInDoubt || state.name === 'held';
     return {
       isReliable: !!this.#options.url,
       findsSessions: this.#ports.findsSessions,
@@ -215,6 +215,7 @@ export class UserKeeper implements UserSource, SessionHooks {
       idOf: this.#reader.idOf,
       knownIdOf: (record) => this.#notes.read().then(() => this.#knownIdOf(record)),
       forget: (record) => this.#notes.removeFor(record),
+      verify: () => this.#current?.verify(),
       doubt: () => {
         if (this.#current) this.#current.isInDoubt = true;
         this.#current?.load().catch(ignore);
@@ -237,6 +238,9 @@ export class UserKeeper implements UserSource, SessionHooks {
     const notes = this.#notes;
     const last = this.#current?.first;
     this.#current?.end();
+    this.#current = undefined;
+    // Ahead of `leave`, so that an equal user in the stored note keeps the last one's identity.
+    if (active) void notes.read();
     if (last && last.ownerId === active?.ownerId) notes.carryOver(last.record, active.record);
     if (last) notes.leave(last.record);
     const parts: SessionUserParts = {
@@ -245,7 +249,7 @@ export class UserKeeper implements UserSource, SessionHooks {
       notes,
       inquire: this.question && ((user, answerAtHand) => this.#inquire(user, answerAtHand)),
     };
-    const isRestored = state.name === 'confirming' && active?.record.id !== state.ownLoginId;
+    const isRestored = state.name === 'confirming' && active?.record.id !== state.ownLogin?.id;
     this.#current = active && new SessionUser(parts, active, isRestored);
     if (active && notes.of(active.record)?.user) this.#current!.status = 'loaded';
   }

@@ -144,7 +144,8 @@ export class UserNotes {
     const [newer, older] = isNews ? [note, known] : [known, note];
     // A stored note may have the roles but not the user.
     const user = newer.user ?? older?.user;
-    const kept = user && user !== known?.user ? this.#identity.keep(user, isCopy) : user;
+    const knownUsers = [known, ...this.#known.values()].map((each) => each?.user);
+    const kept = this.#identity.among(knownUsers, user, isCopy);
     this.#known.set(session, { ...newer, user: kept });
     if (isFresh) this.#fresh.add(session);
     this.changes.next({ session, isFresh });

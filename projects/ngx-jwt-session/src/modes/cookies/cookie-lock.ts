@@ -50,7 +50,7 @@ export class CookieLock {
   /** Sends a call of the lock's holder. */
   send(call: ServerCall, network: Transport): Observable<ShapedReply> {
     const { tabs, clock, timeoutMs } = this.#env;
-    if (call.name === 'logout') return network(call);
+    if (call.name !== 'login' && call.name !== 'refresh') return network(call);
     const outlivesPage = call.name === 'refresh';
     const startedAt = clock.now();
     const enterDeadline = async (): Promise<void> => {

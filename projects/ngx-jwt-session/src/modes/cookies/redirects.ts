@@ -6,7 +6,7 @@ import { dig, isObject } from '../../core/unknown-data';
 
 /** Whether the server has sent the browser on to a web page, as a form's handler does. */
 export function isRedirectToPage(env: Environment, reply: Reply): boolean {
-  return isPage(reply) && reply.status < 500 && wasRedirected(env, reply);
+  return reply.status < 500 && wasRedirected(env, reply) && isPage(reply);
 }
 
 /** A client that asked for JSON may have lost the body, and then only its type is left. */

@@ -6,6 +6,7 @@ import type { AuthEndpoints } from '../../core/ports';
 import { withoutTokens } from '../../core/tabs/record';
 import { cleanTokens } from '../../core/tokens/clean';
 import { COOKIE_MODE, cookieFlows } from './cookie-flows';
+import { CsrfToken } from './csrf';
 
 /**
  * The refresh token is an HttpOnly cookie, and the access token is in memory only. The stored
@@ -26,6 +27,6 @@ export function refreshInCookie(
       toStored: withoutTokens,
       canRestore: () => true,
     },
-    flows: (parts) => cookieFlows(parts, () => csrf),
+    flows: (parts) => cookieFlows(parts, new CsrfToken(parts, csrf)),
   };
 }

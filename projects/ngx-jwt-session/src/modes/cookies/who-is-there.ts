@@ -1,13 +1,20 @@
 import { activate } from '../../core/active-session';
 import type { Environment } from '../../core/environment';
-import { requestTokens, type Failure } from '../../core/flows/request-tokens';
+import type { Failure } from '../../core/failure';
+import { requestTokens } from '../../core/flows/request-tokens';
 import type { Issued } from '../../core/tokens/deadlines';
 import { firstRecord, givenTokens } from '../../core/tokens/records-from-tokens';
 import type { UserQuestion } from '../../core/user-source';
 
+export interface Somebody {
+  readonly kind: 'somebody';
+  readonly issued: Issued;
+  readonly userId?: string;
+}
+
 /** Who the browser's cookie belongs to. With `issued`, a session can begin even if they are unknown. */
 export type Finding =
-  | { readonly kind: 'somebody'; readonly issued: Issued; readonly userId?: string }
+  | Somebody
   | { readonly kind: 'nobody' }
   | ({ readonly kind: 'failed'; readonly issued?: Issued } & Failure);
 

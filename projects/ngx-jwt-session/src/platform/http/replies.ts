@@ -1,8 +1,7 @@
 import { HttpResponse, HttpResponseBase } from '@angular/common/http';
 import type { HttpErrorResponse, HttpEvent } from '@angular/common/http';
 import type { Observable } from 'rxjs';
-import type { AuthBackend, AuthReply } from '../../core/backend';
-import { isRejectedReply } from '../../core/flows/kinds-of-reply';
+import type { Environment } from '../../core/environment';
 import type { Reply } from '../../core/ports';
 
 export type HttpEvents = Observable<HttpEvent<unknown>>;
@@ -42,11 +41,10 @@ export function parseBody(body: unknown): unknown {
  * Whether the backend looks at the body to judge this reply. Most go by the status alone, and then
  * no caller has to wait while a blob or a stream is read.
  */
-export function needsBody(backend: AuthBackend, { status, header }: AuthReply): boolean {
+export function needsBody({ isRejected }: Environment, reply: Reply): boolean {
   let wasRead = false;
-  isRejectedReply(backend, {
-    status,
-    header,
+  isRejected({
+    ...reply,
     get body() {
       wasRead = true;
       return null;

@@ -1,0 +1,123 @@
+import { ignore } from '../../core/auth-error';
+import type { AuthReply } from '../../core/backend';
+import type { Environment } from '../../core/environment';
+import { isNoAnswer } from '../../core/flows/kinds-of-reply';
+import type { SessionParts } from '../../core/flows/mode-flows';
+import { callServer } from '../../core/flows/server-calls';
+import type { CallName } from '../../core/ports';
+import type { StateMachine } from '../../core/state-machine';
+import type { SessionId } from '../../core/tabs/record';
+import { isUsableToken } from '../../core/tokens/clean';
+import { dig, isObject, unlessItThrows } from '../../core/unknown-data';
+
+export interface CsrfOptions {
+  /** The header in which the server wants a CSRF token on writes. Default: `X-XSRF-TOKEN`. */
+  readonly csrfHeader?: string;
+  /** The readable cookie that holds that token. Default: `XSRF-TOKEN`. */
+  readonly csrfCookie?: string;
+  /** The cookie that holds it for the refresh and the logout, if that is another. */
+  readonly refreshCsrfCookie?: string;
+  /** A GET of this makes the server issue a token: in the cookie, or else in its reply. */
+  readonly csrfUrl?: string;
+  /** Whether a reply turns a request down for its CSRF token. The default knows the usual ones. */
+  isCsrfRefused?(reply: AuthReply): boolean;
+}
+
+/** The words of Django, Laravel, Rails in development, and Express's middleware. */
+const REFUSAL_WORDS =
+  /CSRF (Failed|verification failed|token mismatch)|InvalidAuthenticityToken|invalid csrf token/i;
+
+export function isUsualCsrfRefusal({ status, body }: AuthReply): boolean {
+  if (status === 419) return true;
+  if (status !== 403 && status !== 422) return false;
+  // In production Rails says only this. A failed validation lists its errors.
+  const isRails = status === 422 && isObject(body) && String(Object.keys(body)) === 'status,error';
+  return isRails || REFUSAL_WORDS.test(JSON.stringify(body ?? ''));
+}
+
+/** The server's CSRF token: where it is now, and how to get a new one. */
+export class CsrfToken {
+  /** The latest token came in a web page's `<meta>`, which is Rails's way. */
+  isFromPage = false;
+  readonly #env: Environment;
+  readonly #state: StateMachine;
+  readonly #options: CsrfOptions;
+  /** A token that came in a reply. Servers change it at a login and a logout, in whichever tab. */
+  #fromReply?: { readonly token?: string; readonly sessionId?: SessionId };
+  #renewing?: Promise<void>;
+
+  constructor({ env, state }: SessionParts, options: CsrfOptions) {
+    this.#env = env;
+    this.#state = state;
+    this.#options = options;
+  }
+
+  /** The header with the present token, or nothing if there is none. */
+  headers(call?: CallName): Record<string, string> {
+    const { csrfHeader } = this.#options;
+    const token = this.#inCookie(call) ?? this.#fromReply?.token;
+    return csrfHeader && token ? { [csrfHeader]: token } : {};
+  }
+
+  /** Starts to get a token if none is at hand for the present session, and returns that promise. */
+  whenAtHand(call?: CallName): Promise<void> | undefined {
+    const isCurrent = this.#fromReply && this.#fromReply.sessionId === this.#state.latest?.id;
+    return !this.#options.csrfUrl || this.#inCookie(call) || isCurrent ? undefined : this.renew();
+  }
+
+  /** Drops a token that came in a reply, as the server has just changed its session. */
+  forget(): void {
+    this.#fromReply = undefined;
+  }
+
+  /** Whether a new token can be had, and would mend this reply. */
+  isStaleIn(reply: AuthReply): boolean {
+    return !!this.#options.csrfUrl && this.isRefusedIn(reply);
+  }
+
+  isRefusedIn(reply: AuthReply): boolean {
+    return !!unlessItThrows(() => this.#options.isCsrfRefused?.(reply));
+  }
+
+  /** All callers share one request. If that fails, theirs go without, and the server decides. */
+  renew(): Promise<void> {
+    return (this.#renewing ??= this.#ask()
+      .catch(ignore)
+      .finally(() => (this.#renewing = undefined)));
+  }
+
+  #inCookie(call?: CallName): string | undefined {
+    const { csrfCookie, refreshCsrfCookie = csrfCookie } = this.#options;
+    const name = call === 'refresh' || call === 'logout' ? refreshCsrfCookie : csrfCookie;
+    return (name && this.#env.cookies.get(name)) || undefined;
+  }
+
+  async #ask(): Promise<void> {
+    const { csrfUrl: url, csrfHeader } = this.#options;
+    const sessionId = this.#state.latest?.id;
+    // Rails has no page to give to a client that prefers JSON.
+    const request = { method: 'GET', headers: { Accept: 'text/html, */*;q=0.8' } };
+    const shaped = await callServer(this.#env, 'csrf', () => request, { url });
+    const reply = shaped.unshaped ?? shaped;
+    if (isNoAnswer(reply) || reply.status >= 500) return;
+    const inPage = typeof reply.body === 'string' ? tokenInPage(reply.body) : undefined;
+    const token = [
+      reply.header(csrfHeader!),
+      inPage,
+      ...[shaped.body, reply.body].flatMap((body) => [dig(body, 'csrfToken'), dig(body, 'token')]),
+    ].find(isUsableToken);
+    this.isFromPage = !!inPage && !this.#inCookie();
+    if (token) this.#fromReply = { token, sessionId };
+  }
+}
+
+/** The content of `<meta name="csrf-token">`, whatever the order and quoting of its attributes. */
+function tokenInPage(html: string): string | undefined {
+  const tags = html.match(/<meta\s[^>]*>/gi) ?? [];
+  const tag = tags.find((each) => /\sname\s*=\s*["']?csrf-token["'\s/>]/i.test(each));
+  const content = tag?.match(/\scontent\s*=\s*["']?([^"'\s>]+)/i)?.[1];
+  // Some template engines write the signs of Base64 as character references.
+  return content?.replace(/&#(x?[\da-f]+);/gi, (_, code: string) =>
+    String.fromCharCode(+`0${code}`),
+  );
+}

@@ -1,0 +1,124 @@
+import { AuthError } from '../../core/auth-error';
+import type { Failure } from '../../core/failure';
+import { isSuccess } from '../../core/flows/kinds-of-reply';
+import type { Obtain } from '../../core/flows/login';
+import type { SessionParts } from '../../core/flows/mode-flows';
+import { redact } from '../../core/flows/redact';
+import { Revocation } from '../../core/flows/revocation';
+import type { Reply } from '../../core/ports';
+import { newSession } from '../../core/tabs/record';
+import type { Issued } from '../../core/tokens/deadlines';
+import { isObject } from '../../core/unknown-data';
+import type { UserQuestion } from '../../core/user-source';
+import type { CookieOnlyOptions } from './cookie-only';
+import type { CsrfToken } from './csrf';
+import { isPage, isRedirectToPage } from './redirects';
+import { whoIsThere, type Finding, type Somebody } from './who-is-there';
+
+/** What is known of the cookie ahead of a login. `unknown` means that the server was not asked. */
+type Before = Finding | { readonly kind: 'unknown' };
+
+/**
+ * The login to a plain server session. A framework's own handler answers with a page, whether the
+ * password was right or not. So this asks who is signed in afterwards, and compares.
+ */
+export class SessionLogin {
+  readonly #parts: SessionParts;
+  readonly #csrf: CsrfToken;
+  readonly #options: CookieOnlyOptions;
+
+  constructor(parts: SessionParts, csrf: CsrfToken, options: CookieOnlyOptions) {
+    this.#parts = parts;
+    this.#csrf = csrf;
+    this.#options = options;
+  }
+
+  /** `send` makes the login request. The caller holds the lock. */
+  async run(send: Obtain, credentials: object): Promise<Issued | Failure> {
+    const { env, user } = this.#parts;
+    const { question } = user;
+    if (!question?.isReliable) return send();
+    const before = await this.#askBefore(question);
+    const result = await send();
+    const reply = result.reply?.unshaped ?? result.reply;
+    if (!this.#leavesDoubt(result, reply, before)) return result;
+
+    // The cookie may be another person's now, so the writes of a page that is still open wait.
+    question.doubt();
+    const after = await whoIsThere(env, question);
+    if (after.kind === 'failed') return after;
+    const wasAnswered = !!reply?.status;
+    if (after.kind === 'somebody' && this.#isNewLogin(before, after, credentials, wasAnswered)) {
+      return after.issued;
+    }
+    if (!wasAnswered) return result;
+    const shown = { status: reply.status, body: redact(reply.body, credentials) };
+    // A form that is shown again, with no redirect, is a "no".
+    if (after.kind === 'nobody' || (isPage(reply) && !isRedirectToPage(env, reply))) {
+      return {
+        error: new AuthError('invalid-credentials', 'The server refused the login.', shown),
+      };
+    }
+    return { error: new AuthError('bad-response', CANNOT_TELL, shown) };
+  }
+
+  /** Asking costs a request, so it is left out where no cookie is to be expected. */
+  async #askBefore(question: UserQuestion): Promise<Before> {
+    const { env, state } = this.#parts;
+    const hasSession = !!state.latest && !state.latest.ended;
+    const mayHaveCookie = state.latest?.undelivered || question.findsSessions;
+    if (!hasSession && !mayHaveCookie && !this.#options.csrfUrl) return { kind: 'unknown' };
+    const finding = await whoIsThere(env, question);
+    if (finding.kind !== 'somebody') return finding;
+    if (hasSession && finding.userId !== (await question.knownIdOf(state.latest!)))
+      question.doubt();
+    if (hasSession || !env.endpoints.logout) return finding;
+    // The app shows a visitor, so there is no session to keep. Some servers would answer the login
+    // as this cookie's user.
+    await new Revocation(env, newSession(0)).run();
+    return whoIsThere(env, question);
+  }
+
+  #leavesDoubt(result: Issued | Failure, reply: Reply | undefined, before: Before): boolean {
+    const { env } = this.#parts;
+    if (!('error' in result)) {
+      // Devise answers any login over a live cookie with a success, for the user who was there.
+      return this.#csrf.isFromPage && before.kind !== 'nobody';
+    }
+    const { code, challenge } = result.error;
+    if (challenge || code === 'invalid-credentials' || code === 'bad-config') return false;
+    // A redirect to a page that the app may not read looks like no answer at all.
+    if (!reply?.status) return true;
+    return (isSuccess(reply) && isPage(reply)) || isRedirectToPage(env, reply);
+  }
+
+  #isNewLogin(before: Before, after: Somebody, credentials: object, wasAnswered: boolean): boolean {
+    if (before.kind === 'nobody') return true;
+    if (before.kind === 'unknown') {
+      return wasAnswered && !contradicts(credentials, after.issued.user);
+    }
+    const isAnother = before.kind === 'somebody' && before.userId !== after.userId;
+    // The app's own `isRefused` has seen the reply, and has found no fault with it.
+    const isVouchedFor =
+      wasAnswered && !!this.#options.isRefused && !contradicts(credentials, after.issued.user);
+    return isAnother || isVouchedFor;
+  }
+}
+
+const CANNOT_TELL =
+  'Somebody may have been signed in before this login, and its reply does not tell whether the ' +
+  'server took the credentials. Give cookieSession an isRefused that knows a wrong password.';
+
+/** Whether the credentials name another person: a field like `email` has a value that `user` lacks. */
+function contradicts(credentials: object, user: unknown): boolean {
+  if (!isObject(user)) return false;
+  const plain = (value: unknown): string => String(value).trim().toLowerCase();
+  const values = Object.values(user).map(plain);
+  return Object.entries(credentials).some(
+    ([field, value]) =>
+      typeof value === 'string' &&
+      typeof user[field] === 'string' &&
+      /^(user_?name|e_?mail|login)$/i.test(field) &&
+      !values.includes(plain(value)),
+  );
+}
