@@ -1,0 +1,57 @@
+import { test } from 'node:test';
+import * as fc from 'fast-check';
+import { Scene, TABS } from './features/scene';
+import { IDLE_MS, MODES, setups } from './features/setup';
+import { play, runOptions, storiesOf, type Actions } from './stories';
+
+const person = (n: number) => (n % 4 ? 'alice' : 'bob');
+const call = (method: string) => (scene: Scene, n: number) => {
+  const { app, page } = scene.tabs[n % TABS];
+  void scene.oracle.track(page, app[method]());
+};
+
+const actions: Actions<Scene> = {
+  step: [20, (scene, n) => scene.world.step(n)],
+  fault: [2, (scene, n) => scene.world.step(n, true)],
+  rest: [4, (scene) => scene.rest()],
+  wait: [2, (scene, n) => scene.world.pass(n * 500)],
+  leaveAlone: [1, (scene, n) => scene.rest().then(() => scene.world.pass((IDLE_MS * n) / 25))],
+
+  read: [2, (scene, n) => void scene.tabs[n % TABS].request('api')],
+  write: [5, (scene, n) => void scene.tabs[n % TABS].request('api', 'POST')],
+  login: [3, (scene, n) => scene.login(n % TABS, person(n), { persist: n % 5 > 0 })],
+  wrongPassword: [1, (scene, n) => scene.login(n % TABS, person(n), { password: 'wrong' })],
+  logout: [1, (scene, n) => scene.logout(n % TABS)],
+  reloadUser: [1, call('reloadUser')],
+  askForLogin: [1, call('askForLogin')],
+  changeTenant: [1, (scene, n) => scene.changeTenant(n % TABS, n % 2)],
+  input: [1, (scene, n) => scene.input(n % TABS)],
+  reload: [2, (scene, n) => scene.reload(n % TABS)],
+  restartBrowser: [1, (scene) => scene.restartBrowser()],
+  online: [1, (scene, n) => scene.tabs[n % TABS].page.signal('online')],
+
+  replaceCookie: [1, (scene, n) => scene.arrive(person(n * 2))],
+  comeToCallback: [1, (scene, n) => scene.arrive(person(n * 2), n % TABS)],
+  dropCookie: [1, ({ site }) => (site.cookie = undefined)],
+  dropSessions: [1, (scene) => scene.dropSessions()],
+  voidAccessTokens: [
+    1,
+    ({ site }) => site.setup.mode.includes('no refresh') || site.voidAccessTokens(),
+  ],
+  changeCsrf: [1, ({ site }) => site.changeCsrf()],
+  changeRoles: [1, ({ site }, n) => (site.roles[person(n)] = ['user', `role-${n}`])],
+  userUrl: [
+    2,
+    ({ site }, n) => (site.userUrl = (['down', 'odd', 'hanging'] as const)[n % 7] ?? 'up'),
+  ],
+  refuseLogouts: [1, ({ site }, n) => (site.refusesLogouts = n % 2 === 0)],
+};
+
+for (const mode of MODES) {
+  test(`keeps its promises with any features together, with ${mode}`, async () => {
+    const property = fc.asyncProperty(setups(mode), storiesOf(actions, 60), (setup, story) =>
+      play(new Scene(setup), actions, story),
+    );
+    await fc.assert(property, runOptions(150));
+  });
+}

@@ -1,0 +1,127 @@
+import { firstValueFrom } from 'rxjs';
+import { cookieSession } from '../../src/backends/cookie-session';
+import { restBackend } from '../../src/backends/rest-backend';
+import { Session } from '../../src/core/session';
+import { isSameUser } from '../../src/core/user-source';
+import { watchIdleness } from '../../src/features/activity/idle-watch';
+import { Handover } from '../../src/features/handover/handover';
+import { LoginPrompt } from '../../src/features/reauthentication/login-prompt';
+import { askAtUrl } from '../../src/features/user/ask-url';
+import { UserKeeper } from '../../src/features/user/user-keeper';
+import { modeFor } from '../../src/modes/choose';
+import { STORAGE_KEY, TIMEOUT_MS, type Page } from '../world';
+import { hasOnlyCookies, hasRefresh, IDLE_MS, usesCookies } from './setup';
+import { BASE_URL, type Call, type Site } from './site';
+
+/** The library in one page, put together as `provideAuth` does, and what an app can do with it. */
+export function openApp(page: Page, site: Site, { isAtCallback, guardedPage, withinMs }) {
+  const { setup } = site;
+  const session = sessionIn(page, site, isAtCallback);
+  const { state, env } = session;
+  const request = (call: Call) => send(session, page, site, call);
+
+  const handover = new Handover(session, guardedPage);
+  if (setup.user !== 'none' || setup.reauthentication) env.hooks.push(handover);
+  if (setup.user !== 'none') {
+    const options = {
+      url: 'me',
+      id: (user) => user.person,
+      roles: (user) => user.permissions,
+      staleWhileRevalidate: setup.staleWhileRevalidate,
+    };
+    const addMenu = (user) =>
+      request({ url: 'api', method: 'GET' }).then(
+        ({ status }) => status === 200 && { ...user, menu: [] },
+      );
+    const keeper = new UserKeeper(session, options, {
+      ask: askAtUrl(session, options),
+      extend: setup.user === 'url and load' ? addMenu : undefined,
+      findsSessions: setup.findSession,
+      openChannel: page.openChannel,
+    });
+    env.hooks.push(keeper);
+  }
+  const prompt = setup.reauthentication
+    ? new LoginPrompt(session, guardedPage, withinMs, () => undefined)
+    : undefined;
+  if (prompt) env.hooks.push((handover.prompt = prompt).hooks);
+  const sharing: any = { ...page, storage: () => page.storage };
+  const idle = setup.idle
+    ? watchIdleness(session, sharing, { afterMs: IDLE_MS, warnBeforeMs: 0, show: () => undefined })
+    : undefined;
+  if (idle) env.hooks.push(idle.hooks);
+
+  const viewer = () => (state.status === 'signed-in' ? state.active : undefined);
+  const profile = () => viewer() && session.user.profileOf(state.active!);
+  return {
+    updates: session.updates,
+    start: () => session.start(),
+    status: () => state.status,
+    reason: () => state.signOutReason,
+    user: (): any => profile()?.user ?? null,
+    roles: () => profile()?.roles ?? [],
+    token: () => state.active?.record.accessToken,
+    sessionId: () => state.active?.record.id as string,
+    viewer,
+    isStillFor: (last) => !!state.active && isSameUser(session.user, last, state.active),
+    whenReady: () => session.settled().then(() => session.whenReady()),
+    async guard() {
+      await session.fresh().catch(() => undefined);
+      await session.whenReady('roles');
+    },
+    request,
+    login: (credentials, options) => session.login(credentials, options),
+    logout: () => session.logout(),
+    reloadUser: async () => session.user.reload?.(),
+    updateTokens: (tokens) => session.updateTokens(tokens),
+    askForLogin: async () => prompt?.request(),
+    /** Returns whether it counted. */
+    input() {
+      idle?.countInput(true);
+      return !!state.active;
+    },
+  };
+}
+
+function sessionIn(page: Page, site: Site, startsAtCallback: boolean) {
+  const { setup, world } = site;
+  const hasCsrf = ['django', 'laravel', 'devise'].includes(setup.framework);
+  const backend = hasOnlyCookies(setup)
+    ? cookieSession({ csrfUrl: hasCsrf ? 'csrf' : undefined })
+    : restBackend({ refreshCookie: usesCookies(setup) });
+  const endpoints = {
+    login: 'login',
+    logout: 'logout',
+    refresh: hasRefresh(setup) ? 'refresh' : undefined,
+  };
+  const environment = {
+    backend,
+    endpoints,
+    storage: page.storage,
+    storageKey: STORAGE_KEY,
+    timeoutMs: TIMEOUT_MS,
+    transport: (call) => site.send(page, call),
+    clock: page.clock,
+    tabs: page.tabs,
+    cookies: { get: () => site.csrfCookie },
+    marks: { has: (name) => world.marks.has(name), set: (name) => void world.marks.add(name) },
+    baseUrl: () => BASE_URL,
+    startsAtCallback,
+    hooks: [],
+  };
+  return new Session(environment, modeFor(backend, endpoints));
+}
+
+function send({ sender, env }: Session, page: Page, site: Site, call: Call): Promise<any> {
+  const isRead = call.method === 'GET';
+  const replies = sender.send(sender.currentOwner(), {
+    isRead,
+    needsCsrfToken: !isRead,
+    dispatch: ({ active, added }) =>
+      site.send(page, { ...call, headers: Object.fromEntries(added?.headers ?? []) }),
+    judge: (reply: any) => (env.isRejected(reply) ? 'rejected' : 'accepted'),
+    replyOf: (reply: any) => reply,
+    toError: (error) => error,
+  });
+  return firstValueFrom(replies);
+}

@@ -1,0 +1,128 @@
+import { TIMEOUT_MS, type Page } from '../world';
+import { hasOnlyCookies, IDLE_MS, usesCookies } from './setup';
+import type { Call, Grant, Key, Site } from './site';
+import type { Tab } from './tab';
+
+/** The library's promise as an app sees it, checked as a story goes on. */
+export class Oracle {
+  violations: string[] = [];
+  unsettled = new Set<{ page: Page }>();
+  lastInputAt: number;
+  /** The grants that there were at a logout, or when the browser closed on an unremembered one. */
+  loggedOut = new Set<Grant>();
+  /** A later person's, which no earlier logout may end. */
+  spared = new Set<Grant>();
+  /** What the server has told each page of whose a grant is. */
+  #told = new Map<Page, Set<Grant>>();
+  /** When the login of each grant was answered. */
+  #loginTimes = new Map<Grant, number>();
+  #shown = new Map<Tab, { session: string; grant?: Grant; since: number }>();
+
+  constructor(readonly site: Site) {
+    this.lastInputAt = site.world.now;
+    site.onSend = (page, call, key) => this.#checkCall(page, call, key);
+    site.onReply = (page, { url }, status, key) => {
+      if (url === 'me' && status === 200 && key?.grant.isLive && site.userUrl === 'up') {
+        this.#told.set(page, (this.#told.get(page) ?? new Set()).add(key.grant));
+      }
+      if (url === 'login' && key && !this.#loginTimes.has(key.grant)) {
+        this.#loginTimes.set(key.grant, site.world.now);
+      }
+    };
+  }
+
+  expect(holds: unknown, violation: string) {
+    if (!holds) this.violations.push(violation);
+  }
+
+  /** Resolves with whether `promise` did. It must settle, and fail only with an `AuthError`. */
+  track(page: Page, promise: Promise<unknown>): Promise<boolean> {
+    const entry = { page };
+    this.unsettled.add(entry);
+    return promise
+      .then(
+        () => true,
+        (error) => (this.expect(error.name === 'AuthError', error.stack), false),
+      )
+      .finally(() => this.unsettled.delete(entry));
+  }
+
+  /** The grant that the tab's requests go with. */
+  grantOf(tab: Tab): Grant | undefined {
+    const { site } = this;
+    return (hasOnlyCookies(site.setup) ? site.cookie : site.keyOf(tab.app.token()))?.grant;
+  }
+
+  noteShown(tab: Tab) {
+    const session = tab.app.sessionId();
+    const before = this.#shown.get(tab);
+    const isSame = before?.session === session;
+    const grant = isSame && hasOnlyCookies(this.site.setup) ? before.grant : this.grantOf(tab);
+    this.#shown.set(tab, { session, grant, since: isSame ? before.since : this.site.world.now });
+  }
+
+  checkEnd(tab: Tab) {
+    const { site } = this;
+    const reason = tab.app.reason();
+    const { grant } = this.#shown.get(tab)!;
+    if (reason === 'idle') {
+      return this.expect(
+        site.world.now - this.lastInputAt >= IDLE_MS,
+        'An idle logout came early.',
+      );
+    }
+    if (reason === 'logout') return this.expect(this.loggedOut.size, 'Nobody had logged out.');
+    // A later login takes the place of a session, and may be the one that was refused.
+    const isDropped = site.grants.slice(site.grants.indexOf(grant!)).some(({ isLive }) => !isLive);
+    const isCookieGone = usesCookies(site.setup) && site.cookie?.grant !== grant;
+    // A token that is turned down right after its refresh looks like a session that is gone.
+    const isMisleading = site.wasOdd || site.voidCount > 1;
+    const hasCause = !grant || isDropped || isCookieGone || isMisleading || this.#cannotRenew();
+    this.expect(hasCause, `A session that the server honours was ended (${reason}).`);
+  }
+
+  /** The page of `person` has been thrown away. */
+  checkWipe(tab: Tab, person?: string) {
+    const { site } = this;
+    const [, ...laterLogins] = this.#loginTimes.values();
+    const isOutOfTime = laterLogins.some((at) => site.world.now - at >= TIMEOUT_MS);
+    const isSamePerson = site.grants.every((grant) => grant.person === person && grant.isLive);
+    const isNeedless = tab.app.status() === 'signed-in' && isSamePerson && !this.loggedOut.size;
+    this.expect(
+      !isNeedless || isOutOfTime || site.wasOdd || site.voidCount,
+      "A draft was wiped at its own user's login.",
+    );
+  }
+
+  checkKept(tab: Tab, person?: string) {
+    const isOwn = !person || !tab.person || person === tab.person;
+    this.expect(isOwn, `The page of ${person} stayed for ${tab.person}.`);
+  }
+
+  checkChange(before: unknown, after: unknown) {
+    this.expect(JSON.stringify(before) !== JSON.stringify(after), 'user() fired with no change.');
+  }
+
+  /** Whether a token that the server turns down is the end, as nothing can replace it. */
+  #cannotRenew() {
+    const { mode, user } = this.site.setup;
+    return mode === 'a token with no refresh' && user === 'none';
+  }
+
+  #checkCall(page: Page, { url, body }: Call, key?: Key) {
+    if (!key?.grant.isLive) return;
+    const { grant } = key;
+    if (url === 'logout') {
+      this.expect(
+        !this.spared.has(grant) || this.site.wasOdd,
+        "An earlier logout ended a later person's session.",
+      );
+    }
+    if (!body?.intended || body.intended === grant.person) return;
+    // The browser attaches whichever cookie it has. So a page has to have heard whose that is, and
+    // likewise for tokens that came with no login.
+    const comesUnannounced = hasOnlyCookies(this.site.setup) || grant.cameFromOutside;
+    const couldKnow = !comesUnannounced || this.#told.get(page)?.has(grant);
+    this.expect(!couldKnow, `A write of ${body.intended} went as ${grant.person}.`);
+  }
+}

@@ -1,0 +1,81 @@
+import { Subject } from 'rxjs';
+import { TIMEOUT_MS, type Page } from '../world';
+import { openApp } from './app';
+import type { Oracle } from './oracle';
+import type { Site } from './site';
+
+/** One load of the app, doing what apps do: a guard, a page with a draft, and data that it loads. */
+export class Tab {
+  readonly app: ReturnType<typeof openApp>;
+  /** The guarded page on screen: whose it is, and the session that it was last shown for. */
+  draft?: { person?: string; viewer: any };
+  #isGuardRunning = false;
+  #lastUser: unknown = null;
+  #lastStatus = 'restoring';
+
+  constructor(
+    readonly page: Page,
+    readonly site: Site,
+    readonly oracle: Oracle,
+    readonly wantsGuardedPage: boolean,
+    isAtCallback = false,
+  ) {
+    this.app = openApp(page, site, {
+      isAtCallback,
+      guardedPage: { isOpen: () => !!this.draft, navigations: new Subject() },
+      withinMs: TIMEOUT_MS * 3,
+    });
+    this.app.updates.subscribe(() => {
+      this.#watchStatus();
+      // Effects and the router react a little later.
+      queueMicrotask(() => page.isOpen && this.#render());
+    });
+    this.app.start();
+    oracle.track(page, this.app.whenReady());
+  }
+
+  get person(): string | undefined {
+    return this.app.user()?.person;
+  }
+
+  request(url: string, method = 'GET') {
+    const intended = method === 'GET' ? undefined : (this.draft?.person ?? this.person);
+    return this.oracle.track(this.page, this.app.request({ url, method, body: { intended } }));
+  }
+
+  #watchStatus() {
+    const status = this.app.status();
+    if (status === 'signed-out' && this.#lastStatus === 'signed-in') this.oracle.checkEnd(this);
+    this.#lastStatus = status;
+    if (status === 'signed-in') this.oracle.noteShown(this);
+  }
+
+  #render() {
+    const { app, draft } = this;
+    if (draft && !app.isStillFor(draft.viewer)) {
+      this.draft = undefined;
+      this.oracle.checkWipe(this, draft.person);
+    } else if (draft) {
+      this.oracle.checkKept(this, draft.person);
+      this.draft = { person: draft.person ?? this.person, viewer: app.viewer() };
+    }
+    if (!this.draft && this.wantsGuardedPage && app.status() === 'signed-in') this.#guard();
+
+    // A resource that depends on the user, and whose endpoint turns everybody down.
+    const user = app.user();
+    if (user === this.#lastUser) return;
+    this.oracle.checkChange(this.#lastUser, user);
+    this.#lastUser = user;
+    if (user) void this.request('forbidden');
+  }
+
+  #guard() {
+    if (this.#isGuardRunning) return;
+    this.#isGuardRunning = true;
+    void this.oracle.track(this.page, this.app.guard()).then(() => {
+      this.#isGuardRunning = false;
+      const viewer = this.app.viewer();
+      if (viewer) this.draft = { person: this.person, viewer };
+    });
+  }
+}
