@@ -1,13 +1,14 @@
 #!/usr/bin/env bash
 # Puts the docs' recipes through one list of checks against real servers. It needs the root's
-# `npm ci`, and the Python packages that .ci/run installs. Arguments go to Playwright.
+# `npm ci`, and the Debian packages that .ci/run installs. Arguments go to Playwright.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 export PATH="$PWD/node_modules/.bin:$PATH"
 here=checks/real-servers
 
-if ! /usr/bin/python3 -c 'import fastapi, flask_cors, flask_jwt_extended, multipart, rest_framework_simplejwt, uvicorn'; then
-  echo "Install the python3-* packages of Debian that .ci/run lists." >&2
+if ! /usr/bin/python3 -c 'import fastapi, flask_cors, flask_jwt_extended, multipart, rest_framework_simplejwt, uvicorn' ||
+  ! command -v php puma >/dev/null; then
+  echo "Install the Python, PHP and Ruby packages of Debian that .ci/run lists." >&2
   exit 1
 fi
 

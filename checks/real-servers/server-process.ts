@@ -1,6 +1,10 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 
-/** One real server, in a process of its own. It prints `Listening on <port>` when it is ready. */
+/** What our servers, Puma and PHP's own server print when they are ready. */
+const READY =
+  /(?:Listening on |Listening on http:\/\/127.0.0.1:|Server \(http:\/\/127.0.0.1:)(\d+)[\n)]/;
+
+/** One real server, in a process of its own. */
 export class ServerProcess {
   url = '';
   /** All that it has printed, for the report of a failed check. */
@@ -14,11 +18,12 @@ export class ServerProcess {
     });
     this.#child = child;
     this.url = await new Promise((resolve, reject) => {
-      child.stderr.on('data', (text) => (this.output += text));
-      child.stdout.on('data', (text) => {
-        const port = /Listening on (\d+)\n/.exec((this.output += text))?.[1];
+      const read = (text) => {
+        const port = READY.exec((this.output += text))?.[1];
         if (port) resolve(`http://127.0.0.1:${port}`);
-      });
+      };
+      child.stderr.on('data', read);
+      child.stdout.on('data', read);
       child.once('error', reject);
       child.once('close', () => reject(new Error(`${values.join(' ')} ended:\n${this.output}`)));
     });

@@ -15,6 +15,8 @@ export class Site {
   prelude = '';
   /** Runs before the prelude. It belongs to the fixtures, since tests replace the prelude. */
   instrumentation = '';
+  /** The app is served only with a `?setup=`, so that a server behind `routes` can have its `/`. */
+  leavesRootToRoutes = false;
   aheadMs = 0;
   url = '';
   #server;
@@ -45,7 +47,8 @@ export class Site {
       next();
     });
     app.get('/elsewhere', (_request, response) => response.send('<title>Elsewhere</title>'));
-    app.get('/', (request, response) => {
+    app.get('/', (request, response, next) => {
+      if (this.leavesRootToRoutes && !request.query.setup) return next();
       const { script = '/harness/main.js', ...own } = JSON.parse(
         String(request.query.setup ?? '{}'),
       );

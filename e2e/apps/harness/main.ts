@@ -6,6 +6,7 @@ import { ApolloLink, gql, InMemoryCache } from '@apollo/client';
 import { Apollo, provideApollo } from 'apollo-angular';
 import { HttpLink } from 'apollo-angular/http';
 import { authFetch, authGuard, authInterceptor, AuthService } from 'ngx-jwt-session';
+import { guestGuard, Reauthentication } from 'ngx-jwt-session';
 import { authLink } from 'ngx-jwt-session/apollo';
 import { firstValueFrom } from 'rxjs';
 import { clientActions } from './clients';
@@ -26,6 +27,7 @@ class Page {}
 const routes = [
   { path: 'private', component: Page, canActivate: [authGuard] },
   { path: 'admin', component: Page, canActivate: [authGuard], data: { roles: ['admin'] } },
+  { path: 'callback', component: Page, canActivate: [guestGuard] },
   { path: '**', component: Page },
 ];
 
@@ -72,6 +74,9 @@ bootstrapApplication(App, {
       outcome(
         auth.login({ username: user, email: user, login: user, password: 'right-horse', ...more }),
       ),
+    isAsked: () => injector.get(Reauthentication).isNeeded(),
+    askForLogin: () => injector.get(Reauthentication).request(),
+    cancelLogin: () => injector.get(Reauthentication).cancel(),
     logout: () => outcome(auth.logout()),
     refresh: () => outcome(auth.refresh()),
     get: (url = `${setup.api ?? ''}/api/me`) => me(firstValueFrom(http.get(url))),

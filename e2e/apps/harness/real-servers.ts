@@ -9,6 +9,10 @@ import { auth as apolloServer } from '../../../docs/recipes/apollo-server';
 import { auth as betterAuth } from '../../../docs/recipes/better-auth';
 import { auth as betterAuthBearer } from '../../../docs/recipes/better-auth-bearer';
 import { auth as betterAuthJwt } from '../../../docs/recipes/better-auth-jwt';
+import { auth as django } from '../../../docs/recipes/sessions/django';
+import { auth as laravel } from '../../../docs/recipes/sessions/laravel';
+import { auth as passport } from '../../../docs/recipes/sessions/passport';
+import { auth as rails } from '../../../docs/recipes/sessions/rails';
 import { auth as fastApi } from '../../../docs/recipes/fast-api';
 import { auth as flask } from '../../../docs/recipes/flask';
 import { auth as flaskCookie } from '../../../docs/recipes/flask-cookie';
@@ -58,6 +62,10 @@ export const realServerRecipes = {
   flaskCookieOnly: forAnyOrigin(flaskCookieOnly),
   fastApi: forAnyOrigin(fastApi),
   simpleJwt: forAnyOrigin(simpleJwt),
+  django: forAnyOrigin(django),
+  laravel: forAnyOrigin(laravel),
+  passport: forAnyOrigin(passport),
+  rails: forAnyOrigin(rails),
   nestjs: forAnyOrigin(nestjs),
   betterAuth: forAnyOrigin(betterAuth),
   betterAuthBearer: forAnyOrigin(betterAuthBearer),

@@ -1,9 +1,10 @@
 import { provideHttpClient, withInterceptors } from '@angular/common/http';
-import { provideAuth, restBackend, withBackend, withStorage } from 'ngx-jwt-session';
+import { AUTH_OPTIONS, provideAuth, restBackend, withBackend, withStorage } from 'ngx-jwt-session';
 import {
   withDpop,
   withDurableRefresh,
   withIdleTimeout,
+  withReauthentication,
   withSlidingSession,
   withUser,
 } from 'ngx-jwt-session';
@@ -101,6 +102,8 @@ export function authProviders(setup) {
     // Listed later, so it takes the place of any other storage, a recipe's too.
     storage === 'cookie' ? cookieStore : [],
     adopts ? adoptOldTokens : [],
+    setup.again ? provideAuth({}, withReauthentication()) : [],
+    setup.options ? { provide: AUTH_OPTIONS, useValue: setup.options } : [],
     setup.unwrapsReplies ? unwrapping : [],
   ];
 }

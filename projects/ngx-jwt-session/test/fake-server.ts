@@ -7,6 +7,8 @@ export interface Reply {
   status?: number;
   body?: any;
   headers?: Record<string, string>;
+  /** Where the request was redirected to. */
+  url?: string;
 }
 
 export interface Call {
@@ -95,11 +97,11 @@ export class FakeServer {
   /** Angular's `HttpBackend`. */
   handle(request: HttpRequest<unknown>) {
     return new Observable<HttpEvent<unknown>>((subscriber) => {
-      const { method, urlWithParams: url } = request;
+      const { method, urlWithParams } = request;
       const text = request.serializeBody();
-      const call = this.#record(method, url, request.headers, text, request);
+      const call = this.#record(method, urlWithParams, request.headers, text, request);
       let isDone = false;
-      this.#answer(call).then(({ status = 200, body = null, headers }) => {
+      this.#answer(call).then(({ status = 200, body = null, headers, url = call.url }) => {
         isDone = true;
         const init = { status, url, headers: new HttpHeaders(headers) };
         const isOk = status >= 200 && status < 300;
@@ -194,4 +196,8 @@ export function deferred<T = void>() {
   let resolve!: (value: T) => void;
   const promise = new Promise<T>((done) => (resolve = done));
   return { promise, resolve };
+}
+
+export function redirectTo(url: string): Reply {
+  return { url, body: '<!doctype html>', headers: { 'Content-Type': 'text/html' } };
 }

@@ -98,3 +98,9 @@ export function mapStorage(entries = new Map<string, string>()) {
     removeItem: (key): any => entries.delete(key),
   };
 }
+
+/** Gives the browser `name`'s cookies with no login in the app, as a social login does. */
+export function signInAtTheServer(name: string) {
+  const { accessToken: access, refreshToken: value } = server.issue(name);
+  server.jar = { access, value };
+}

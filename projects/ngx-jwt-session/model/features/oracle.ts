@@ -15,7 +15,7 @@ export class Oracle {
   /** What the server has told each page of whose a grant is. */
   #told = new Map<Page, Set<Grant>>();
   /** When the login of each grant was answered. */
-  #loginTimes = new Map<Grant, number>();
+  loginTimes = new Map<Grant, number>();
   #shown = new Map<Tab, { session: string; grant?: Grant; since: number }>();
 
   constructor(readonly site: Site) {
@@ -25,8 +25,8 @@ export class Oracle {
       if (url === 'me' && status === 200 && key?.grant.isLive && site.userUrl === 'up') {
         this.#told.set(page, (this.#told.get(page) ?? new Set()).add(key.grant));
       }
-      if (url === 'login' && key && !this.#loginTimes.has(key.grant)) {
-        this.#loginTimes.set(key.grant, site.world.now);
+      if (url === 'login' && key && !this.loginTimes.has(key.grant)) {
+        this.loginTimes.set(key.grant, site.world.now);
       }
     };
   }
@@ -75,8 +75,7 @@ export class Oracle {
     // A later login takes the place of a session, and may be the one that was refused.
     const isDropped = site.grants.slice(site.grants.indexOf(grant!)).some(({ isLive }) => !isLive);
     const isCookieGone = usesCookies(site.setup) && site.cookie?.grant !== grant;
-    // A token that is turned down right after its refresh looks like a session that is gone.
-    const isMisleading = site.wasOdd || site.voidCount > 1;
+    const isMisleading = site.wasOdd || site.hasVoidedRefresh;
     const hasCause = !grant || isDropped || isCookieGone || isMisleading || this.#cannotRenew();
     this.expect(hasCause, `A session that the server honours was ended (${reason}).`);
   }
@@ -84,7 +83,7 @@ export class Oracle {
   /** The page of `person` has been thrown away. */
   checkWipe(tab: Tab, person?: string) {
     const { site } = this;
-    const [, ...laterLogins] = this.#loginTimes.values();
+    const [, ...laterLogins] = this.loginTimes.values();
     const isOutOfTime = laterLogins.some((at) => site.world.now - at >= TIMEOUT_MS);
     const isSamePerson = site.grants.every((grant) => grant.person === person && grant.isLive);
     const isNeedless = tab.app.status() === 'signed-in' && isSamePerson && !this.loggedOut.size;

@@ -96,6 +96,7 @@ export class Scene {
     if (!usesCookies(this.setup)) return;
     await this.rest();
     this.site.cookie = this.site.begin(person, true);
+    this.oracle.loginTimes.set(this.site.cookie.grant, this.world.now);
     const earlier = this.#lastLogout?.person;
     if (earlier && earlier !== person) this.oracle.spared.add(this.site.cookie.grant);
     this.#lastLogout = undefined;

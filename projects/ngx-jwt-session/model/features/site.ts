@@ -20,6 +20,7 @@ export interface Grant {
 export interface Key {
   grant: Grant;
   serial: number;
+  isRefreshed?: boolean;
 }
 
 export interface Call {
@@ -49,6 +50,8 @@ export class Site {
   userUrl: 'up' | 'down' | 'odd' | 'hanging' = 'up';
   /** It has been `odd`, which in time counts as a refusal. */
   wasOdd = false;
+  /** It has turned down a token that came from a refresh, which looks like a session that is gone. */
+  hasVoidedRefresh = false;
   refusesLogouts = false;
   csrfCookie?: string;
   requestCount = 0;
@@ -153,8 +156,12 @@ export class Site {
       return { status: 404, body: { message: 'No such route' } };
     }
     if (!key?.grant.isLive) return url === 'me' ? this.#nobody() : this.#rejection();
-    if (url === 'refresh') return this.#issue({ grant: key.grant, serial: ++this.#serial });
-    if (key.serial <= this.#voidedAt && mode !== 'a server session') return this.#rejection();
+    if (url === 'refresh')
+      return this.#issue({ grant: key.grant, serial: ++this.#serial, isRefreshed: true });
+    if (key.serial <= this.#voidedAt && mode !== 'a server session') {
+      this.hasVoidedRefresh ||= url === 'me' && !!key.isRefreshed;
+      return this.#rejection();
+    }
     key.grant.ignoresLogout = false;
     const { person } = key.grant;
     if (url === 'me') return { status: 200, body: { person, permissions: this.rolesOf(person) } };

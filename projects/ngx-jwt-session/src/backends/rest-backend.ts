@@ -33,7 +33,7 @@ export function restBackend(overrides: Partial<AuthBackend> = {}): AuthBackend {
     readTokens: ({ body }) =>
       typeof body === 'string' && BARE_JWT.test(body)
         ? { accessToken: body }
-        : bestOf([body, dig(body, 'data')].map(usualTokens)),
+        : bestOf([body, dig(body, 'data'), dig(body, 'user')].map(usualTokens)),
     headers: ({ accessToken }) => ({ Authorization: `Bearer ${accessToken}` }),
     isRejected: ({ status }) => status === 401,
     isRefused: (reply) => [400, 401, 403, 422].includes(reply.status) && !isHtml(reply),

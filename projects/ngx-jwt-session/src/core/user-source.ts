@@ -31,6 +31,8 @@ export interface UserSource {
   set?(user: unknown): void;
   /** Throws if the server knew nobody right after this tab's login. */
   confirmLogin?(): void;
+  /** Holds a write back while it is in doubt whether its credentials are the shown user's. */
+  prepare?(request: { readonly isRead: boolean }): Promise<unknown> | undefined;
   /** Whether the server still knows the user, although the API has rejected their only token. */
   isStillHonoured?(rejected: ActiveSession): Promise<boolean>;
   /**
@@ -64,8 +66,6 @@ export interface UserQuestion {
   verify(): Promise<unknown> | undefined;
   /** The cookie may have been replaced. Asks again in the background. */
   doubt(): void;
-  /** Set while the server is being asked whether the cookie is still the shown user's. */
-  whenCertain(): Promise<unknown> | undefined;
 }
 
 export const userFromClaims: UserSource = {

@@ -144,7 +144,7 @@ export class RequestWithOneReplay {
   #passOnce<T>(exchange: Exchange<T>, acquired: Soon<ActiveSession | undefined>): Soon<Pass> {
     if (isPending(acquired)) return acquired.then((active) => this.#passOnce(exchange, active));
     const session = this.#session;
-    const preparing = session.flows.prepare?.(exchange);
+    const preparing = session.flows.prepare?.(exchange) ?? session.user.prepare?.(exchange);
     if (!preparing) return this.#passFor(exchange, acquired);
     return preparing
       .then(() => acquired && session.acquire(acquired.ownerId))

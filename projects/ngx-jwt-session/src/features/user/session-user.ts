@@ -43,16 +43,18 @@ export class SessionUser {
   #verifying?: Promise<unknown>;
   #pause?: Pause;
   #cancelRetry?: () => void;
+  /** No timer will bring the next attempt. */
+  #isResting = false;
   #isOver = false;
 
   constructor(
     parts: SessionUserParts,
     readonly first: ActiveSession,
-    isRestored: boolean,
+    isInDoubt: boolean,
   ) {
     const { clock, timeoutMs } = parts.session.env;
     this.#parts = parts;
-    this.isInDoubt = isRestored;
+    this.isInDoubt = isInDoubt;
     this.#cancelPatience = clock.after(timeoutMs, () => {
       this.isPatient = false;
       this.#show(this.status);
@@ -108,11 +110,7 @@ export class SessionUser {
 
   /** Once the timed attempts are used up, a use of the session brings the next one. */
   retryAtUse(now: number): void {
-    const pause = this.#pause;
-    if (!pause || pause.failures < TIMED_ATTEMPTS || isRunning(pause, now)) return;
-    // The load is a use too, and must not start another.
-    this.#pause = { ...pause, from: now };
-    this.retryNow();
+    if (this.#isResting && this.#pause && !isRunning(this.#pause, now)) this.retryNow();
   }
 
   /**
@@ -131,6 +129,7 @@ export class SessionUser {
     const askedAt = session.env.clock.now();
     const number = ++this.#loadCount;
     const done = keepBusy?.();
+    this.#isResting = false;
     this.#cancelRetry?.();
     const answer = await this.#getUser(answerAtHand).finally(done);
     if (this.#isOver) throw sessionGone(session.state.active);
@@ -156,9 +155,9 @@ export class SessionUser {
     const { clock } = session.env;
     const pause = (this.#pause = nextPause(failure, clock.now(), this.#pause));
     this.#cancelRetry?.();
-    if (pause.failures < (failure.isUnclear ? TIMED_ATTEMPTS_IF_UNCLEAR : TIMED_ATTEMPTS)) {
-      this.#cancelRetry = clock.after(pause.lengthMs, () => this.retryNow());
-    }
+    this.#isResting =
+      pause.failures >= (failure.isUnclear ? TIMED_ATTEMPTS_IF_UNCLEAR : TIMED_ATTEMPTS);
+    if (!this.#isResting) this.#cancelRetry = clock.after(pause.lengthMs, () => this.retryNow());
     onFailure?.(failure.error);
     this.#show('failed');
     throw failure.error;

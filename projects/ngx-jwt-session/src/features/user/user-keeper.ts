@@ -143,6 +143,16 @@ export class UserKeeper implements UserSource, SessionHooks {
     throw new AuthError('bad-response', ngDevMode ? message + advice : message);
   }
 
+  prepare({ isRead }: { readonly isRead: boolean }): Promise<unknown> | undefined {
+    const { env, state } = this.#session;
+    // A session that is held has its own way of keeping requests back.
+    const isCertain = (): boolean => !this.#current?.isInDoubt || state.name === 'held';
+    // The app's `load` may be making this request, and must not wait for itself.
+    if (isRead || !this.question?.isReliable || isCertain()) return undefined;
+    // Long enough to ask, and then to wait for the lock.
+    return withinTime(env.clock, env.timeoutMs * 3, 'The load of the user', this.#until(isCertain));
+  }
+
   async isStillHonoured(rejected: ActiveSession): Promise<boolean> {
     const session = this.#session;
     const isIrreplaceable = session.usable() === rejected && !canRefresh(session.env, rejected);
@@ -204,10 +214,6 @@ export class UserKeeper implements UserSource, SessionHooks {
   }
 
   #questionFor(ask: Ask): UserQuestion {
-    const { env, state } = this.#session;
-    // A session that is held has its own way of keeping requests back.
-    const isCertain = (): boolean =>
-      !this.question!.isReliable || !this.#current?.isInDoubt || state.name === 'held';
     return {
       isReliable: !!this.#options.url,
       findsSessions: this.#ports.findsSessions,
@@ -220,16 +226,6 @@ export class UserKeeper implements UserSource, SessionHooks {
         if (this.#current) this.#current.isInDoubt = true;
         this.#current?.load().catch(ignore);
       },
-      // Long enough to ask, and then to wait for the lock.
-      whenCertain: () =>
-        isCertain()
-          ? undefined
-          : withinTime(
-              env.clock,
-              env.timeoutMs * 3,
-              'The load of the user',
-              this.#until(isCertain),
-            ),
     };
   }
 
@@ -250,7 +246,9 @@ export class UserKeeper implements UserSource, SessionHooks {
       inquire: this.question && ((user, answerAtHand) => this.#inquire(user, answerAtHand)),
     };
     const isRestored = state.name === 'confirming' && active?.record.id !== state.ownLogin?.id;
-    this.#current = active && new SessionUser(parts, active, isRestored);
+    // The browser attaches whichever cookie it has by now.
+    const isInDoubt = isRestored && this.#session.env.mode.inCookies === 'everything';
+    this.#current = active && new SessionUser(parts, active, isInDoubt);
     if (active && notes.of(active.record)?.user) this.#current!.status = 'loaded';
   }
 

@@ -9,7 +9,14 @@ import { from, switchMap } from 'rxjs';
 import { clientOf } from '../../../test/apollo';
 import { deferred } from '../../../test/fake-server';
 import { routedTab } from '../../../test/routed-tab';
-import { endpoints, openTab, server, signedInTab, storageKey } from '../../../test/tab';
+import {
+  endpoints,
+  openTab,
+  server,
+  signedInTab,
+  signInAtTheServer,
+  storageKey,
+} from '../../../test/tab';
 import { failure, jump, until, useFakeClock } from '../../../test/waiting';
 
 const user = (more = {}) =>
@@ -20,10 +27,6 @@ const cookies = (options = {}, ...features) => ({
 });
 const refreshes = () => server.to('/api/refresh').length;
 const nameIn = (tab) => tab.auth.user()?.name;
-const signInAtTheServer = (name) => {
-  const { accessToken: access, refreshToken: value } = server.issue(name);
-  server.jar = { access, value };
-};
 
 describe('cookieSession', () => {
   useFakeClock();

@@ -65,13 +65,11 @@ function requestFlows(
 ): Partial<ModeFlows> {
   const { env } = parts;
   return {
-    prepare({ isRead, needsCsrfToken }) {
-      const whenCertain = (): Promise<unknown> | undefined =>
-        isRead ? undefined : parts.user.question?.whenCertain();
+    prepare(request) {
       // A render could not pass the server's new cookie on to the browser.
       const isBrowser = env.cookies.header === undefined;
-      const renewal = needsCsrfToken && isBrowser ? csrf.whenAtHand() : undefined;
-      return renewal ? renewal.then(whenCertain) : whenCertain();
+      const renewal = request.needsCsrfToken && isBrowser ? csrf.whenAtHand() : undefined;
+      return renewal?.then(() => parts.user.prepare?.(request));
     },
 
     authorize(active, { needsCsrfToken }) {

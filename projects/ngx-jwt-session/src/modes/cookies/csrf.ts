@@ -23,14 +23,14 @@ export interface CsrfOptions {
   isCsrfRefused?(reply: AuthReply): boolean;
 }
 
-/** The words of Django, Laravel, Rails in development, and Express's middleware. */
+/** The words of Django, Laravel, Rails's error pages, and Express's middleware. */
 const REFUSAL_WORDS =
-  /CSRF (Failed|verification failed|token mismatch)|InvalidAuthenticityToken|invalid csrf token/i;
+  /CSRF (Failed|verification failed|token mismatch)|InvalidAuthenticityToken|change you wanted was rejected|invalid csrf token/i;
 
 export function isUsualCsrfRefusal({ status, body }: AuthReply): boolean {
   if (status === 419) return true;
   if (status !== 403 && status !== 422) return false;
-  // In production Rails says only this. A failed validation lists its errors.
+  // In JSON and in production, Rails says only this. A failed validation lists its errors.
   const isRails = status === 422 && isObject(body) && String(Object.keys(body)) === 'status,error';
   return isRails || REFUSAL_WORDS.test(JSON.stringify(body ?? ''));
 }

@@ -1,0 +1,289 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { expect, test as base } from '../../e2e/support/fixtures.ts';
+import { Site } from '../../e2e/support/site.ts';
+import { Relay } from './relay.ts';
+import { ServerProcess } from './server-process.ts';
+
+// Each server has the users alice and bob, and the same few API routes. Its login, logout,
+// remember-me and CSRF code is the framework's own.
+
+const byName = (username) => ({ username });
+const byEmail = (name) => ({ email: `${name}@example.com` });
+const django = {
+  recipe: 'django',
+  command: ['/usr/bin/python3', '-B', 'servers/sessions/django_server.py'],
+  fields: byName,
+  sessionCookie: 'sessionid',
+  csrfCookie: 'csrftoken',
+  invalid: 400,
+};
+
+const servers: Record<string, any> = {
+  Passport: {
+    recipe: 'passport',
+    command: [process.execPath, 'servers/sessions/passport.ts'],
+    fields: byName,
+    sessionCookie: 'connect.sid',
+  },
+  Django: django,
+  'Django on another origin': { ...django, isElsewhere: true },
+  Laravel: {
+    recipe: 'laravel',
+    command: ['php', '-S', '127.0.0.1:0', 'servers/sessions/laravel.php'],
+    fields: byEmail,
+    sessionCookie: 'laravel_session',
+    csrfCookie: 'XSRF-TOKEN',
+    remember: { remember: true },
+  },
+  'Rails with Devise': {
+    recipe: 'rails',
+    command: ['puma', '--bind', 'tcp://127.0.0.1:0', 'servers/sessions/rails.ru'],
+    fields: byEmail,
+    sessionCookie: '_server_session',
+    remember: { remember_me: true },
+    /** It answers any login over a live cookie as the user who was there. */
+    keepsItsUser: true,
+  },
+};
+
+const test = base.extend<any, any>({
+  framework: [undefined, { option: true, scope: 'worker' }],
+  running: [
+    async ({ framework }, use) => {
+      const [app, other] = [await new Site().start(), await new Site().start()];
+      const folder = mkdtempSync(join(tmpdir(), 'server-session-'));
+      const server = new ServerProcess();
+      await server.start(framework.command, { APP_ORIGIN: app.url, DATA_FOLDER: folder });
+      const api = framework.isElsewhere ? other : app;
+      const relay = new Relay(server.url);
+      api.leavesRootToRoutes = true;
+      api.routes.use((request, response) => relay.handle(request, response));
+      app.prelude = `document.head.insertAdjacentHTML('beforeend', '<base href="${api.url}/">')`;
+      app.setup = { recipe: framework.recipe };
+      await use({ app, api, server, relay });
+      [server, app, other].forEach((each) => each.stop());
+      rmSync(folder, { recursive: true, force: true });
+    },
+    { scope: 'worker' },
+  ],
+  site: ({ running }, use) => use(running.app),
+  async visit({ running, open, framework }, use, testInfo) {
+    const { app, server, relay } = running;
+    server.output = '';
+    relay.calls = [];
+    await use(async (setup = {}, route = '/') => {
+      const tab = await open({ script: `${app.url}/harness/main.js`, ...setup }, route);
+      await tab.call('whenReady');
+      const logIn = (name = 'alice', more = {}, options = {}) =>
+        tab.call('login', { ...framework.fields(name), password: 'right-horse', ...more }, options);
+      return { tab, logIn, name: async () => (await tab.profile())?.name };
+    });
+    await testInfo.attach('server output', { body: server.output });
+  },
+  /** Whom the server takes the browser for, asked outside the app. */
+  serverKnows: ({ running, context }, use) =>
+    use(async () => {
+      const headers = { Accept: 'application/json' };
+      const url = `${running.api.url}/api/me`;
+      const reply = await context.request.get(url, { headers, maxRedirects: 0 });
+      return reply.ok() ? (await reply.json()).me : 'nobody';
+    }),
+});
+
+const WRONG = { password: 'wrong-horse' };
+
+for (const [title, framework] of Object.entries(servers)) {
+  const check = test.extend<any, any>({ framework: [framework, { scope: 'worker' }] });
+  check.describe(title, () => {
+    check.describe.configure({ mode: 'default' });
+    defineLoginChecks(check, framework);
+    defineRequestChecks(check, framework);
+    defineLogoutChecks(check, framework);
+  });
+}
+
+async function signIn(visit, setup = {}, more = {}) {
+  const opened = await visit(setup);
+  expect(await opened.logIn('alice', more)).toBe('ok');
+  return opened;
+}
+
+/** Leaves `name`'s cookie in the browser, and the app's storage as it was. */
+async function signInOutsideTheApp(visit, context, name) {
+  await context.clearCookies();
+  const { tab, logIn } = await visit({ options: { storageKey: 'elsewhere' } });
+  expect(await logIn(name)).toBe('ok');
+  await tab.page.evaluate(`localStorage.removeItem('elsewhere')`);
+  await tab.page.close();
+}
+
+function defineLoginChecks(check, framework) {
+  check('refuses a wrong password, takes the right one, and keeps it', async ({ visit }) => {
+    const { tab, logIn, name } = await visit();
+    expect([await logIn('alice', WRONG), await tab.status()]).toEqual([
+      'failed: invalid-credentials',
+      'signed-out',
+    ]);
+    expect([await logIn(), await name()]).toEqual(['ok', 'alice']);
+    await tab.reload();
+    expect([await tab.go('/private'), await name()]).toEqual(['/private', 'alice']);
+  });
+
+  check('lets no wrong password pass over a live session', async ({ visit, serverKnows }) => {
+    const { tab, logIn, name } = await signIn(visit, { again: true });
+    const request = tab.askForLogin();
+    await expect.poll(tab.isAsked).toBe(true);
+    expect(await logIn('alice', WRONG)).toMatch(/^failed/);
+    expect(await logIn('bob', WRONG)).toMatch(/^failed/);
+    await tab.cancelLogin();
+    expect([await request, await name(), await serverKnows()]).toEqual([false, 'alice', 'alice']);
+  });
+
+  check("takes bob's login over alice's session, or says that it cannot", async ({ visit }) => {
+    const { tab, logIn, name } = await signIn(visit);
+    const expected = framework.keepsItsUser ? ['failed: bad-response', 'alice'] : ['ok', 'bob'];
+    expect([await logIn('bob'), await name(), await tab.post()]).toEqual([
+      ...expected,
+      expected[1],
+    ]);
+  });
+
+  check("never ends bob's login over an unknown cookie as alice", async ({ visit, context }) => {
+    await signInOutsideTheApp(visit, context, 'alice');
+    const { tab, logIn, name } = await visit();
+    expect([await logIn('bob', WRONG), await tab.status()]).toEqual([
+      expect.stringMatching(/^failed/),
+      'signed-out',
+    ]);
+    expect([await logIn('bob'), await name()]).toEqual(['ok', 'bob']);
+  });
+
+  check('takes a start at callbackRoute for a new login', async ({ visit, context, running }) => {
+    const { tab: yesterdays, logIn } = await visit();
+    expect(await logIn('alice', {}, { persist: false })).toBe('ok');
+    await yesterdays.page.close();
+    await signInOutsideTheApp(visit, context, 'alice');
+    running.relay.calls = [];
+    const { tab, name } = await visit(
+      { options: { callbackRoute: '/callback' } },
+      '/callback?returnUrl=/private',
+    );
+    await expect.poll(tab.url).toBe('/private');
+    expect([await name(), await tab.post()]).toEqual(['alice', 'alice']);
+    expect(running.relay.statusesOf(/logout|sign_out/)).toEqual([]);
+  });
+}
+
+function defineRequestChecks(check, framework) {
+  const endSession = (context) => context.clearCookies({ name: framework.sessionCookie });
+  const postByFetch = (tab) => tab.fetch('/api/me', { method: 'POST' });
+
+  check('sends writes from every client and tab', async ({ visit, running }) => {
+    const other = await visit();
+    const { tab } = await signIn(visit);
+    await expect.poll(other.name).toBe('alice');
+    running.relay.calls = [];
+    const results = [await tab.post(), await postByFetch(tab), await other.tab.post()];
+    expect(results).toEqual(['alice', 'alice', 'alice']);
+    expect(running.relay.statusesOf(/^\/api\/me/)).toEqual([200, 200, 200]);
+  });
+
+  check("sends a visitor's write", async ({ visit }) => {
+    const { tab } = await visit();
+    expect(await tab.post('/api/forgot')).toBe('anyone');
+  });
+
+  check('passes on a missing permission and a failed validation', async ({ visit, running }) => {
+    const { tab } = await signIn(visit);
+    expect([await tab.get('/api/admin'), await tab.post('/api/invalid')]).toEqual([
+      'failed: 403',
+      `failed: ${framework.invalid ?? 422}`,
+    ]);
+    expect([running.relay.statusesOf(/admin|invalid/).length, await tab.status()]).toEqual([
+      2,
+      'signed-in',
+    ]);
+  });
+
+  for (const [kind, send] of Object.entries<(tab) => unknown>({
+    read: (tab) => tab.get(),
+    write: (tab) => tab.post(),
+    'write by authFetch': postByFetch,
+  })) {
+    check(`ends a session that is gone at a ${kind}`, async ({ visit, context }) => {
+      const { tab } = await signIn(visit);
+      expect(await tab.post()).toBe('alice');
+      await endSession(context);
+      expect([await send(tab), await tab.reason()]).toEqual([
+        expect.stringMatching(/^failed/),
+        'refused',
+      ]);
+    });
+  }
+
+  check('saves a write once the user has signed in again', async ({ visit, context }) => {
+    const { tab, logIn } = await signIn(visit, { again: true });
+    expect([await tab.go('/private'), await tab.post()]).toEqual(['/private', 'alice']);
+    await endSession(context);
+    const save = tab.post();
+    await expect.poll(tab.isAsked).toBe(true);
+    expect([await logIn(), await save, await tab.url()]).toEqual(['ok', 'alice', '/private']);
+  });
+
+  if (framework.csrfCookie) {
+    check('gets a CSRF token that is missing', async ({ visit, context }) => {
+      const { tab } = await signIn(visit);
+      await context.clearCookies({ name: framework.csrfCookie });
+      expect(await tab.post()).toBe('alice');
+    });
+  }
+
+  if (framework.remember) {
+    check('replays a write of a remembered user with a new token', async ({ visit, context }) => {
+      const { tab } = await signIn(visit, {}, framework.remember);
+      expect(await tab.post()).toBe('alice');
+      await endSession(context);
+      expect([await tab.post(), await tab.status()]).toEqual(['alice', 'signed-in']);
+    });
+  }
+}
+
+function defineLogoutChecks(check, framework) {
+  const stored = (tab) => tab.page.evaluate('Object.keys(localStorage)');
+
+  check('logs out, owes nothing, and logs in again', async ({ visit, serverKnows }) => {
+    const { tab, logIn, name } = await signIn(visit);
+    await tab.logout();
+    expect([await serverKnows(), await stored(tab)]).toEqual(['nobody', []]);
+    expect([await logIn('bob'), await name()]).toEqual(['ok', 'bob']);
+  });
+
+  check(
+    "leaves the next person alone with an earlier one's logout",
+    async ({ visit, context, serverKnows }) => {
+      const { tab } = await signIn(visit);
+      await context.setOffline(true);
+      await tab.logout();
+      await tab.page.close();
+      await context.setOffline(false);
+      await signInOutsideTheApp(visit, context, 'bob');
+      const next = await visit();
+      await expect.poll(() => stored(next.tab)).not.toContain('ngx-jwt-session');
+      expect(await serverKnows()).toBe('bob');
+    },
+  );
+
+  if (framework.remember) {
+    check(
+      'logs out a remembered user whose session has run out',
+      async ({ visit, context, serverKnows }) => {
+        const { tab } = await signIn(visit, {}, framework.remember);
+        await context.clearCookies({ name: framework.sessionCookie });
+        await tab.logout();
+        expect([await serverKnows(), await stored(tab)]).toEqual(['nobody', []]);
+      },
+    );
+  }
+}

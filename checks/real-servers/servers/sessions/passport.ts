@@ -1,0 +1,40 @@
+import express from 'express';
+import session from 'express-session';
+import passport from 'passport';
+import { Strategy } from 'passport-local';
+import { listen } from '../listen.ts';
+
+// Passport's local strategy with its own redirects, on express-session.
+
+const users = ['alice', 'bob'].map((username, id) => ({ id, username, name: username }));
+
+passport.use(
+  new Strategy((username, password, done) => {
+    const user = users.find((each) => each.username === username);
+    done(null, password === 'right-horse' && user);
+  }),
+);
+passport.serializeUser((user: any, done) => done(null, String(user.id)));
+passport.deserializeUser((id: string, done) => done(null, users[Number(id)]));
+
+const signedIn = (request, response, next) => (request.user ? next() : response.redirect('/login'));
+const page = (_request, response) => response.send('<!doctype html><title>A page</title>');
+
+const app = express();
+app.use(express.json());
+app.use(session({ secret: crypto.randomUUID(), resave: false, saveUninitialized: false }));
+app.use(passport.session());
+app.get(['/', '/login'], page);
+app.post(
+  '/login',
+  passport.authenticate('local', { successRedirect: '/', failureRedirect: '/login' }),
+);
+app.post('/logout', (request: any, response) => request.logout(() => response.redirect('/')));
+app.get('/api/user', signedIn, (request: any, response) => response.json(request.user));
+app.all('/api/me', signedIn, (request: any, response) => response.json({ me: request.user.name }));
+app.get('/api/admin', signedIn, (_request, response) => response.status(403).json({ error: 'No' }));
+app.post('/api/invalid', signedIn, (_request, response) =>
+  response.status(422).json({ errors: ['No'] }),
+);
+app.post('/api/forgot', (_request, response) => response.json({ me: 'anyone' }));
+listen(app);
