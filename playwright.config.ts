@@ -11,7 +11,14 @@ export default defineConfig({
   timeout: 60_000,
   expect: { timeout: 10_000 },
   forbidOnly: !!process.env['CI'],
-  use: { launchOptions: { executablePath, args: QUIET_FLAGS } },
+  use: {
+    // Everybody's browser has that cache, and a page that is left behaves differently with it.
+    launchOptions: {
+      executablePath,
+      args: QUIET_FLAGS,
+      ignoreDefaultArgs: ['--disable-back-forward-cache'],
+    },
+  },
   projects: [
     { name: 'chromium' },
     { name: 'firefox', grep: /@firefox/ },

@@ -1,4 +1,4 @@
-import { expect, tabOf, test } from './support/fixtures.ts';
+import { expect, launchWithPuppeteer, tabOf, test } from './support/fixtures.ts';
 import { CSRF } from './support/strict-api.ts';
 
 const everywhere = { tag: ['@firefox', '@webkit'] };
@@ -73,4 +73,92 @@ test('the wait for an unfinished refresh grows where refreshes are slow', async 
   await hasTakenEffect;
   await tab.page.reload();
   expect([await (await tabOf(tab.page)).post(), api.reuses]).toEqual(['alice', 0]);
+});
+
+/** Puppeteer, as Playwright cannot follow a page out of the back/forward cache. */
+const withCache = test.extend<any, any>({
+  chrome: [
+    async ({}, use) => {
+      const browser = await launchWithPuppeteer('chrome');
+      await use(browser);
+      await browser.close();
+    },
+    { scope: 'worker' },
+  ],
+  async profile({ chrome }, use) {
+    const context = await chrome.createBrowserContext();
+    await use(context);
+    await context.close();
+  },
+  /** A signed-in tab that has another page behind it in its history. */
+  async tab({ profile, site }, use) {
+    await use(async () => {
+      const page = await profile.newPage();
+      await page.goto(`${site.url}/elsewhere`);
+      await page.goto(site.url);
+      const tab = await tabOf(page);
+      expect(await tab.login()).toBe('ok');
+      return tab;
+    });
+  },
+});
+
+const navigate = (script) => (page) =>
+  Promise.all([page.waitForNavigation(), page.evaluate(script)]);
+const byLink = navigate(
+  `document.body.appendChild(Object.assign(document.createElement('a'), { href: '/elsewhere' })).click()`,
+);
+const waysToLeave = {
+  'a reload': navigate('location.reload()'),
+  'a link': byLink,
+  Back: navigate('history.back()'),
+  closing: (page) => page.close(),
+};
+
+withCache.describe('with the back/forward cache,', () => {
+  for (const [way, leave] of Object.entries(waysToLeave)) {
+    for (const [mode, useMode] of Object.entries(modes)) {
+      for (const durable of mode === 'stored tokens' ? [true] : [true, false]) {
+        const title = `${durable ? 'a durable' : 'a plain'} refresh outlasts ${way}, with ${mode}`;
+        withCache(title, async ({ site, api, tab: signIn, open }) => {
+          useMode(site, api);
+          site.setup.durable = durable;
+          const tab = await signIn();
+          const held = api.hold('/api/refresh');
+          await tab.page.evaluate('void app.refresh()');
+          const answer = await held;
+          await leave(tab.page);
+          answer();
+          const next = await open();
+          expect([await next.refresh(), await next.post(), api.reuses]).toEqual(['ok', 'alice', 0]);
+        });
+      }
+
+      withCache(`a logout outlasts ${way}, with ${mode}`, async ({ site, api, tab: signIn }) => {
+        useMode(site, api);
+        const tab = await signIn();
+        await tab.page.evaluate('indexedDB.open = () => ({}), void app.logout()');
+        await leave(tab.page);
+        await expect.poll(() => api.liveUsers()).toEqual([]);
+      });
+    }
+  }
+
+  withCache(
+    'a page that comes back from it refreshes durably again',
+    async ({ site, api, tab: signIn, open }) => {
+      site.setup.durable = true;
+      const tab = await signIn();
+      await tab.refresh();
+      await byLink(tab.page);
+      await navigate('history.back()')(tab.page);
+      await tabOf(tab.page);
+      const held = api.hold('/api/refresh');
+      await tab.page.evaluate('void app.refresh()');
+      const answer = await held;
+      await tab.page.close();
+      answer();
+      expect([await (await open()).refresh(), api.reuses]).toEqual(['ok', 0]);
+    },
+  );
 });

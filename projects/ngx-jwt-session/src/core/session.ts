@@ -183,7 +183,8 @@ export class Session {
 
   async login(credentials: object, { url, persist }: LoginOptions = {}): Promise<void> {
     const send: Obtain = () => requestLogin(this.env, credentials, url);
-    await this.#begin(() => this.flows.checkLogin?.(send, credentials) ?? send(), persist);
+    const obtain: Obtain = () => this.flows.checkLogin?.(send, credentials) ?? send();
+    await this.logins.once([credentials, url, persist], () => this.#begin(obtain, persist));
     this.user.confirmLogin?.();
   }
 
@@ -256,6 +257,9 @@ export class Session {
     const { record, before } = step;
     this.logins.follow(step);
     if (before) this.#refresher.follow(record, before);
+    // Where marks are each tab's own, a tab that hears of the login needs one too.
+    if (record.endsWithBrowser && this.state.status !== 'restoring')
+      this.env.marks?.set(this.env.storageKey);
     if (record.id !== before?.id) this.#refresher = new Refresher(this, this.flows);
   }
 

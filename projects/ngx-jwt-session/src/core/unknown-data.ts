@@ -24,3 +24,10 @@ export function unlessItThrows<T>(read: () => T): T | undefined {
     return undefined;
   }
 }
+
+/** `URLSearchParams`, `HttpParams`, `FormData` or a `Map` as a plain object. Others stay as they are. */
+export function plainFields(value: unknown): unknown {
+  const fields = value as Partial<Map<string, unknown>> | undefined;
+  if (typeof fields?.get !== 'function' || typeof fields.keys !== 'function') return value;
+  return Object.fromEntries([...fields.keys()].map((name) => [name, fields.get!(name)]));
+}

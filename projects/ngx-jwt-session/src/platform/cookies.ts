@@ -8,14 +8,23 @@ export function browserCookies(document: Document): Cookies {
 
 /**
  * No storage is both shared by all tabs and emptied when the browser closes, but a cookie with no
- * expiry is.
+ * expiry is. A frame in another site can have only a partitioned one, and some pages none at all.
+ * There the mark is the tab's own.
  */
 export function browserMarks(document: Document, cookies: Cookies): Marks {
   const keyOf = (name: string): string => `${encodeURIComponent(name)}.open`;
   return {
-    has: (name) => !!cookies.get(keyOf(name)),
-    set: (name) =>
-      unlessItThrows(() => (document.cookie = `${keyOf(name)}=1; Path=/; SameSite=Lax`)),
+    has: (name) =>
+      !!(cookies.get(keyOf(name)) ?? unlessItThrows(() => sessionStorage.getItem(keyOf(name)))),
+    set(name) {
+      const key = keyOf(name);
+      const isSetWith = (attributes: string): unknown => {
+        unlessItThrows(() => (document.cookie = `${key}=1; Path=/; SameSite=${attributes}`));
+        return cookies.get(key);
+      };
+      if (isSetWith('Lax') || isSetWith('None; Secure; Partitioned')) return;
+      unlessItThrows(() => sessionStorage.setItem(key, '1'));
+    },
   };
 }
 

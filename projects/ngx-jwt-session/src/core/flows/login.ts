@@ -8,13 +8,16 @@ import type { Published } from '../tabs/shared-record';
 import { cleanToken } from '../tokens/clean';
 import type { Issued } from '../tokens/deadlines';
 import { firstRecord } from '../tokens/records-from-tokens';
-import { unlessItThrows } from '../unknown-data';
+import { plainFields, unlessItThrows } from '../unknown-data';
 import { requestTokens } from './request-tokens';
 
 export interface LoginOptions {
   /** Another endpoint with the login's wire format: sign-up, a second factor, a magic link. */
   readonly url?: string;
-  /** False ends the session when the browser closes. Default: as the present session, else true. */
+  /**
+   * False ends the session when the browser closes. Default: as at an earlier step of this login, or
+   * as the present session, or else true.
+   */
   readonly persist?: boolean;
 }
 
@@ -35,7 +38,10 @@ export class Logins {
   readonly #state: StateMachine;
   /** Counts logins and logouts. A login is overtaken when this has moved on from its own. */
   #turn = 0;
+  #underWay?: { readonly text?: string; readonly turn: number; readonly done: Promise<void> };
   #latestOrder = 0;
+  /** What was chosen at an earlier step of a login that needs more than one. */
+  #persistSoFar?: boolean;
 
   constructor(env: Environment, state: StateMachine) {
     this.#env = env;
@@ -65,6 +71,21 @@ export class Logins {
     return Math.max(this.#env.clock.now(), knownOrder + 1);
   }
 
+  /**
+   * A login that equals the one under way joins that. Sent again, as at a double click, a one-time
+   * code would be refused, and would overtake its own success.
+   */
+  once(input: unknown, begin: () => Promise<void>): Promise<void> {
+    const text = unlessItThrows(() => JSON.stringify(input, (_key, value) => plainFields(value)));
+    const last = this.#underWay;
+    if (text && last?.text === text && last.turn === this.#turn) return last.done;
+    const done = begin().finally(() => {
+      if (this.#underWay?.done === done) this.#underWay = undefined;
+    });
+    this.#underWay = { text, done, turn: this.#turn };
+    return done;
+  }
+
   /** Puts a login in line. The mode decides when to run the function that this returns. */
   prepare(obtain: Obtain, persist?: boolean, isByServer = false): LandLogin {
     const env = this.#env;
@@ -75,6 +96,10 @@ export class Logins {
       const issued = await obtain();
       if ('error' in issued) {
         if (ngDevMode) env.hooks.forEach((feature) => feature.onFailure?.('login', issued));
+        const { challenge, code } = issued.error;
+        if (challenge || code === 'bad-response')
+          this.#persistSoFar = persist ?? this.#persistSoFar;
+        else if (persist !== undefined) this.#persistSoFar = undefined;
         throw issued.error;
       }
       let record = firstRecord(env.backend, issued, this.nextOrder(), state.latest?.clockOffsetMs);
@@ -82,7 +107,8 @@ export class Logins {
         await discard?.(record);
         throw sessionChanged();
       }
-      const isRemembered = persist ?? !state.active?.record.endsWithBrowser;
+      const isRemembered = persist ?? this.#persistSoFar ?? !state.active?.record.endsWithBrowser;
+      this.#persistSoFar = undefined;
       if (!isRemembered) {
         record = { ...record, endsWithBrowser: true };
         env.marks?.set(env.storageKey);

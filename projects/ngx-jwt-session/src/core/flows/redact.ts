@@ -1,3 +1,5 @@
+import { isObject, plainFields } from '../unknown-data';
+
 const BLANK = '[redacted]';
 const SECRET_FIELD = /pass|pwd|secret|otp|^pin|code|token/i;
 const TOKEN_FIELD = /^(access|refresh|auth|jwt|id)?[_-]?token$|^(access|refresh|jwt)$/i;
@@ -10,12 +12,17 @@ const JWT = /eyJ[\w-]+\.[\w-]+\.[\w-]*/g;
 export function redact(body: unknown, sent: object): unknown {
   const secrets: string[] = [];
   JSON.stringify(sent, (key, value: unknown) => {
-    if (value && typeof value === 'string' && SECRET_FIELD.test(key)) secrets.push(value);
-    return value;
+    if (value && /string|number/.test(typeof value) && SECRET_FIELD.test(key)) {
+      // A server may also quote a form as it came.
+      const encoded = String(new URLSearchParams({ '': String(value) })).slice(1);
+      secrets.push(String(value), encoded);
+    }
+    return plainFields(value);
   });
   const text = JSON.stringify(body ?? null, (key, value: unknown) => {
+    if (!isObject(value) && secrets.includes(String(value))) return BLANK;
     if (typeof value !== 'string') return value;
-    if (TOKEN_FIELD.test(key) || secrets.includes(value)) return BLANK;
+    if (TOKEN_FIELD.test(key)) return BLANK;
     return secrets.reduce(blankOut, value.replace(JWT, BLANK));
   });
   return JSON.parse(text);

@@ -1,3 +1,4 @@
+import { HttpParams } from '@angular/common/http';
 import { restBackend, withBackend } from 'ngx-jwt-session';
 import { cookieSession } from 'ngx-jwt-session/backends';
 import { testToken } from 'ngx-jwt-session/testing';
@@ -76,6 +77,39 @@ for (const [mode, backend] of Object.entries(modes)) {
       expect([next.auth.status(), next.auth.signOutReason()]).toEqual(['signed-out', null]);
       await until(() => !server.liveRefreshTokens() && !localStorage.length);
       expect(next.events).toEqual([]);
+    });
+
+    it('keeps its choice not to be remembered through a second step, but not for the next login', async () => {
+      const setup = setupWith({ readChallenge: ({ body }) => body?.ticket });
+      const tab = await openTab(setup);
+      const isRemembered = () => !localStorage.getItem(storageKey)!.includes('endsWithBrowser');
+      server.script('/api/login', { status: 401, body: { ticket: 't' } }, { status: 401 });
+      await failure(tab.auth.login(credentials, { persist: false }));
+      await failure(tab.auth.login({ code: 'wrong' }));
+      await tab.login();
+      expect(isRemembered()).toBeFalse();
+      await tab.auth.logout();
+      await failure(tab.auth.login({ password: 'wrong' }, { persist: false }));
+      await tab.login();
+      expect(isRemembered()).toBeTrue();
+    });
+
+    it('that is not to be remembered outlives a reload where no cookie can be set', async () => {
+      spyOnProperty(document, 'cookie', 'set');
+      const setup = setupWith();
+      const first = await openTab(setup);
+      await first.auth.login(credentials, { persist: false });
+      first.close();
+      expect(await (await openTab(setup)).get()).toEqual({ user: 'alice' });
+    });
+
+    it('that is clicked twice goes once, unless a logout has come between', async () => {
+      const { auth } = await openTab(setupWith());
+      const submit = () => auth.login({ ...credentials });
+      await Promise.all([submit(), submit()]);
+      expect([auth.status(), server.to('/api/login').length]).toEqual(['signed-in', 1]);
+      await Promise.all([failure(submit()), auth.logout(), submit()]);
+      expect(auth.status()).toBe('signed-in');
     });
 
     it('is remembered by default, but not over a session that is not', async () => {
@@ -187,5 +221,34 @@ describe('updateTokens', () => {
     await tab.auth.logout();
     expect([(await update).code, tab.auth.status()]).toEqual(['session-expired', 'signed-out']);
     expect((await failure(tab.auth.updateTokens(reissued()))).code).toBe('session-expired');
+  });
+});
+
+describe('credentials of any form', () => {
+  const fields = { username: 'alice', password: 'right horse&1' };
+  const formData = new FormData();
+  Object.entries(fields).forEach(([name, value]) => formData.set(name, value));
+  const forms = {
+    URLSearchParams: new URLSearchParams(fields),
+    HttpParams: new HttpParams({ fromObject: fields }),
+    FormData: formData,
+    'an object': { user: fields, code: 123456 },
+  };
+  for (const [name, form] of Object.entries(forms)) {
+    it(`are blanked in a reply that echoes them: ${name}`, async () => {
+      const { auth } = await openTab();
+      const echo = { input: fields.password, raw: String(new URLSearchParams(fields)) };
+      server.script('/api/login', { status: 422, body: { ...echo, got: form['code'] } });
+      expect(JSON.stringify((await failure(auth.login(form))).reply)).not.toMatch(/horse|123456/);
+    });
+  }
+
+  it('are told apart when two logins overlap', async () => {
+    const { auth } = await openTab();
+    const logins = ['alice', 'bob'].map((username) =>
+      auth.login(new URLSearchParams({ username })),
+    );
+    await Promise.all(logins.map(failure));
+    expect(server.to('/api/login').map(({ body }) => body)).toContain('username=bob');
   });
 });

@@ -8,7 +8,7 @@ import { Revocation } from '../../core/flows/revocation';
 import type { Reply } from '../../core/ports';
 import { newSession } from '../../core/tabs/record';
 import type { Issued } from '../../core/tokens/deadlines';
-import { isObject } from '../../core/unknown-data';
+import { isObject, plainFields } from '../../core/unknown-data';
 import type { UserQuestion } from '../../core/user-source';
 import type { CookieOnlyOptions } from './cookie-only';
 import type { CsrfToken } from './csrf';
@@ -114,7 +114,7 @@ function contradicts(credentials: object, user: unknown): boolean {
   if (!isObject(user)) return false;
   const plain = (value: unknown): string => String(value).trim().toLowerCase();
   const values = Object.values(user).map(plain);
-  return Object.entries(credentials).some(
+  return Object.entries(plainFields(credentials) as object).some(
     ([field, value]) =>
       typeof value === 'string' &&
       typeof user[field] === 'string' &&

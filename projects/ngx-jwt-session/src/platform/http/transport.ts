@@ -3,6 +3,7 @@ import type { HttpEvent, HttpHandlerFn, HttpInterceptorFn } from '@angular/commo
 import type { Injector } from '@angular/core';
 import { defer, Observable, tap } from 'rxjs';
 import type { Clock, Reply, ServerCall, ShapedReply, Transport } from '../../core/ports';
+import { plainFields } from '../../core/unknown-data';
 import { AUTH_CALL, SKIP_AUTH } from './context';
 import { throughFeatures, type HttpHooks } from './http-hooks';
 import { RUN_LAST } from './last-interceptor';
@@ -73,6 +74,8 @@ function request(http: HttpClient, call: ServerCall, last: HttpInterceptorFn): O
 }
 
 function encodeForm(form: object): string {
-  const fields = Object.entries(form).filter(([, value]) => value !== undefined && value !== null);
+  const fields = Object.entries(plainFields(form) as object).filter(
+    ([, value]) => value !== undefined && value !== null,
+  );
   return String(new URLSearchParams(fields));
 }
