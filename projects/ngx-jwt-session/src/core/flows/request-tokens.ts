@@ -3,7 +3,6 @@ import type { AuthReply, AuthTokens } from '../backend';
 import type { Environment } from '../environment';
 import type { Failure } from '../failure';
 import type { ShapedReply } from '../ports';
-import { issuedAtOf } from '../tokens/claims';
 import type { Issued } from '../tokens/deadlines';
 import { positive, unlessItThrows } from '../unknown-data';
 import { isGraphqlError, isHtml, isNoAnswer, isOutage, isSuccess } from './kinds-of-reply';
@@ -28,9 +27,8 @@ export async function requestTokens(
     const challenge = call === 'login' && (challengeIn(env, reply) || challengeIn(env, unshaped));
     const tokens = challenge ? 'The server asks for a further step.' : tokensIn(env, call, reply);
     if (typeof tokens !== 'string') {
-      // Only a login's `iat` tells the time. A server may copy it into the tokens that follow.
-      const serverTime = date ?? (call === 'login' ? issuedAtOf(tokens.accessToken) : undefined);
-      const issued: Issued = { tokens, requestedAt, receivedAt, serverTime, reply };
+      const isLogin = call === 'login';
+      const issued: Issued = { tokens, requestedAt, receivedAt, date, isLogin, reply };
       return env.hooks.reduce((known, feature) => feature.amendIssued?.(known) ?? known, issued);
     }
 

@@ -34,6 +34,8 @@ export interface SessionRecord {
   readonly refreshExpiresAt?: number;
   /** The server's clock minus the device's. */
   readonly clockOffsetMs?: number;
+  /** How far the login's `Date` header was ahead of the server's clock, if it was off at all. */
+  readonly dateErrorMs?: number;
   /** What features keep with the tokens, each under a name of its own. */
   readonly notes?: Readonly<Record<string, unknown>>;
   /** The user chose not to be remembered. */

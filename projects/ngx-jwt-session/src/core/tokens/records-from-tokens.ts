@@ -2,7 +2,7 @@ import type { AuthBackend } from '../backend';
 import type { Environment } from '../environment';
 import { newSession, type SessionRecord } from '../tabs/record';
 import { rolesOf, userOf } from './claims';
-import { clockOffset, deadlineOf, type Issued } from './deadlines';
+import { clocksAfter, deadlineOf, type Issued } from './deadlines';
 
 /** Tokens that came with no call of ours. Throws `bad-response` if they are unusable. */
 export function givenTokens({ mode, clock }: Environment, tokens: unknown): Issued {
@@ -38,7 +38,7 @@ export function nextRecord(
 
 function withTokens(backend: AuthBackend, base: SessionRecord, issued: Issued): SessionRecord {
   const { accessToken, refreshToken, expiresInMs, refreshExpiresInMs } = issued.tokens;
-  const clockOffsetMs = clockOffset(base.clockOffsetMs ?? 0, issued);
+  const { clockOffsetMs = 0, dateErrorMs } = clocksAfter(base, issued);
   const expiresAt = deadlineOf(backend, issued, clockOffsetMs, accessToken, expiresInMs);
   const refreshEnd = deadlineOf(backend, issued, clockOffsetMs, refreshToken, refreshExpiresInMs);
   // A token that seems dead on arrival says more about the device's clock than about itself. To
@@ -59,6 +59,7 @@ function withTokens(backend: AuthBackend, base: SessionRecord, issued: Issued): 
     expiresAt: mayRefreshOnce ? expiresAt : believable(expiresAt),
     refreshExpiresAt: keepsRefreshEnd ? base.refreshExpiresAt : believable(refreshEnd),
     clockOffsetMs,
+    dateErrorMs,
     notes: issued.extras ?? base.notes,
   };
 }

@@ -38,6 +38,34 @@ describe('time', () => {
     expect(auth.expiresAt()).toBe(Date.now() + 100_000);
   });
 
+  for (const error of [-HOUR, HOUR]) {
+    const replies = {
+      'an iat': (claims) => ({ token: testToken(claims) }),
+      'an iat that a refresh copies': (claims, firstIat) => ({
+        token: testToken({ ...claims, iat: firstIat }),
+      }),
+      'a stated lifetime': ({ exp }) => ({ token: testToken({ exp }), expires_in: 3900 }),
+    };
+    for (const [source, bodyFor] of Object.entries<any>(replies)) {
+      it(`believes ${source} over a proxy's Date that is ${error / HOUR} h off`, async () => {
+        const firstIat = Date.now() / 1000;
+        const reply = () => ({
+          body: {
+            ...bodyFor({ iat: Date.now() / 1000, exp: Date.now() / 1000 + 3900 }, firstIat),
+            refreshToken: 'r',
+          },
+          headers: { Date: new Date(Date.now() + error).toUTCString() },
+        });
+        ['/api/login', '/api/refresh'].forEach((path) => server.script(path, reply));
+        const { auth } = await signedInTab();
+        expect(auth.expiresAt()).toBe(Date.now() + 3_900_000);
+        jump(600_000);
+        await auth.refresh();
+        expect(auth.expiresAt()).toBe(Date.now() + 3_900_000);
+      });
+    }
+  }
+
   const inMilliseconds = {
     'with a right clock': { offset: 0, hasIat: false },
     'with a wrong clock and an iat': { offset: -5 * HOUR, hasIat: true },
