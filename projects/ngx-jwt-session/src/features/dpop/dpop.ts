@@ -15,6 +15,7 @@ import {
   type HttpEvents,
 } from '../../platform/http/replies';
 import type { Runtime } from '../../runtime/runtime';
+import { openTable, type Table } from '../table';
 import { Prover, type Attempt } from './prover';
 import { isPageOnly, openSigningKey, type SigningKey } from './signing-key';
 
@@ -26,6 +27,7 @@ export class Dpop implements HttpHooks {
   readonly #runtime: Runtime;
   readonly #session: Session;
   readonly #prover: Prover;
+  readonly #table: Table;
   #key?: Promise<SigningKey>;
   /** The id of the key that signed the last proof. */
   #keyId?: string;
@@ -35,6 +37,8 @@ export class Dpop implements HttpHooks {
     this.#runtime = runtime;
     this.#session = runtime.session;
     this.#prover = new Prover(runtime);
+    const { env } = runtime.session;
+    this.#table = openTable(env, `ngx-jwt-session:${env.storageKey}:dpop`);
   }
 
   /** `dpopKey` names the key that the server has bound its tokens to. */
@@ -146,7 +150,7 @@ export class Dpop implements HttpHooks {
   }
 
   #openKey(): Promise<SigningKey> {
-    return (this.#key = openSigningKey(this.#session.env));
+    return (this.#key = openSigningKey(this.#table));
   }
 
   #noteBound(token: string): void {

@@ -1,7 +1,6 @@
 import { ignore } from '../../core/auth-error';
-import type { Environment } from '../../core/environment';
 import { base64Url } from '../../core/tokens/base64-url';
-import { inTable } from '../indexed-db';
+import type { Table } from '../table';
 
 const ENTRY = 'key';
 const CURVE = { name: 'ECDSA', namedCurve: 'P-256' };
@@ -18,11 +17,10 @@ export interface SigningKey {
  * The key that all tabs share, made at its first use. No script can read the private half.
  * Without IndexedDB it is this page's alone.
  */
-export async function openSigningKey(env: Environment): Promise<SigningKey> {
-  const databaseName = `ngx-jwt-session:${env.storageKey}:dpop`;
+export async function openSigningKey(inTable: Table): Promise<SigningKey> {
   const made = await crypto.subtle.generateKey(CURVE, false, ['sign']);
   // One transaction reads and writes, so of tabs that race, only the first one's key is kept.
-  const stored = await inTable<CryptoKeyPair | undefined>(env, databaseName, (table) => {
+  const stored = await inTable<CryptoKeyPair | undefined>((table) => {
     const reading = table.get(ENTRY);
     reading.onsuccess = () => reading.result ?? table.put(made, ENTRY);
     return reading;

@@ -3,7 +3,7 @@ import { ignore } from '../../core/auth-error';
 import type { Environment } from '../../core/environment';
 import type { SessionRecord } from '../../core/tabs/record';
 import { withinTime } from '../../core/time-limit';
-import { inTable, TABLE_NAME } from '../indexed-db';
+import { openTable, TABLE_NAME, type Table } from '../table';
 import { WORKER_SCRIPT } from './worker-script';
 
 /** The record whose refresh a reply answers. */
@@ -30,11 +30,13 @@ export class RefreshWorker {
   readonly #env: Environment;
   /** Of both the worker's lock and its database. */
   readonly #name: string;
+  readonly #table: Table;
   #starting?: Promise<MessagePort | undefined>;
 
   constructor(env: Environment) {
     this.#env = env;
     this.#name = `ngx-jwt-session:${env.storageKey}:refresh`;
+    this.#table = openTable(env, this.#name);
   }
 
   async isAvailable(): Promise<boolean> {
@@ -75,12 +77,12 @@ export class RefreshWorker {
 
   async keptReplies(): Promise<KeptReply[]> {
     await this.whenIdle();
-    return inTable<KeptReply[]>(this.#env, this.#name, (table) => table.getAll()).catch(() => []);
+    return this.#table<KeptReply[]>((table) => table.getAll()).catch(() => []);
   }
 
   /** Leaves a newer reply for the same session alone. */
   async remove({ id, requestedAt }: KeptReply): Promise<void> {
-    await inTable(this.#env, this.#name, (table) => {
+    await this.#table((table) => {
       const reading = table.get(id) as IDBRequest<KeptReply | undefined>;
       reading.onsuccess = () => reading.result?.requestedAt === requestedAt && table.delete(id);
       return reading;
