@@ -6,6 +6,7 @@ import { isHtml, isSuccess } from '../core/flows/kinds-of-reply';
 import type { CallName } from '../core/ports';
 import { dig, isObject } from '../core/unknown-data';
 import type { HttpHooks } from '../platform/http/http-hooks';
+import { hasLastInterceptor } from '../platform/http/last-interceptor';
 import { isResponse, replyOf } from '../platform/http/replies';
 import type { Runtime } from '../runtime/runtime';
 import { Advisor } from './advisor';
@@ -14,6 +15,13 @@ import { Advisor } from './advisor';
 export function adviseOnServerCalls(runtime: Runtime): HttpHooks {
   const advisor = inject(Advisor);
   advisor.runtime = runtime;
+  if (!hasLastInterceptor()) {
+    advisor.advise(
+      'no last interceptor',
+      'This version of Angular does not let the library run after your interceptors, so one of them could hide the server\'s "no" from it. Update ngx-jwt-session.',
+      'a-warning-about-your-version',
+    );
+  }
   return {
     aroundSend(request, next, call) {
       const look = (outcome: unknown): void => {

@@ -164,7 +164,8 @@ export class Refresher {
     const isRefused =
       result.error.code === 'session-expired' ||
       (await addsUpToRefusal(env, `${record.id}:${record.rev}`, result));
-    return isRefused ? endOf({ ...record, rev }, 'refused') : result;
+    // With no reply, it is a feature that has found the tokens to be of no use any more.
+    return isRefused ? endOf({ ...record, rev }, result.reply ? 'refused' : 'expired') : result;
   }
 
   /** The other tabs learn the outcome now. This tab's listeners do once the lock is released. */

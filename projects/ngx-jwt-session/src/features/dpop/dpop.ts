@@ -3,6 +3,7 @@ import { catchError, defer, switchMap, tap, throwError } from 'rxjs';
 import { AuthError, ignore, sessionGone } from '../../core/auth-error';
 import type { ServerCall } from '../../core/ports';
 import type { Session } from '../../core/session';
+import { endOf } from '../../core/tabs/record';
 import { claimsOf } from '../../core/tokens/claims';
 import type { Issued } from '../../core/tokens/deadlines';
 import { dig } from '../../core/unknown-data';
@@ -47,7 +48,7 @@ export class Dpop implements HttpHooks {
     const isBound = [body, dig(body, 'data')].some((fields) =>
       /^dpop$/i.test(String(dig(fields, 'token_type') ?? dig(fields, 'tokenType'))),
     );
-    if (isBound) this.#noteBound(issued.tokens.accessToken);
+    if (isBound) this.#rememberBound(issued.tokens.accessToken);
     return { ...issued, extras: { ...issued.extras, dpopKey: isBound ? this.#keyId : undefined } };
   }
 
@@ -55,7 +56,7 @@ export class Dpop implements HttpHooks {
     // The newest record, which is ahead of the live one while a feature holds that on screen.
     const record = this.#session.state.latest;
     if (!record?.notes?.['dpopKey']) return;
-    if (record.accessToken) this.#noteBound(record.accessToken);
+    if (record.accessToken) this.#rememberBound(record.accessToken);
     this.#keyOfSession().catch(ignore);
   }
 
@@ -70,11 +71,11 @@ export class Dpop implements HttpHooks {
     const sendOnce = (): HttpEvents =>
       defer(() => this.#headersFor(attempt, call)).pipe(
         switchMap((setHeaders) => next(request.clone({ setHeaders }))),
-        tap((event) => isResponse(event) && this.#prover.noteNonce(attempt, replyOf(event))),
+        tap((event) => isResponse(event) && this.#prover.keepNonce(attempt, replyOf(event))),
         catchError((error: unknown) => {
           if (!isResponse(error)) throw error;
           const reply = replyOf(error, parseBody(bodyOf(error)));
-          this.#prover.noteNonce(attempt, reply);
+          this.#prover.keepNonce(attempt, reply);
           return defer(() => this.#prover.shouldRetry(attempt, reply)).pipe(
             switchMap((shouldRetry) => (shouldRetry ? sendOnce() : throwError(() => error))),
           );
@@ -100,7 +101,7 @@ export class Dpop implements HttpHooks {
         body: null,
         header: (name: string) => response.headers.get(name),
       };
-      this.#prover.noteNonce(attempt, reply);
+      this.#prover.keepNonce(attempt, reply);
       if (!(await this.#prover.shouldRetry(attempt, reply))) return response;
       response.body?.cancel().catch(ignore);
     }
@@ -120,12 +121,13 @@ export class Dpop implements HttpHooks {
       token && (this.#boundTokens.includes(token) || dig(claimsOf(token), 'cnf', 'jkt'));
     // At a refresh the header may hold the refresh token, whose scheme is the backend's affair.
     const boundToken = isBound && call?.name !== 'refresh' ? token : undefined;
-    return { method, url: new URL(url, this.#runtime.baseUrl()), boundToken };
+    const isForTokens = !!call && call.name !== 'user';
+    return { method, url: new URL(url, this.#runtime.baseUrl()), isForTokens, boundToken };
   }
 
   async #headersFor(attempt: Attempt, call?: ServerCall): Promise<Record<string, string>> {
     // A login looks again, in case the site's data was cleared while this page was open.
-    const key = await (call?.name === 'login' ? this.#openKey() : this.#keyOfSession());
+    const key = await (call?.name === 'login' ? this.#openKey() : this.#keyOfSession(call));
     this.#keyId = key.id;
     const { boundToken } = attempt;
     return {
@@ -135,7 +137,7 @@ export class Dpop implements HttpHooks {
   }
 
   /** Ends a session whose key is gone, since its tokens are of no use any more. */
-  async #keyOfSession(): Promise<SigningKey> {
+  async #keyOfSession(call?: ServerCall): Promise<SigningKey> {
     const { state } = this.#session;
     const record = state.latest;
     const wanted = record?.notes?.['dpopKey'];
@@ -145,7 +147,11 @@ export class Dpop implements HttpHooks {
     if (isPageOnly(key.id) && !isPageOnly(wanted)) {
       throw new AuthError('unavailable', 'The DPoP key cannot be read from IndexedDB.');
     }
-    state.end(record, 'expired');
+    // A call of the library may be holding the lock. A refresh ends the session itself, after that.
+    const { active } = state;
+    if (!call && active?.record.id === record.id) {
+      await this.#session.replace(active, async (_, rev) => endOf({ ...record, rev }, 'expired'));
+    }
     throw sessionGone();
   }
 
@@ -153,7 +159,7 @@ export class Dpop implements HttpHooks {
     return (this.#key = openSigningKey(this.#table));
   }
 
-  #noteBound(token: string): void {
+  #rememberBound(token: string): void {
     if (this.#boundTokens.includes(token)) return;
     this.#boundTokens = [token, ...this.#boundTokens].slice(0, KEPT_TOKENS);
   }

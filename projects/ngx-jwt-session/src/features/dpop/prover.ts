@@ -1,7 +1,7 @@
 import { AuthError, ignore } from '../../core/auth-error';
 import type { AuthReply } from '../../core/backend';
 import { withinTime } from '../../core/time-limit';
-import { dig } from '../../core/unknown-data';
+import { dig, positive } from '../../core/unknown-data';
 import type { Runtime } from '../../runtime/runtime';
 import { hashOf, type SigningKey } from './signing-key';
 
@@ -12,6 +12,8 @@ const CLOCK_NOISE_MS = 3000;
 export interface Attempt {
   readonly method: string;
   readonly url: URL;
+  /** A token endpoint and an API each have nonces of their own, even on one origin. */
+  readonly isForTokens: boolean;
   /** Set if the request carries a token that is bound to the key. */
   readonly boundToken?: string;
   offsetMs?: number;
@@ -22,7 +24,7 @@ export interface Attempt {
 /** Makes proofs (RFC 9449), and learns from replies what the next one has to hold. */
 export class Prover {
   readonly #runtime: Runtime;
-  /** The latest nonce of each origin. */
+  /** The latest nonce of each server. */
   readonly #nonces = new Map<string, string>();
   /** The server's clock minus the device's, once a reply has shown the record's to be wrong. */
   #offsetMs?: number;
@@ -40,14 +42,14 @@ export class Prover {
       htm: method,
       htu: url.origin + url.pathname,
       iat: Math.floor((env.clock.now() + attempt.offsetMs) / 1000),
-      nonce: this.#nonces.get(url.origin),
+      nonce: this.#nonces.get(serverOf(attempt)),
       ath: boundToken && (await hashOf(boundToken)),
     });
   }
 
-  noteNonce({ url }: Attempt, reply: AuthReply): void {
+  keepNonce(attempt: Attempt, reply: AuthReply): void {
     const nonce = reply.header('DPoP-Nonce');
-    if (nonce) this.#nonces.set(url.origin, nonce);
+    if (nonce) this.#nonces.set(serverOf(attempt), nonce);
   }
 
   /**
@@ -77,19 +79,28 @@ export class Prover {
 
   async #checkClock(attempt: Attempt, reply: AuthReply, wantsNonce: boolean): Promise<boolean> {
     const { session, baseUrl } = this.#runtime;
-    let date = reply.header('Date');
+    let date = timeIn(reply.header);
     if (!date && !wantsNonce) {
       // Another origin may hide its `Date`. The app's own server is the next best clock.
       const { clock, timeoutMs } = session.env;
       const asking = fetch(new URL('/', baseUrl()), { method: 'HEAD', cache: 'no-store' });
       const own = await withinTime(clock, timeoutMs, 'The app', asking).catch(ignore);
-      date = own?.headers.get('Date') ?? null;
+      date = timeIn((name) => own?.headers.get(name) ?? null);
     }
-    const offsetMs = Date.parse(date ?? '') - session.env.clock.now();
+    const offsetMs = date - session.env.clock.now();
     const isWrong = Math.abs(offsetMs - attempt.offsetMs!) > CLOCK_NOISE_MS;
     if (isWrong) this.#offsetMs = offsetMs;
     return isWrong;
   }
+}
+
+function serverOf({ url, isForTokens }: Attempt): string {
+  return `${url.origin} ${isForTokens ? 'tokens' : 'api'}`;
+}
+
+/** NaN if a reply does not tell the time. One from a CDN has its first `Date`, and says how old it is. */
+function timeIn(header: AuthReply['header']): number {
+  return Date.parse(header('Date') ?? '') + (positive(header('Age')) ?? 0) * 1000;
 }
 
 /** What an OAuth error says, in the header of a resource server or the body of a token endpoint. */

@@ -1,4 +1,5 @@
 import { badConfig } from '../../core/auth-error';
+import { requireLastInterceptor } from '../../platform/http/last-interceptor';
 import { authFeature, type AuthFeature } from '../../runtime/feature';
 import { Dpop } from './dpop';
 
@@ -16,6 +17,7 @@ export function withDpop(): AuthFeature {
     }
     if (runtime.isServer) return {};
     if (!crypto.subtle) throw badConfig('withDpop needs a page on HTTPS or localhost');
+    requireLastInterceptor('withDpop');
     return new Dpop(runtime);
   });
 }

@@ -1,6 +1,7 @@
 import { FetchBackend, HttpBackend } from '@angular/common/http';
 import { inject } from '@angular/core';
 import { badConfig } from '../../core/auth-error';
+import { requireLastInterceptor } from '../../platform/http/last-interceptor';
 import { isXhrBackend } from '../../platform/http/uncached-sender';
 import { authFeature, type AuthFeature } from '../../runtime/feature';
 import { DurableRefresh } from './durable-refresh';
@@ -23,6 +24,7 @@ export function withDurableRefresh(): AuthFeature {
         "withDurableRefresh cannot work with 'memory' storage, which ends with the page",
       );
     }
+    requireLastInterceptor('withDurableRefresh');
     // Any other backend, a test's or a native one, has to get the refresh itself.
     const backend = inject(HttpBackend);
     const isBrowsersOwn = backend.constructor === FetchBackend || isXhrBackend(backend);

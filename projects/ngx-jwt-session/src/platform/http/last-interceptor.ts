@@ -1,6 +1,7 @@
 import * as http from '@angular/common/http';
 import { HttpContextToken, type HttpInterceptorFn } from '@angular/common/http';
-import type { Provider } from '@angular/core';
+import { inject, type Provider } from '@angular/core';
+import { badConfig } from '../../core/auth-error';
 
 /**
  * An interceptor for one request, to run after all of the app's. There it sees the request as the
@@ -23,4 +24,18 @@ export const lastInterceptor: HttpInterceptorFn = (request, next) => {
 export function provideLastInterceptor(interceptor: HttpInterceptorFn): Provider {
   const token: unknown = http.ɵHTTP_ROOT_INTERCEPTOR_FNS;
   return token ? { provide: token, useValue: interceptor, multi: true } : [];
+}
+
+/** For a feature that would otherwise do nothing, without a word. Needs an injection context. */
+export function requireLastInterceptor(feature: string): void {
+  if (!hasLastInterceptor()) {
+    throw badConfig(`${feature} cannot see requests leave on this version of Angular`);
+  }
+}
+
+/** Needs an injection context. */
+export function hasLastInterceptor(): boolean {
+  const token = http.ɵHTTP_ROOT_INTERCEPTOR_FNS as
+    typeof http.ɵHTTP_ROOT_INTERCEPTOR_FNS | undefined;
+  return !!token && !!inject(token, { optional: true })?.includes(lastInterceptor);
 }
