@@ -174,6 +174,25 @@ test('a refresh cookie waits for the worker, however long, and nothing is kept',
   expect([await next.post(), api.reuses, await keptReplies(next)]).toEqual(['alice', 0, 0]);
 });
 
+const referrerPolicies = {
+  'no policy': () => undefined,
+  'a header': (site) => (site.pageHeaders = { 'Referrer-Policy': 'no-referrer' }),
+  'a meta tag': (site) =>
+    (site.prelude = `document.head.insertAdjacentHTML('beforeend', '<meta name="referrer" content="origin">')`),
+};
+for (const [name, setPolicy] of Object.entries(referrerPolicies)) {
+  test(`the worker sends the page's Referer, with ${name}`, async ({ site, api, open }) => {
+    setPolicy(site);
+    const referers = [];
+    const keep = (response, next) => (referers.push(response.req.get('Referer')), next());
+    ['/api/login', '/api/refresh'].forEach((path) => api.fault(path, keep));
+    const tab = await open();
+    expect([await tab.login(), await tab.refresh()]).toEqual(['ok', 'ok']);
+    expect(referers).toEqual([referers[0], referers[0]]);
+    expect(!referers[0]).toBe(name === 'a header');
+  });
+}
+
 const policy = (text) =>
   `document.head.append(Object.assign(document.createElement('meta'), { httpEquiv: 'Content-Security-Policy', content: "${text}" }))`;
 const obstacles = {

@@ -17,6 +17,7 @@ export class Site {
   instrumentation = '';
   /** The app is served only with a `?setup=`, so that a server behind `routes` can have its `/`. */
   leavesRootToRoutes = false;
+  pageHeaders = {};
   aheadMs = 0;
   url = '';
   #server;
@@ -53,7 +54,8 @@ export class Site {
         String(request.query.setup ?? '{}'),
       );
       const setup = JSON.stringify({ skewMs: this.aheadMs, ...this.setup, ...own });
-      response.send(`<!doctype html><link rel="icon" href="data:,"><app-root></app-root>
+      response.set(this.pageHeaders)
+        .send(`<!doctype html><link rel="icon" href="data:,"><app-root></app-root>
         <script>window.setup = ${setup}; ${this.instrumentation} ${this.prelude}</script>
         <script type="module" src="${script}"></script>`);
     });

@@ -3,6 +3,7 @@ import { ignore } from '../../core/auth-error';
 import type { Environment } from '../../core/environment';
 import type { SessionRecord } from '../../core/tabs/record';
 import { withinTime } from '../../core/time-limit';
+import { unlessItThrows } from '../../core/unknown-data';
 import { openTable, TABLE_NAME, type Table } from '../table';
 import { WORKER_SCRIPT } from './worker-script';
 
@@ -67,8 +68,13 @@ export class RefreshWorker {
     };
     const { port1: port, port2 } = new MessageChannel();
     return new Promise<Outcome>((resolve) => {
-      port.onmessage = ({ data }: MessageEvent<Outcome | 'locked'>) =>
-        data === 'locked' ? port.postMessage('go') : resolve(data);
+      port.onmessage = ({ data }: MessageEvent<Outcome | 'locked'>) => {
+        if (data !== 'locked') return resolve(data);
+        port.postMessage('go');
+        // A page that waits for a lock stays out of the back/forward cache. From there it could
+        // take its worker along, frozen in mid-refresh.
+        void this.whenIdle();
+      };
       worker.postMessage(job, [port2]);
     })
       .catch((): Outcome => 'unsent')
@@ -129,5 +135,18 @@ function initOf(request: HttpRequest<unknown>): RequestInit {
     headers: pairs,
     body: request.serializeBody(),
     credentials: request.withCredentials ? 'include' : request.credentials,
+    cache: 'no-store',
+    // The worker's own address is a `blob:`, which gives no `Referer` at all.
+    referrer:
+      (request.referrer ?? 'about:client') === 'about:client' ? location.href : request.referrer,
+    referrerPolicy: request.referrerPolicy ?? policyInPage(),
   };
+}
+
+/** The worker has the policy that the page had when it started, but a `<meta>` can come later. */
+function policyInPage(): ReferrerPolicy | undefined {
+  const metas = document.querySelectorAll<HTMLMetaElement>('meta[name="referrer" i]');
+  const referrerPolicy = Array.from(metas).at(-1)?.content.toLowerCase() as ReferrerPolicy;
+  // A value that `fetch` does not know would fail the request.
+  return unlessItThrows(() => new Request(location.origin, { referrerPolicy }).referrerPolicy);
 }
