@@ -1,9 +1,10 @@
 import { ApplicationRef, inject, Injectable } from '@angular/core';
-import type { ApolloClient, ObservableQuery } from '@apollo/client';
+import type { ApolloCache, ApolloClient, ObservableQuery } from '@apollo/client';
 import { Observable, Subject } from 'rxjs';
 import { ignore, sessionGone } from '../core/auth-error';
 import { sleep, withinTime } from '../core/time-limit';
 import { dig, isObject } from '../core/unknown-data';
+import { Advisor } from '../diagnostics/advisor';
 import { RUNTIME } from '../runtime/runtime';
 
 const SETTLE_MS = 1000;
@@ -17,8 +18,10 @@ export interface Flight {
 @Injectable({ providedIn: 'root' })
 export class CacheGuard {
   readonly #runtime = inject(RUNTIME);
+  readonly #advisor = ngDevMode ? inject(Advisor) : undefined;
   readonly #app = inject(ApplicationRef);
   readonly #clients = new Set<ApolloClient>();
+  readonly #caches = new Set<ApolloCache>();
   readonly #changes = new Subject<void>();
 
   constructor() {
@@ -32,7 +35,14 @@ export class CacheGuard {
       if (id === before || (wasRestoring && !before)) return;
       this.#changes.next();
       for (const client of this.#clients) void this.#empty(client);
+      // No operation has shown whose these are. Their queries fetch anew, and so make that known.
+      for (const cache of this.#caches) cache.reset().catch(ignore);
     });
+  }
+
+  /** For a cache that can be full before any operation has reached a link. */
+  guard(cache: ApolloCache): void {
+    if (![...this.#clients].some((client) => client.cache === cache)) this.#caches.add(cache);
   }
 
   /**
@@ -47,6 +57,7 @@ export class CacheGuard {
   ): Observable<T> {
     const { state } = this.#runtime.session;
     this.#clients.add(client);
+    this.#caches.delete(client.cache);
     return new Observable((subscriber) => {
       const forward = {
         next: (result: T): void => subscriber.next(result),
@@ -73,7 +84,14 @@ export class CacheGuard {
   async #empty(client: ApolloClient): Promise<void> {
     const { session, destroyed } = this.#runtime;
     const queries = [...client.getObservableQueries('all')];
-    forgetOperationsUnderWay(client);
+    const canForget = forgetOperationsUnderWay(client);
+    if (ngDevMode && !(canForget && queries.every((query) => 'reset' in query))) {
+      this.#advisor!.advise(
+        'apollo internals',
+        "With this version of Apollo, a query may keep or share the last user's result. Update ngx-jwt-session.",
+        'a-warning-about-your-version',
+      );
+    }
     // `restore` tells no watcher. Fragments must hear of it now, but a query would fetch at once.
     client.cache.batch({
       update: (cache) =>
@@ -84,6 +102,8 @@ export class CacheGuard {
     // A query holds on to its last result, through a refetch that fails too.
     queries.forEach((query: Partial<Pick<ObservableQuery, 'reset'>>) => query.reset?.());
     const before = session.state.active?.ownerId;
+    // The app hears of the change next, and may write local defaults that a query is to find.
+    await Promise.resolve();
     if (!before) {
       // By now the router has been asked to leave the page, and is stable once it has.
       await sleep(session.env.clock, 0);
@@ -104,10 +124,11 @@ export class CacheGuard {
  * Apollo lets a query share the result of an equal one that is under way. One of the last session
  * can still be, inside a link that retries it. There is no public way to end the sharing.
  */
-function forgetOperationsUnderWay(client: ApolloClient): void {
+function forgetOperationsUnderWay(client: ApolloClient): boolean {
   const manager = dig(client, 'queryManager');
   const table = dig(manager, 'inFlightLinkObservables');
-  if (!isObject(manager) || !isObject(table)) return;
+  if (!isObject(manager) || !isObject(table)) return false;
   const Table = table.constructor as new (isWeak: boolean) => object;
   manager['inFlightLinkObservables'] = new Table(false);
+  return true;
 }

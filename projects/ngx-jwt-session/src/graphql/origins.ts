@@ -17,23 +17,34 @@ interface Origin {
   wasAuthorized?: boolean;
 }
 
-class MarkingLink extends ApolloLink {}
-
 /**
  * Knows in which session the app made each operation. A link above ours can hold an operation for
  * any time, or send it again, so the session at the time it reaches us says nothing.
  */
 export class Origins {
   readonly #session: Session;
-  readonly #ownLink: ApolloLink;
+  /** Our link, and each chain that is known to begin with it. */
+  readonly #beginningWithOurs = new WeakSet<ApolloLink>();
+  /** For each client, the chain that we have put our marking link on top of. */
+  readonly #markedChains = new WeakMap<ApolloClient, ApolloLink>();
   /** The first user since the link was made. An operation with no mark may be theirs. */
   #earliestUser?: ActiveSession;
 
-  constructor(session: Session, ownLink: ApolloLink) {
+  constructor(session: Session) {
     this.#session = session;
-    this.#ownLink = ownLink;
     this.#earliestUser = session.state.active;
     session.state.changes.subscribe(() => (this.#earliestUser ??= session.state.active));
+  }
+
+  /** Makes the link whose operations these are. */
+  link(request: ApolloLink.RequestHandler): ApolloLink {
+    const follow = (chain: ApolloLink): ApolloLink => {
+      this.#beginningWithOurs.add(chain);
+      // `ApolloLink.from` goes through this too.
+      chain.concat = (...links) => follow(ApolloLink.prototype.concat.apply(chain, links));
+      return chain;
+    };
+    return follow(new ApolloLink(request));
   }
 
   /** An operation made while nobody was signed in belongs to whoever is by now. */
@@ -46,8 +57,8 @@ export class Origins {
     return origin.owner;
   }
 
-  /** Notes that the operation's results are its owner's own data. */
-  noteAuthorized(operation: ApolloLink.Operation, wasAuthorized: boolean): void {
+  /** Marks that the operation's results are its owner's own data. */
+  markAuthorized(operation: ApolloLink.Operation, wasAuthorized: boolean): void {
     const origin = operation.getContext()[ORIGIN] as Origin | undefined;
     if (origin) origin.wasAuthorized = wasAuthorized;
   }
@@ -64,7 +75,7 @@ export class Origins {
     const earliest = this.#earliestUser;
     const { active } = this.#session.state;
     const hasUserChanged = earliest && active && !isSameUser(this.#session.user, earliest, active);
-    const mayHaveBeenHeld = firstLinkOf(operation.client.link) !== this.#ownLink;
+    const mayHaveBeenHeld = !this.#beginningWithOurs.has(operation.client.link);
     return hasUserChanged && mayHaveBeenHeld && isMutation(operation)
       ? earliest.ownerId
       : undefined;
@@ -72,12 +83,13 @@ export class Origins {
 
   /** Puts a link above all of the client's, where an operation arrives as soon as it is made. */
   #markFromNowOn(client: ApolloClient): void {
-    if (firstLinkOf(client.link) instanceof MarkingLink) return;
-    const marker = new MarkingLink((operation, forward) => {
+    if (this.#markedChains.get(client) === client.link) return;
+    const marker = new ApolloLink((operation, forward) => {
       operation.setContext({ [ORIGIN]: { owner: this.#currentOwner() } });
       return forward(operation).pipe(map((result) => this.#checked(operation, result)));
     });
     client.setLink(ApolloLink.from([marker, client.link]));
+    this.#markedChains.set(client, client.link);
   }
 
   /** A link above ours can hold a result too, until its session is over. */
@@ -94,8 +106,4 @@ export class Origins {
 export function onceUserIsKnown<T>(session: Session, proceed: () => Observable<T>): Observable<T> {
   const owner = session.sender.currentOwner();
   return isPending(owner) ? from(owner).pipe(switchMap(proceed)) : proceed();
-}
-
-function firstLinkOf(link: ApolloLink): ApolloLink {
-  return link.left ? firstLinkOf(link.left) : link;
 }

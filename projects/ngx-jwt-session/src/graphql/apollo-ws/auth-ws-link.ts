@@ -61,7 +61,7 @@ export function authWsLink(options: AuthWsLinkOptions): ApolloLink {
       connect(id, rejected),
     );
     const restart = id || isMutation(operation) ? undefined : (): Results => handle(operation);
-    const results = flight.results().pipe(tap(() => origins.noteAuthorized(operation, !!id)));
+    const results = flight.results().pipe(tap(() => origins.markAuthorized(operation, !!id)));
     return cacheGuard.watch(operation.client, flight, results, restart);
   };
 
@@ -69,7 +69,8 @@ export function authWsLink(options: AuthWsLinkOptions): ApolloLink {
     next: () => connections.forEach((each) => each.active?.ownerId === currentId() || each.close()),
     complete: () => connections.forEach((each) => each.close()),
   });
-  const link = new ApolloLink(
+  const origins = new Origins(session);
+  return origins.link(
     (operation) =>
       new Observable((subscriber) =>
         handle(operation).subscribe({
@@ -79,6 +80,4 @@ export function authWsLink(options: AuthWsLinkOptions): ApolloLink {
         }),
       ),
   );
-  const origins = new Origins(session, link);
-  return link;
 }
