@@ -1,6 +1,7 @@
 import { badConfig } from '../core/auth-error';
 import type { AuthBackend, AuthRequest, AuthTokens } from '../core/backend';
 import { dig, isObject } from '../core/unknown-data';
+import { errorsOf, isRejection } from './graphql-errors';
 import { isRefused } from './graphql-refusals';
 import { bestOf, restBackend, usualTokens } from './rest-backend';
 
@@ -43,6 +44,7 @@ export function graphqlBackend(options: GraphqlBackendOptions): AuthBackend {
     refresh: builder('refresh', refresh),
     logout: builder('logout', logout),
     readTokens: ({ body }) => bestOf(findTokens(dig(body, 'data'))),
+    isRejected: ({ status, body }) => status === 401 || errorsOf(body).some(isRejection),
     isRefused,
     ...overrides,
   });

@@ -1,4 +1,5 @@
 import { defer, type Observable } from 'rxjs';
+import { errorsOf } from '../backends/graphql-errors';
 import type { Authorization } from '../core/active-session';
 import { ignore, type AuthError } from '../core/auth-error';
 import type { Environment } from '../core/environment';
@@ -6,7 +7,8 @@ import type { Exchange, Pass, Verdict } from '../core/flows/exchange';
 import type { Reply } from '../core/ports';
 import { positive } from '../core/unknown-data';
 import type { Fetch } from '../platform/http/http-hooks';
-import { isReadMethod, LARGEST_REJECTION, needsBody, parseBody } from '../platform/http/replies';
+import { isReadMethod, parseBody } from '../platform/http/replies';
+import { isMutationThatBegan, LARGEST_REJECTION, needsBody } from '../platform/http/reply-bodies';
 
 /** A call of `fetch`, as the session core sees it. */
 export class FetchExchange implements Exchange<Response> {
@@ -15,7 +17,7 @@ export class FetchExchange implements Exchange<Response> {
   readonly #env: Environment;
   readonly #request: Request;
   readonly #fetch: Fetch;
-  #latest?: { readonly response: Response; readonly reply: Reply };
+  #latest?: { readonly response: Response; readonly reply: Reply; readonly verdict: Verdict };
 
   constructor(env: Environment, request: Request, fetch: Fetch) {
     this.isRead = isReadMethod(request.method);
@@ -34,14 +36,14 @@ export class FetchExchange implements Exchange<Response> {
     this.#latest?.response.body?.cancel().catch(ignore);
     return defer(async () => {
       const response = await this.#fetch(this.#authorized(added));
-      this.#latest = { response, reply: await this.#read(response) };
+      const reply = await this.#read(response);
+      this.#latest = { response, reply, verdict: await this.#verdictOn(reply) };
       return response;
     });
   }
 
   judge(outcome: unknown): Verdict {
-    const reply = this.replyOf(outcome);
-    return reply && this.#env.isRejected(reply) ? 'rejected' : 'accepted';
+    return this.replyOf(outcome) ? this.#latest!.verdict : 'accepted';
   }
 
   replyOf(outcome: unknown): Reply | undefined {
@@ -50,6 +52,12 @@ export class FetchExchange implements Exchange<Response> {
 
   toError(error?: AuthError): unknown {
     return error;
+  }
+
+  async #verdictOn(reply: Reply): Promise<Verdict> {
+    if (!this.#env.isRejected(reply)) return 'accepted';
+    const requestText = errorsOf(reply.body).length ? await this.#request.clone().text() : '';
+    return isMutationThatBegan(requestText, reply) ? 'partly-run' : 'rejected';
   }
 
   /** A copy, so that the body is still there for a replay. */

@@ -4,50 +4,43 @@ import {
   HttpXsrfTokenExtractor,
 } from '@angular/common/http';
 import type { HttpEvent, HttpHandlerFn, HttpRequest } from '@angular/common/http';
-import { inject } from '@angular/core';
-import { catchError, concat, concatMap, filter, of, throwError, type Observable } from 'rxjs';
+import { runInInjectionContext } from '@angular/core';
+import { catchError, concat, filter, throwError } from 'rxjs';
 import type { AuthError } from '../core/auth-error';
-import type { Environment } from '../core/environment';
 import type { Exchange, Pass, SendOn, Verdict } from '../core/flows/exchange';
 import type { Reply } from '../core/ports';
-import {
-  bodyOf,
-  isReadMethod,
-  isResponse,
-  LARGEST_REJECTION,
-  needsBody,
-  parseBody,
-  replyOf,
-  type HttpEvents,
-} from '../platform/http/replies';
+import { isReadMethod, isResponse, replyOf, type HttpEvents } from '../platform/http/replies';
+import type { ReplyBodies } from '../platform/http/reply-bodies';
+import type { Runtime } from '../runtime/runtime';
 
 /**
  * A request of `HttpClient`, as the session core sees it. It keeps what `HttpClient` promises its
- * caller through a wait and a replay. Make one in an injection context.
+ * caller through a wait and a replay.
  */
 export abstract class HttpExchange implements Exchange<HttpEvent<unknown>> {
   readonly timeoutMs?: number;
   readonly isRead: boolean;
   readonly needsCsrfToken: boolean;
   protected readonly request: HttpRequest<unknown>;
-  protected readonly env: Environment;
+  protected readonly runtime: Runtime;
   readonly #next: HttpHandlerFn;
-  readonly #xsrf?: HttpXsrfTokenExtractor | null;
+  readonly #bodies?: ReplyBodies;
   /** The XSRF token that Angular has put on the request, if it has. */
   readonly #firstXsrfToken?: string | null;
-  #blobText?: string;
 
-  constructor(env: Environment, request: HttpRequest<unknown>, next: HttpHandlerFn) {
+  constructor(runtime: Runtime, request: HttpRequest<unknown>, next: HttpHandlerFn) {
     this.timeoutMs = request.timeout;
     this.isRead = isReadMethod(request.method);
     this.needsCsrfToken = !this.isRead;
     this.request = request;
-    this.env = env;
+    this.runtime = runtime;
     this.#next = next;
-    if (!this.isRead) {
-      this.#xsrf = inject(HttpXsrfTokenExtractor, { optional: true });
-      this.#firstXsrfToken = this.#xsrf?.getToken();
-    }
+    this.#bodies = runtime.ReplyBodies && new runtime.ReplyBodies(runtime.session.env, request);
+    // To read a cookie is slow, so it is left out where no header could hold the token.
+    const mayHaveToken = (name: string): boolean =>
+      !/^(accept|authorization|content-type)$/i.test(name);
+    if (!this.isRead && request.headers.keys().some(mayHaveToken))
+      this.#firstXsrfToken = this.#xsrfToken();
   }
 
   /** The request with what `pass` adds to it. */
@@ -57,33 +50,26 @@ export abstract class HttpExchange implements Exchange<HttpEvent<unknown>> {
     let request = this.authorize(pass, sendOn);
     if (waitedMs !== undefined) {
       // A refresh may have set a new XSRF cookie.
-      request = replaceInHeaders(request, this.#firstXsrfToken, this.#xsrf?.getToken());
+      request = replaceInHeaders(request, this.#firstXsrfToken, this.#xsrfToken());
       const { timeoutMs } = this;
       if (timeoutMs) request = request.clone({ timeout: Math.max(1, timeoutMs - waitedMs) });
     }
-    let events = this.#next(request);
-    if (request.responseType === 'blob') events = this.#readingBlobs(events);
+    // A backend may call `inject`, as it can for a request that does not wait.
+    let events = runInInjectionContext(this.runtime.injector, () => this.#next(request));
+    events = this.#bodies?.whenRead(events) ?? events;
     const reportsProgress = request.reportProgress || request.reportDownloadProgress;
     return reportsProgress ? this.#hidingRejectedProgress(events) : events;
   }
 
   judge(outcome: unknown): Verdict {
     const reply = this.replyOf(outcome);
-    return reply && this.env.isRejected(reply) ? 'rejected' : 'accepted';
+    if (!reply || !this.runtime.session.env.isRejected(reply)) return 'accepted';
+    return this.#bodies?.mayHaveRun(reply) ? 'partly-run' : 'rejected';
   }
 
-  /** The backend gets a parsed body, whichever `responseType` the caller asked for. */
   replyOf(outcome: unknown): Reply | undefined {
     if (!isResponse(outcome)) return undefined;
-    let body = bodyOf(outcome);
-    const { responseType, urlWithParams } = this.request;
-    if (responseType === 'json') return replyOf(outcome, body, urlWithParams);
-    if (body instanceof Blob) body = this.#blobText ?? body;
-    if (body instanceof ArrayBuffer && body.byteLength <= LARGEST_REJECTION) {
-      body = new TextDecoder().decode(body);
-    }
-    const isShortText = typeof body === 'string' && body.length <= LARGEST_REJECTION;
-    return replyOf(outcome, isShortText ? parseBody(body) : body, urlWithParams);
+    return replyOf(outcome, this.#bodies?.of(outcome), this.request.urlWithParams);
   }
 
   toError(error?: AuthError): HttpErrorResponse {
@@ -94,22 +80,8 @@ export abstract class HttpExchange implements Exchange<HttpEvent<unknown>> {
     });
   }
 
-  /** A blob cannot be read synchronously, so its reply waits until it has been. */
-  #readingBlobs(events: HttpEvents): HttpEvents {
-    const read = (outcome: unknown): Promise<unknown> | undefined => {
-      this.#blobText = undefined;
-      const reply = this.replyOf(outcome);
-      const blob = reply?.body;
-      return blob instanceof Blob && blob.size <= LARGEST_REJECTION && needsBody(this.env, reply!)
-        ? blob.text().then((text) => (this.#blobText = text))
-        : undefined;
-    };
-    return events.pipe(
-      concatMap((event) => read(event)?.then(() => event) ?? of(event)),
-      catchError(
-        (error: unknown) => read(error)?.then(() => Promise.reject(error)) ?? failWith(error),
-      ),
-    );
+  #xsrfToken(): string | null | undefined {
+    return this.runtime.injector.get(HttpXsrfTokenExtractor, null)?.getToken();
   }
 
   /** The parts of an error's reply are held back until it is known not to be a rejection. */
@@ -123,14 +95,13 @@ export abstract class HttpExchange implements Exchange<HttpEvent<unknown>> {
         return !held;
       }),
       catchError((error: unknown) =>
-        concat(held && this.judge(error) !== 'rejected' ? held : [], failWith(error)),
+        concat(
+          held && this.judge(error) !== 'rejected' ? held : [],
+          throwError(() => error),
+        ),
       ),
     );
   }
-}
-
-function failWith(error: unknown): Observable<never> {
-  return throwError(() => error);
 }
 
 /** Replaces a token in whichever headers hold it, alone or behind a scheme like `Bearer`. */

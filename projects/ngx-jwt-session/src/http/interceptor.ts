@@ -56,7 +56,7 @@ function intercept(
   if (!isApi || context.has(RUN_LAST) || method === 'JSONP') return next(request);
   const owner = session.sender.currentOwner();
   if (!owner && !session.flows.authorize) return next(request);
-  return session.sender.send(owner, new AppRequest(session.env, request, next));
+  return session.sender.send(owner, new AppRequest(runtime, request, next));
 }
 
 /** A request as the app made it, which has yet to get its token. */
@@ -66,12 +66,12 @@ class AppRequest extends HttpExchange {
   }
 
   protected authorize(pass: Pass, sendOn: SendOn): HttpRequest<unknown> {
-    const { env, request } = this;
+    const { runtime, request } = this;
     const { added, whyNoToken } = pass;
     if (!added && !whyNoToken) return request;
     // After the app's interceptors, the request is watched for the server's own reply.
     const context = copyOf(request.context).set(RUN_LAST, (final, next) =>
-      sendOn(new ReplayExchange(env, final, next, pass)),
+      sendOn(new ReplayExchange(runtime, final, next, pass)),
     );
     if (!added) return request.clone({ context });
     let { headers } = request;

@@ -1,7 +1,7 @@
 import type { HttpHandlerFn, HttpRequest } from '@angular/common/http';
-import type { Environment } from '../core/environment';
 import type { Pass } from '../core/flows/exchange';
 import { throughFeatures } from '../platform/http/http-hooks';
+import type { Runtime } from '../runtime/runtime';
 import { HttpExchange, replaceInHeaders } from './http-exchange';
 
 /**
@@ -12,8 +12,8 @@ export class ReplayExchange extends HttpExchange {
   readonly #first: Pass;
 
   /** `first` is what `request` has been given. */
-  constructor(env: Environment, request: HttpRequest<unknown>, next: HttpHandlerFn, first: Pass) {
-    super(env, request, throughFeatures(env.hooks, next));
+  constructor(runtime: Runtime, request: HttpRequest<unknown>, next: HttpHandlerFn, first: Pass) {
+    super(runtime, request, throughFeatures(runtime.session.env.hooks, next));
     this.#first = first;
   }
 

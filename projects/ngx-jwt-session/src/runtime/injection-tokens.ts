@@ -2,6 +2,7 @@ import { InjectionToken } from '@angular/core';
 import type { AuthBackend } from '../core/backend';
 import type { AuthEndpoints } from '../core/ports';
 import { modeFor } from '../modes/choose';
+import { ReplyBodies } from '../platform/http/reply-bodies';
 import type { AuthStorageChoice } from '../platform/storage';
 
 export interface AuthOptions {
@@ -29,17 +30,23 @@ export const AUTH_ENDPOINTS = /* @__PURE__ */ new InjectionToken<AuthEndpoints>(
 /** All other settings. */
 export const AUTH_OPTIONS = /* @__PURE__ */ new InjectionToken<AuthOptions>('AUTH_OPTIONS');
 
+/** The code that only an app with a backend of its own can need. */
+interface BackendParts {
+  readonly modeFor: typeof modeFor;
+  readonly ReplyBodies: typeof ReplyBodies;
+}
+
 /**
- * `AUTH_BACKEND` as the library reads it. Only a backend of the app's can ask for another mode
- * than stored tokens. So the other modes hang on the public name, and a bundler drops
+ * `AUTH_BACKEND` as the library reads it. Its parts hang on the public name, so that a bundler drops
  * them from an app that never uses that name.
  */
-export const BACKEND: InjectionToken<AuthBackend> & { modeFor?: typeof modeFor } =
+export const BACKEND: InjectionToken<AuthBackend> & Partial<BackendParts> =
   /* @__PURE__ */ new InjectionToken<AuthBackend>('AUTH_BACKEND');
 
 /** The server's wire format. Default: `restBackend()`. */
 export const AUTH_BACKEND: InjectionToken<AuthBackend> = /* @__PURE__ */ Object.assign(BACKEND, {
   modeFor,
+  ReplyBodies,
 });
 
 /** Where the session is kept. Default: `local`. */

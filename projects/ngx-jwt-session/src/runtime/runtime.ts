@@ -10,6 +10,7 @@ import { Session } from '../core/session';
 import { browserPlatform } from '../platform/browser';
 import type { Outside } from '../platform/clock';
 import { apiUrlMatcher, rootOf, type UrlMatcher } from '../platform/http/api-urls';
+import type { ReplyBodies } from '../platform/http/reply-bodies';
 import { httpTransport } from '../platform/http/transport';
 import { pathOf } from '../platform/path-of';
 import { serverPlatform } from '../platform/server';
@@ -35,6 +36,9 @@ export interface Runtime {
   /** The app's list, or else the endpoints' origins. */
   readonly apiUrls: readonly string[];
   readonly isApiUrl: UrlMatcher;
+  readonly injector: Injector;
+  /** Set if the app has a backend of its own. */
+  readonly ReplyBodies?: typeof ReplyBodies;
   readonly isServer: boolean;
   readonly outside: Outside;
   readonly destroyed: AbortSignal;
@@ -119,6 +123,8 @@ function createRuntime(): Runtime {
     baseUrl,
     apiUrls,
     isApiUrl,
+    injector: inject(Injector),
+    ReplyBodies: BACKEND.ReplyBodies,
     isServer,
     outside,
     destroyed,

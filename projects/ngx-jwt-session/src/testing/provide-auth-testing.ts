@@ -1,4 +1,4 @@
-import { DestroyRef, inject, makeEnvironmentProviders } from '@angular/core';
+import { DestroyRef, inject, Injector, makeEnvironmentProviders } from '@angular/core';
 import type { EnvironmentProviders } from '@angular/core';
 import { of } from 'rxjs';
 import { restBackend } from '../backends/rest-backend';
@@ -12,7 +12,7 @@ import { USER_OPTIONS } from '../features/user/with-user';
 import { timerlessClock } from '../platform/clock';
 import { noStorage } from '../platform/storage';
 import { singleTab } from '../platform/tabs';
-import { AUTH_BACKEND, AUTH_OPTIONS } from '../runtime/injection-tokens';
+import { AUTH_BACKEND, AUTH_OPTIONS, BACKEND } from '../runtime/injection-tokens';
 import { RUNTIME, type Runtime } from '../runtime/runtime';
 import { testToken } from './test-token';
 
@@ -82,6 +82,8 @@ function testRuntime({ claims, user, signedIn = !!(claims ?? user) }: AuthTestin
     baseUrl: () => document.baseURI,
     apiUrls: [],
     isApiUrl: () => true,
+    injector: inject(Injector),
+    ReplyBodies: BACKEND.ReplyBodies,
     isServer: false,
     outside: (task) => task(),
     destroyed: lifetime.signal,

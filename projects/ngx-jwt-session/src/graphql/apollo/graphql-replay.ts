@@ -3,10 +3,10 @@ import type { HttpContext, HttpErrorResponse } from '@angular/common/http';
 import type { HttpHandlerFn, HttpRequest } from '@angular/common/http';
 import type { AuthError } from '../../core/auth-error';
 import type { AuthReply } from '../../core/backend';
-import type { Environment } from '../../core/environment';
 import type { Pass, SendOn, Verdict } from '../../core/flows/exchange';
 import { ReplayExchange } from '../../http/replay-exchange';
 import { RUN_LAST } from '../../platform/http/last-interceptor';
+import type { Runtime } from '../../runtime/runtime';
 
 /** An operation that travels in a request of `HttpClient`, alone or in a batch. */
 export interface Passenger {
@@ -28,20 +28,20 @@ class PassengerToken extends HttpContextToken<Passenger | undefined> {}
 export function replayBelowInterceptors(
   context: HttpContext,
   passenger: Passenger,
-  env: Environment,
+  runtime: Runtime,
   pass: Pass,
   sendOn: SendOn,
 ): void {
   context.set(new PassengerToken(() => undefined), passenger);
-  context.set(RUN_LAST, (request, next) => sendOn(new GraphqlReplay(env, request, next, pass)));
+  context.set(RUN_LAST, (request, next) => sendOn(new GraphqlReplay(runtime, request, next, pass)));
 }
 
 class GraphqlReplay extends ReplayExchange {
   override readonly isRead: boolean;
   readonly #passengers: Passenger[];
 
-  constructor(env: Environment, request: HttpRequest<unknown>, next: HttpHandlerFn, first: Pass) {
-    super(env, request, next, first);
+  constructor(runtime: Runtime, request: HttpRequest<unknown>, next: HttpHandlerFn, first: Pass) {
+    super(runtime, request, next, first);
     this.#passengers = [...request.context.keys()]
       .filter((token) => token instanceof PassengerToken)
       .map((token) => request.context.get(token)!);

@@ -4,11 +4,9 @@ import { catchError, type Observable } from 'rxjs';
 import type { ActiveSession, Authorization } from '../../core/active-session';
 import type { AuthError } from '../../core/auth-error';
 import type { AuthReply } from '../../core/backend';
-import type { Environment } from '../../core/environment';
 import type { Exchange, Pass, SendOn, Verdict } from '../../core/flows/exchange';
 import type { Reply } from '../../core/ports';
 import { dig } from '../../core/unknown-data';
-import type { UrlMatcher } from '../../platform/http/api-urls';
 import {
   ADDED_BY_LINK,
   ADDED_BY_LINK_OPTION,
@@ -35,8 +33,7 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
   isBare = true;
   readonly isRead: boolean;
   readonly needsCsrfToken = true;
-  readonly #env: Environment;
-  readonly #isApiUrl: UrlMatcher;
+  readonly #runtime: Runtime;
   readonly #operation: ApolloLink.Operation;
   readonly #forward: ApolloLink.ForwardFunction;
   readonly #given: CallerContext;
@@ -45,13 +42,12 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
   #passenger?: Passenger;
 
   constructor(
-    { session: { env }, isApiUrl }: Runtime,
+    runtime: Runtime,
     operation: ApolloLink.Operation,
     forward: ApolloLink.ForwardFunction,
   ) {
     this.isRead = !isMutation(operation);
-    this.#env = env;
-    this.#isApiUrl = isApiUrl;
+    this.#runtime = runtime;
     this.#operation = operation;
     this.#forward = forward;
     this.#given = operation.getContext() as CallerContext;
@@ -60,7 +56,7 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
   isLeftAlone(tokenHeader: string): boolean {
     const { uri, httpContext } = this.#given;
     const url = typeof uri === 'function' ? uri(this.#operation) : uri;
-    const isOutside = url !== undefined && !this.#isApiUrl(url);
+    const isOutside = url !== undefined && !this.#runtime.isApiUrl(url);
     return isOutside || this.#isGiven(tokenHeader) || !!httpContext?.get(SKIP_AUTH);
   }
 
@@ -72,7 +68,13 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
     const added = this.#withoutGiven(pass.added);
     const ours = this.#contextWith(added);
     if (pass.added || pass.whyNoToken) {
-      replayBelowInterceptors(ours.httpContext, passenger, this.#env, { ...pass, added }, sendOn);
+      replayBelowInterceptors(
+        ours.httpContext,
+        passenger,
+        this.#runtime,
+        { ...pass, added },
+        sendOn,
+      );
     }
     this.#passenger = passenger;
     this.#sent = active;
@@ -144,7 +146,7 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
   }
 
   #verdictOn(reply: AuthReply): Verdict {
-    const verdict = verdictOn(this.#env, this.#operation, reply, this.#sent);
+    const verdict = verdictOn(this.#runtime.session.env, this.#operation, reply, this.#sent);
     // A rejected operation holds nothing of its user while it waits for the next token.
     this.isBare = verdict === 'rejected' || !this.#sent;
     return verdict;

@@ -1,21 +1,23 @@
-import { HttpResponse, HttpResponseBase } from '@angular/common/http';
-import type { HttpErrorResponse, HttpEvent } from '@angular/common/http';
+import { HttpEventType, type HttpResponseBase } from '@angular/common/http';
+import type { HttpEvent } from '@angular/common/http';
 import type { Observable } from 'rxjs';
-import type { Environment } from '../../core/environment';
 import type { Reply } from '../../core/ports';
+import { isObject } from '../../core/unknown-data';
 
 export type HttpEvents = Observable<HttpEvent<unknown>>;
 
-/** A body larger than this is a download. No server needs so much to turn a token down. */
-export const LARGEST_REJECTION = 16_384;
-
-/** Whether an outcome of `HttpClient` is a server's whole answer, or the lack of one. */
+/**
+ * Whether an outcome of `HttpClient` is a server's whole answer, or the lack of one. A stand-in for
+ * the network, such as `angular-in-memory-web-api`, may fail with a plain object in its place.
+ */
 export function isResponse(outcome: unknown): outcome is HttpResponseBase {
-  return outcome instanceof HttpResponseBase && ('body' in outcome || 'error' in outcome);
+  const hasStatus = isObject(outcome) && typeof outcome['status'] === 'number';
+  return hasStatus && outcome['type'] !== HttpEventType.ResponseHeader;
 }
 
 export function bodyOf(response: HttpResponseBase): unknown {
-  return response instanceof HttpResponse ? response.body : (response as HttpErrorResponse).error;
+  const { body, error } = response as { body?: unknown; error?: unknown };
+  return body ?? error ?? null;
 }
 
 export function replyOf(
@@ -24,7 +26,13 @@ export function replyOf(
   askedUrl?: string,
 ): Reply {
   const { status, headers, url } = response;
-  return { status, body, url: url ?? undefined, askedUrl, header: (name) => headers.get(name) };
+  return {
+    status,
+    body,
+    url: url ?? undefined,
+    askedUrl,
+    header: (name) => headers?.get?.(name) ?? null,
+  };
 }
 
 /** JSON as Angular reads it, with or without the prefix against XSSI. Other text stays text. */
@@ -35,22 +43,6 @@ export function parseBody(body: unknown): unknown {
   } catch {
     return body;
   }
-}
-
-/**
- * Whether the backend looks at the body to judge this reply. Most go by the status alone, and then
- * no caller has to wait while a blob or a stream is read.
- */
-export function needsBody({ isRejected }: Environment, reply: Reply): boolean {
-  let wasRead = false;
-  isRejected({
-    ...reply,
-    get body() {
-      wasRead = true;
-      return null;
-    },
-  });
-  return wasRead;
 }
 
 export function isReadMethod(method: string): boolean {

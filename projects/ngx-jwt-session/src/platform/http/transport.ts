@@ -1,6 +1,6 @@
 import { HttpClient, HttpContext } from '@angular/common/http';
 import type { HttpEvent, HttpHandlerFn, HttpInterceptorFn } from '@angular/common/http';
-import type { Injector } from '@angular/core';
+import { runInInjectionContext, type Injector } from '@angular/core';
 import { defer, Observable, tap } from 'rxjs';
 import type { Clock, Reply, ServerCall, ShapedReply, Transport } from '../../core/ports';
 import { plainFields } from '../../core/unknown-data';
@@ -23,7 +23,7 @@ export function httpTransport(
   hooks: readonly HttpHooks[],
   patienceMs: number,
 ): Transport {
-  const sendPastCaches = uncachedSender(injector);
+  const sendPastCaches = uncachedSender();
   return (call) =>
     new Observable<ShapedReply>((subscriber) => {
       let askedUrl: string;
@@ -49,7 +49,8 @@ export function httpTransport(
           stopWaiting?.();
           unshaped = undefined;
           askedUrl = request.urlWithParams;
-          const network: HttpHandlerFn = (final) => sendPastCaches(final, next, call);
+          const network: HttpHandlerFn = (final) =>
+            runInInjectionContext(injector, () => sendPastCaches(final, next, call));
           return sendKeepingText(request, throughFeatures(hooks, network, call));
         }).pipe(tap<HttpEvent<unknown>>({ next: keep, error: keep }));
       return request(injector.get(HttpClient), call, last).subscribe({

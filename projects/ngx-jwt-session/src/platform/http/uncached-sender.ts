@@ -1,6 +1,6 @@
 import { FetchBackend, HttpBackend } from '@angular/common/http';
 import type { HttpHandlerFn, HttpRequest } from '@angular/common/http';
-import { runInInjectionContext, type Injector } from '@angular/core';
+import { inject } from '@angular/core';
 import type { ServerCall } from '../../core/ports';
 import { isReadMethod, type HttpEvents } from './replies';
 
@@ -16,13 +16,13 @@ type CallSender = (
 /**
  * The last step of the library's own calls. It takes them past every cache, and keeps those going
  * that have to outlive the page. XHR can do neither, so in its place such calls go by `fetch`. Any
- * other backend, a test's or a native one, still gets them.
+ * other backend, a test's or a native one, still gets them. Call the sender in an injection context.
  */
-export function uncachedSender(injector: Injector): CallSender {
+export function uncachedSender(): CallSender {
   let fetchBackend: FetchBackend | undefined;
   return (request, next, { outlivesPage }) => {
     const isRead = isReadMethod(request.method);
-    const isXhr = isXhrBackend(injector.get(HttpBackend));
+    const isXhr = isXhrBackend(inject(HttpBackend));
     // No cache answers a POST or a DELETE.
     if (isXhr && !isRead && !outlivesPage) return next(request);
     // A service worker pays no heed to `cache`. Angular's knows this name, and any other one has no
@@ -34,7 +34,7 @@ export function uncachedSender(injector: Injector): CallSender {
       setParams: isBehindWorker ? { 'ngsw-bypass': String(Math.random()) } : undefined,
     });
     if (!isXhr) return next(uncached);
-    fetchBackend ??= runInInjectionContext(injector, () => new FetchBackend());
+    fetchBackend ??= new FetchBackend();
     return fetchBackend.handle(uncached);
   };
 }
