@@ -33,12 +33,16 @@ describe('an IndexedDB that hangs', () => {
     expect([await read(), await read()]).toEqual([3000, 50]);
   });
 
-  it('is used again once it has answered', async () => {
+  it('gets its full time again once it has answered', async () => {
     const limited = withinTimeOnce(clock(), 1000);
     const late = deferred();
     await timeOf(failure(limited(() => late.promise)));
     late.resolve();
     await settle();
-    expect(await limited(async () => 'read')).toBe('read');
+    const slow = deferred<string>();
+    const reading = limited(() => slow.promise);
+    await pass(900);
+    slow.resolve('read');
+    expect(await reading).toBe('read');
   });
 });

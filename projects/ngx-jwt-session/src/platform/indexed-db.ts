@@ -1,6 +1,8 @@
-import { ignore } from '../core/auth-error';
+import { AuthError } from '../core/auth-error';
 import type { Clock } from '../core/ports';
 import { withinTime } from '../core/time-limit';
+
+const LIMIT_WHILE_IT_HANGS_MS = 50;
 
 /**
  * Runs `use` in one transaction on the only table of a database. Resolves, once that is committed,
@@ -27,22 +29,20 @@ export function inTransaction<T>(
 }
 
 /**
- * IndexedDB can hang, so each operation gets a time limit. That is paid once: while one is overdue,
- * the next ones fail at once. If it does finish, the database is used again.
+ * IndexedDB can hang, so each operation gets a time limit. That is paid once: after it, the limit
+ * is a short one, until the database has answered again.
  */
 export function withinTimeOnce(
   clock: Clock,
   limitMs: number,
 ): <T>(operation: () => Promise<T>) => Promise<T> {
-  let overdue: Promise<never> | undefined;
+  let hangs = false;
   return (operation) => {
-    if (overdue) return overdue;
-    const result = operation();
-    const limited = withinTime(clock, limitMs, 'IndexedDB', result);
-    limited.catch(() => {
-      overdue = limited as Promise<never>;
-      result.catch(ignore).finally(() => (overdue = undefined));
+    const result = operation().finally(() => (hangs = false));
+    const ownLimitMs = hangs ? LIMIT_WHILE_IT_HANGS_MS : limitMs;
+    return withinTime(clock, ownLimitMs, 'IndexedDB', result).catch((error: unknown) => {
+      hangs = error instanceof AuthError;
+      throw error;
     });
-    return limited;
   };
 }
