@@ -161,4 +161,24 @@ withCache.describe('with the back/forward cache,', () => {
       expect([await (await open()).refresh(), api.reuses]).toEqual(['ok', 0]);
     },
   );
+
+  withCache(
+    'a page that is left in mid-refresh is not frozen with its worker',
+    async ({ site, api, tab: signIn }) => {
+      site.setup.durable = true;
+      const tab = await signIn();
+      const held = api.hold('/api/refresh');
+      await tab.page.evaluate('window.isOldPage = true, void app.refresh()');
+      const answer = await held;
+      await byLink(tab.page);
+      await navigate('history.back()')(tab.page);
+      answer();
+      const back = await tabOf(tab.page);
+      expect([
+        await tab.page.evaluate('!!window.isOldPage'),
+        await back.refresh(),
+        api.reuses,
+      ]).toEqual([false, 'ok', 0]);
+    },
+  );
 });

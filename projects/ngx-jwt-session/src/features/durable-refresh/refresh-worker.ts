@@ -3,8 +3,8 @@ import { ignore } from '../../core/auth-error';
 import type { Environment } from '../../core/environment';
 import type { SessionRecord } from '../../core/tabs/record';
 import { withinTime } from '../../core/time-limit';
-import { unlessItThrows } from '../../core/unknown-data';
 import { openTable, TABLE_NAME, type Table } from '../table';
+import { initOf, referrerPolicyOfPage } from './page-request';
 import { WORKER_SCRIPT } from './worker-script';
 
 /** The record whose refresh a reply answers. */
@@ -32,6 +32,7 @@ export class RefreshWorker {
   /** Of both the worker's lock and its database. */
   readonly #name: string;
   readonly #table: Table;
+  #referrerPolicy?: Promise<ReferrerPolicy | undefined>;
   #starting?: Promise<MessagePort | undefined>;
 
   constructor(env: Environment) {
@@ -57,28 +58,31 @@ export class RefreshWorker {
   ): Promise<Outcome> {
     const worker = await this.#port();
     if (!worker) return 'unsent';
+    const pagePolicy = await (this.#referrerPolicy ??= referrerPolicyOfPage(this.#env));
     const { timeoutMs } = this.#env;
     const job = {
       name: this.#name,
       table: TABLE_NAME,
       url,
-      init: initOf(request),
+      init: initOf(request, pagePolicy),
       timeoutMs,
       keepFor,
     };
     const { port1: port, port2 } = new MessageChannel();
+    // A page with this listener stays out of the back/forward cache. In there it would keep the
+    // session's lock, and could have its worker frozen with it.
+    const stayUncached = (): void => undefined;
+    addEventListener('unload', stayUncached);
     return new Promise<Outcome>((resolve) => {
-      port.onmessage = ({ data }: MessageEvent<Outcome | 'locked'>) => {
-        if (data !== 'locked') return resolve(data);
-        port.postMessage('go');
-        // A page that waits for a lock stays out of the back/forward cache. From there it could
-        // take its worker along, frozen in mid-refresh.
-        void this.whenIdle();
-      };
+      port.onmessage = ({ data }: MessageEvent<Outcome | 'locked'>) =>
+        data === 'locked' ? port.postMessage('go') : resolve(data);
       worker.postMessage(job, [port2]);
     })
       .catch((): Outcome => 'unsent')
-      .finally(() => port.close());
+      .finally(() => {
+        port.close();
+        removeEventListener('unload', stayUncached);
+      });
   }
 
   async keptReplies(): Promise<KeptReply[]> {
@@ -118,35 +122,4 @@ function startWorker(): Promise<MessagePort> {
     worker.onerror = reject;
     worker.port.onmessage = ({ data: isFit }) => (isFit ? resolve(worker.port) : reject());
   });
-}
-
-/** What Angular's own backends would send. */
-function initOf(request: HttpRequest<unknown>): RequestInit {
-  const headers = new Headers({ Accept: 'application/json, text/plain, */*' });
-  const contentType = request.detectContentTypeHeader();
-  if (contentType) headers.set('Content-Type', contentType);
-  for (const name of request.headers.keys()) {
-    headers.set(name, request.headers.getAll(name)!.join(','));
-  }
-  const pairs: [string, string][] = [];
-  headers.forEach((value, name) => pairs.push([name, value]));
-  return {
-    method: request.method,
-    headers: pairs,
-    body: request.serializeBody(),
-    credentials: request.withCredentials ? 'include' : request.credentials,
-    cache: 'no-store',
-    // The worker's own address is a `blob:`, which gives no `Referer` at all.
-    referrer:
-      (request.referrer ?? 'about:client') === 'about:client' ? location.href : request.referrer,
-    referrerPolicy: request.referrerPolicy ?? policyInPage(),
-  };
-}
-
-/** The worker has the policy that the page had when it started, but a `<meta>` can come later. */
-function policyInPage(): ReferrerPolicy | undefined {
-  const metas = document.querySelectorAll<HTMLMetaElement>('meta[name="referrer" i]');
-  const referrerPolicy = Array.from(metas).at(-1)?.content.toLowerCase() as ReferrerPolicy;
-  // A value that `fetch` does not know would fail the request.
-  return unlessItThrows(() => new Request(location.origin, { referrerPolicy }).referrerPolicy);
 }
