@@ -68,7 +68,8 @@ async function guard(
   const router = inject(Router);
   const errors = inject(ErrorHandler);
   const advisor = ngDevMode && inject(Advisor);
-  const { audiences, redirects } = inject(PageWatch);
+  const pageWatch = inject(PageWatch);
+  const { audiences, redirects } = pageWatch;
   const navigation = router.currentNavigation();
   const page = 'url' in state ? state.url : String(navigation?.extractedUrl ?? router.url);
   const isMatching = !('pathFromRoot' in route);
@@ -88,7 +89,14 @@ async function guard(
     await session.whenReady(configs.flatMap(rolesWantedBy).length ? 'roles' : undefined);
   }
   const detour = detourFrom(runtime, router, audience, configs, page);
-  if (!detour) return true;
+  if (!detour) {
+    pageWatch.entering = {
+      navigationId: navigation?.id,
+      page,
+      owner: session.state.active?.ownerId,
+    };
+    return true;
+  }
   if (ngDevMode && advisor && audience === 'users') adviseOnRoles(advisor, configs);
   const target = pathOf(String(detour));
   // An empty-path parent is tried for every URL, that of the login page included.

@@ -1,9 +1,10 @@
 import { inject, Injectable, NgZone } from '@angular/core';
 import { EventType, NavigationCancellationCode, Router, RouteReuseStrategy } from '@angular/router';
-import type { ActivatedRouteSnapshot, Event, Route } from '@angular/router';
-import type { ActiveSession } from '../core/active-session';
+import type { ActivatedRouteSnapshot, Event, NavigationEnd, Route } from '@angular/router';
+import type { ActiveSession, OwnerId } from '../core/active-session';
 import { ignore } from '../core/auth-error';
 import { isSameUser } from '../core/user-source';
+import { adviseOnKeptPages } from '../diagnostics/kept-pages';
 import { RUNTIME } from '../runtime/runtime';
 import { detourFrom, type Audience } from './access';
 import { blankPage } from './blank-page';
@@ -19,11 +20,14 @@ export class PageWatch {
   readonly audiences = new WeakMap<Route, Audience>();
   /** Which navigation redirected to which path, since the last one that came to rest. */
   readonly redirects = new Map<string, number | undefined>();
+  /** The navigation that a guard has last let in, and the session that it was for. */
+  entering?: { readonly navigationId?: number; readonly page: string; readonly owner?: OwnerId };
   readonly #runtime = inject(RUNTIME);
   readonly #router = inject(Router);
   readonly #zone = inject(NgZone);
   /** The session that the guarded page on screen was opened with. */
   #viewer?: ActiveSession;
+  #wantedPage?: string;
   #tries = 0;
 
   constructor() {
@@ -35,9 +39,17 @@ export class PageWatch {
       () => this.#viewer,
       (viewer) => !!state.active && isSameUser(session.user, viewer, state.active),
     );
+    if (ngDevMode) adviseOnKeptPages(this.#runtime, this.audiences);
     this.#router.events.subscribe((event) => {
       if (!isAtRest(event)) return;
       this.redirects.clear();
+      const { entering } = this;
+      this.entering = undefined;
+      // A resolver's request has died with the session. The guard knows where to go from here.
+      const hasDied =
+        entering?.navigationId === (event as NavigationEnd).id &&
+        event.type !== EventType.NavigationEnd;
+      if (hasDied && entering!.owner !== state.active?.ownerId) this.#wantedPage = entering!.page;
       this.#reviewSoon();
     });
   }
@@ -55,6 +67,11 @@ export class PageWatch {
     const router = this.#router;
     const { session, isServer, destroyed } = this.#runtime;
     const { active, ownLogin } = session.state;
+    const wantedPage = this.#wantedPage;
+    this.#wantedPage = undefined;
+    if (wantedPage && !router.currentNavigation()) {
+      return void (await router.navigateByUrl(wantedPage, { replaceUrl: !router.navigated }));
+    }
     const isOwnLogin = active?.record.id === ownLogin?.id && !ownLogin?.isByServer;
     const shown = withDescendants(router.routerState.snapshot.root);
     const detour = shown

@@ -1,6 +1,7 @@
 import type { ComponentRef } from '@angular/core';
 import type { DetachedRouteHandle, RouteReuseStrategy } from '@angular/router';
 import type { ActiveSession } from '../core/active-session';
+import { badConfig } from '../core/auth-error';
 
 /**
  * An app's `RouteReuseStrategy` may keep pages, data and all, to show them again. This has it hand
@@ -27,7 +28,11 @@ export function keepStoredPagesPrivate(
     const page = strategy.retrieve(route);
     const owner = page && viewers.get(page);
     if (!owner || isPresentUser(owner)) return true;
-    (page as { componentRef?: ComponentRef<unknown> }).componentRef?.destroy();
+    // As `destroyDetachedRouteHandle` does. To name that would fail webpack's build on Angular 20.
+    const { componentRef } = page as { componentRef?: ComponentRef<unknown> };
+    if (ngDevMode && !componentRef)
+      throw badConfig('a stored page cannot be destroyed on this version of Angular');
+    componentRef?.destroy();
     store(route, null);
     return false;
   };

@@ -47,7 +47,18 @@ export interface Runtime {
 export const LOG = /* @__PURE__ */ new InjectionToken<(line: string) => void>('');
 
 export const RUNTIME = /* @__PURE__ */ new InjectionToken<Runtime>('ngx-jwt-session', {
-  factory: createRuntime,
+  factory(): Runtime {
+    try {
+      return createRuntime();
+    } catch (error) {
+      // After a factory that throws, Angular reports each later use as a circular dependency. So
+      // the token gets a value, whose every use throws the real cause.
+      const rethrow = (): never => {
+        throw error;
+      };
+      return new Proxy({} as Runtime, { get: rethrow });
+    }
+  },
 });
 
 function createRuntime(): Runtime {

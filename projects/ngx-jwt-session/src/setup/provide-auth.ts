@@ -53,7 +53,7 @@ export function provideAuth(
       multi: true,
       useFactory: (): (() => void) => {
         const injector = inject(Injector);
-        return () => void injector.get(RUNTIME);
+        return () => void injector.get(RUNTIME).session;
       },
     },
   ]);

@@ -249,6 +249,6 @@ describe('credentials of any form', () => {
       auth.login(new URLSearchParams({ username })),
     );
     await Promise.all(logins.map(failure));
-    expect(server.to('/api/login').map(({ body }) => body)).toContain('username=bob');
+    expect(server.to('/api/login').map(({ body }) => String(body))).toContain('username=bob');
   });
 });

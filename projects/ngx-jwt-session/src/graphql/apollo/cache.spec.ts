@@ -45,7 +45,7 @@ describe('authLink({ cache })', () => {
     writeDefaults();
     auth.events$.subscribe(writeDefaults);
     await client.query(NOTES);
-    const watching = client.watchQuery(THEME).subscribe();
+    const watching = client.watchQuery(THEME).subscribe({});
     await settle();
     await login('bob');
     await settle();

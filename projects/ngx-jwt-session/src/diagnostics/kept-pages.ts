@@ -1,0 +1,49 @@
+import { inject } from '@angular/core';
+import { ChildrenOutletContexts, EventType, Router } from '@angular/router';
+import type { ActivatedRouteSnapshot, Route } from '@angular/router';
+import type { ActiveSession } from '../core/active-session';
+import { isSameUser } from '../core/user-source';
+import type { Runtime } from '../runtime/runtime';
+import { Advisor } from './advisor';
+
+/** Warns when an outlet shows a user a guarded page that was made for another. Needs an injection context. */
+export function adviseOnKeptPages({ session }: Runtime, audiences: WeakMap<Route, string>): void {
+  const [advisor, router, root] = [inject(Advisor), inject(Router), inject(ChildrenOutletContexts)];
+  const viewers = new WeakMap<object, ActiveSession>();
+  /** The pages of the last navigation, and of this one. */
+  let shown = new Set<object>();
+  let showing = shown;
+
+  const visit = (
+    route: ActivatedRouteSnapshot,
+    contexts: ChildrenOutletContexts,
+    active: ActiveSession,
+  ): void => {
+    const context = route.component && contexts.getContext(route.outlet);
+    const isGuarded = route.pathFromRoot.some(
+      ({ routeConfig }) => audiences.get(routeConfig!) === 'users',
+    );
+    const page = isGuarded && context?.outlet?.isActivated && context.outlet.component;
+    const viewer = page && viewers.get(page);
+    if (page && !viewer) viewers.set(page, active);
+    // A page that the router has kept on screen is about to be made anew.
+    if (viewer && !isSameUser(session.user, viewer, active) && !shown.has(page)) {
+      advisor.advise(
+        'kept page',
+        'A page of the last user has outlived them, and is now shown to the next. An outlet with a stack of ' +
+          "its own, such as Ionic's, has kept it. For Ionic, add the providers of docs/recipes/ionic.ts.",
+        'the-next-user-sees-the-last-ones-page',
+      );
+    }
+    if (page) showing.add(page);
+    route.children.forEach((child) => visit(child, context?.children ?? contexts, active));
+  };
+
+  router.events.subscribe(({ type }) => {
+    const { active } = session.state;
+    if (type !== EventType.NavigationEnd) return;
+    [shown, showing] = [showing, new Set()];
+    if (active)
+      router.routerState.snapshot.root.children.forEach((child) => visit(child, root, active));
+  });
+}
