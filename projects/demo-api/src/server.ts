@@ -44,7 +44,6 @@ export async function serveDatabase(database: Database, settings: Settings): Pro
       viewer: await identify(request.headers.get('Authorization')),
     }),
     plugins: [queryLimits],
-    maxRequestBodySize: LARGEST_BODY,
     cors: false,
     graphiql: false,
     landingPage: false,
@@ -58,6 +57,8 @@ export async function serveDatabase(database: Database, settings: Settings): Pro
       next();
     },
   );
+  // Yoga would cut off a chunked body that is too large. Express reads to its end, and says 413.
+  app.use('/graphql', express.raw({ type: () => true, limit: LARGEST_BODY }));
   app.all('/graphql', (request, response) => yoga(request, response));
   app.use('/api', express.json({ limit: LARGEST_BODY }));
   app.use('/api', bodyRoutes(database), accountRoutes(database, identify));

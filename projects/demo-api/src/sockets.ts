@@ -32,7 +32,14 @@ export function serveSockets(
     },
     sockets,
   );
+  // `ws` closes a socket that breaks the protocol, as by a message that is too large. graphql-ws
+  // would also log that as a fault of the server.
+  sockets.on('connection', (socket) => socket.removeAllListeners('error').on('error', logOwnFault));
   return () => sockets.clients.forEach((socket) => socket.terminate());
+}
+
+function logOwnFault(error: Error & { code?: string }): void {
+  if (!error.code?.startsWith('WS_ERR_')) console.error(error);
 }
 
 /** Errors are returned, since a thrown one would close the socket and end its other operations. */

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { once } from 'node:events';
 import { after, test } from 'node:test';
 import { createClient } from 'graphql-ws';
 import { decodeJwt, SignJWT } from 'jose';
@@ -190,6 +191,27 @@ for (const [path, body, status, reason] of [
     assert.match(JSON.stringify(reply.body), reason);
   });
 }
+
+for (const path of ['/api/login', '/graphql']) {
+  test(`answers an oversized chunked body at ${path} with 413`, async () => {
+    const body = ReadableStream.from(Array(200).fill(Buffer.from(huge)));
+    const headers = { 'Content-Type': 'application/json' };
+    const reply = await fetch(api.url + path, { method: 'POST', headers, body, duplex: 'half' });
+    assert.deepEqual(
+      [reply.status, await reply.json()],
+      [413, { message: 'request entity too large' }],
+    );
+  });
+}
+
+test('closes a socket over an oversized message, and logs nothing', async (context) => {
+  const logged = context.mock.method(console, 'error');
+  const socket = new WebSocket(`${api.url.replace('http', 'ws')}/graphql`, 'graphql-transport-ws');
+  await once(socket, 'open');
+  socket.send(huge);
+  const [{ code }] = await once(socket, 'close');
+  assert.deepEqual([code, logged.mock.callCount()], [1009, 0]);
+});
 
 test('keeps the refresh token in a strict HttpOnly cookie, for its own origin only', async () => {
   const Origin = api.url;
