@@ -89,3 +89,18 @@ for (const [title, client, Server] of [
     });
   });
 }
+
+test("SignalR's recipe goes on trying to start, with a token", async ({ api, signIn }) => {
+  const [tab] = await signIn();
+  const tokens = [];
+  const down = (response) => (
+    tokens.push(response.req.get('Authorization')),
+    response.sendStatus(503)
+  );
+  api.fault('/hub/negotiate', ...Array(20).fill(down));
+  await tab.page.clock.install();
+  await tab.listen('signalR', '/hub');
+  const triesAfterAWhile = () => tab.page.clock.runFor(30_000).then(() => tokens.length);
+  await expect.poll(triesAfterAWhile, { intervals: [50] }).toBeGreaterThan(5);
+  expect(tokens.filter((token) => !/^Bearer ey/.test(token))).toEqual([]);
+});

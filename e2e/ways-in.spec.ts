@@ -103,28 +103,39 @@ test.describe('a social callback', () => {
     return tabOf(page);
   }
 
-  test('signs in from a refresh cookie, whoever was there before', async ({ site, api, open }) => {
-    api.usesCookie = true;
-    site.setup.recipe = 'socialCallback';
-    site.routes.get('/api/social/callback', ({ query }, response) => {
-      response.cookie('refresh', api.issue(query.user).refreshToken, { httpOnly: true });
-      response.redirect('/#/signed-in?returnUrl=%2Fprivate');
+  for (const [recipe, route] of [
+    ['socialCallback', '/callback'],
+    ['ownCallbackPage', '/signed-in'],
+  ]) {
+    test(`signs in from a refresh cookie at ${route}, whoever was there before`, async ({
+      site,
+      api,
+      open,
+    }) => {
+      api.usesCookie = true;
+      site.setup.recipe = recipe;
+      site.routes.get('/api/social/callback', ({ query }, response) => {
+        response.cookie('refresh', api.issue(query.user).refreshToken, { httpOnly: true });
+        response.redirect(`/#${route}?returnUrl=%2Fprivate`);
+      });
+      const other = await open();
+      const tab = await open({}, route);
+      await expect
+        .poll(async () => [await tab.url(), await tab.status()])
+        .toEqual([route, 'signed-out']);
+      const signInAs = async (user) => {
+        await comeBack(tab.page, site, user);
+        await expect.poll(tab.url).toBe('/private');
+        expect(await tab.get()).toBe(user);
+        await expect.poll(other.user).toBe(user);
+      };
+      await signInAs('alice');
+      await signInAs('bob');
+      await tab.logout();
+      await signInAs('carol');
+      expect(api.reuses).toBe(0);
     });
-    const other = await open();
-    const tab = await open({}, '/signed-in');
-    await expect(tab.page.getByRole('alert')).toContainText('could not be signed in');
-    const signInAs = async (user) => {
-      await comeBack(tab.page, site, user);
-      await expect.poll(tab.url).toBe('/private');
-      expect(await tab.get()).toBe(user);
-      await expect.poll(other.user).toBe(user);
-    };
-    await signInAs('alice');
-    await signInAs('bob');
-    await tab.logout();
-    await signInAs('carol');
-    expect(api.reuses).toBe(0);
-  });
+  }
 
   test('finds a session cookie at the start, also after a logout', async ({ site, open }) => {
     site.setup.recipe = 'socialSession';

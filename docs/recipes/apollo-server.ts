@@ -1,18 +1,5 @@
-import { inject } from '@angular/core';
-import { Apollo, gql } from 'apollo-angular';
 import { provideAuth, withBackend, withUser } from 'ngx-jwt-session';
 import { graphqlBackend } from 'ngx-jwt-session/backends';
-import { map } from 'rxjs';
-
-const ME = gql<{ me: object | null }, Record<string, never>>`
-  {
-    me {
-      id
-      name
-      roles
-    }
-  }
-`;
 
 export const auth = provideAuth(
   { endpoints: { login: '/graphql', refresh: '/graphql', logout: '/graphql' } },
@@ -26,9 +13,8 @@ export const auth = provideAuth(
     }),
   ),
   withUser({
-    load: () =>
-      inject(Apollo)
-        .query({ query: ME, fetchPolicy: 'network-only' })
-        .pipe(map(({ data }) => data?.me)),
+    url: '/graphql',
+    request: { body: { query: '{ me { id name roles } }' } },
+    fromUrl: (body: { data?: { me: object | null } }) => body.data?.me,
   }),
 );

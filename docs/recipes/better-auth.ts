@@ -1,8 +1,5 @@
-import { HttpClient } from '@angular/common/http';
-import { inject } from '@angular/core';
 import { provideAuth, withBackend, withUser, type UserOptions } from 'ngx-jwt-session';
 import { cookieSession } from 'ngx-jwt-session/backends';
-import { map } from 'rxjs';
 
 interface User {
   id: string;
@@ -13,10 +10,8 @@ interface User {
 export const endpoints = { login: '/api/auth/sign-in/email', logout: '/api/auth/sign-out' };
 
 export const user: UserOptions<User> = {
-  load: () =>
-    inject(HttpClient)
-      .get<{ user: User } | null>('/api/auth/get-session')
-      .pipe(map((session) => session?.user)),
+  url: '/api/auth/get-session',
+  fromUrl: (session: { user: User } | null) => session?.user,
   roles: ({ role }) => role,
 };
 

@@ -1,22 +1,10 @@
-import { HttpClient } from '@angular/common/http';
-import { inject } from '@angular/core';
 import { provideAuth, withBackend, withUser, type AuthReply } from 'ngx-jwt-session';
 import { graphqlBackend } from 'ngx-jwt-session/backends';
-import { firstValueFrom } from 'rxjs';
 
 const says =
   (words: RegExp) =>
   ({ body }: AuthReply<{ errors?: { message: string }[] } | null>): boolean =>
     Array.isArray(body?.errors) && body.errors.some(({ message }) => words.test(message));
-
-async function loadUser(): Promise<object | null> {
-  const { data } = await firstValueFrom(
-    inject(HttpClient).post<{ data: { me: object | null } }>('/graphql', {
-      query: '{ me { username email } }',
-    }),
-  );
-  return data.me;
-}
 
 export const auth = provideAuth(
   { endpoints: { login: '/graphql', refresh: '/graphql' } },
@@ -36,5 +24,9 @@ export const auth = provideAuth(
       userId: (claims) => claims['username'],
     }),
   ),
-  withUser({ load: loadUser }),
+  withUser({
+    url: '/graphql',
+    request: { body: { query: '{ me { username email } }' } },
+    fromUrl: (body: { data?: { me: object | null } }) => body.data?.me,
+  }),
 );

@@ -1,10 +1,12 @@
 import type { HttpInterceptorFn } from '@angular/common/http';
-import { provideAuth, restBackend, withBackend } from 'ngx-jwt-session';
+import { provideAuth, restBackend, withBackend, withUser, type AuthReply } from 'ngx-jwt-session';
 
 const apikey = 'your-publishable-key';
 const project = 'https://your-project.supabase.co';
 const token = `${project}/auth/v1/token`;
 const logout = `${project}/auth/v1/logout?scope=local`;
+/** Supabase's auth server says these with status 403. */
+const DEAD_TOKEN = ['bad_jwt', 'session_not_found', 'user_not_found'];
 const headers = ({ accessToken = '' }): Record<string, string> => ({
   apikey,
   Authorization: `Bearer ${accessToken}`,
@@ -30,6 +32,9 @@ export const auth = provideAuth(
       }),
       logout: (tokens) => ({ headers: headers(tokens) }),
       headers,
+      isRejected: ({ status, body }: AuthReply<{ error_code?: string } | null>) =>
+        status === 401 || (status === 403 && DEAD_TOKEN.includes(body?.error_code ?? '')),
     }),
   ),
+  withUser({ url: `${project}/auth/v1/user` }),
 );

@@ -1,26 +1,15 @@
-import { Component, inject, signal } from '@angular/core';
-import { RouterLink } from '@angular/router';
-import { AuthService } from 'ngx-jwt-session';
+import { provideRouter } from '@angular/router';
+import { guestGuard, provideAuth, restBackend, withBackend } from 'ngx-jwt-session';
+import { Login } from '../login';
 
-@Component({
-  selector: 'app-social-callback',
-  imports: [RouterLink],
-  template: `
-    @if (hasFailed()) {
-      <p role="alert">You could not be signed in. <a routerLink="/login">Try again</a></p>
-    } @else {
-      <p role="status">Signing you in…</p>
-    }
-  `,
-})
-export class SocialCallback {
-  private readonly auth = inject(AuthService);
-  protected readonly hasFailed = signal(false);
+export const auth = provideAuth(
+  {
+    endpoints: { login: '/api/login', refresh: '/api/refresh', logout: '/api/logout' },
+    callbackRoute: '/callback',
+  },
+  withBackend(restBackend({ refreshCookie: true })),
+);
 
-  constructor() {
-    this.auth.refresh().then(
-      () => this.auth.resumeNavigation(),
-      () => this.hasFailed.set(true),
-    );
-  }
-}
+export const router = provideRouter([
+  { path: 'callback', component: Login, canActivate: [guestGuard] },
+]);

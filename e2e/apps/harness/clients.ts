@@ -10,6 +10,7 @@ import {
   withReauthentication,
 } from 'ngx-jwt-session';
 import { auth as oneTimeCode } from '../../../docs/recipes/ways-in/one-time-code';
+import { auth as socialCallback } from '../../../docs/recipes/ways-in/social-callback';
 import { auth as socialSession } from '../../../docs/recipes/ways-in/social-session';
 
 const endpoints = { login: '/api/login', refresh: '/api/refresh', logout: '/api/logout' };
@@ -40,9 +41,10 @@ export const clientRecipes = {
     oneTimeCode,
     page('login', () => import('../../../docs/recipes/ways-in/one-time-code-page')),
   ],
-  socialCallback: [
+  socialCallback,
+  ownCallbackPage: [
     provideAuth({ endpoints }, withBackend(restBackend({ refreshCookie: true }))),
-    page('signed-in', () => import('../../../docs/recipes/ways-in/social-callback')),
+    page('signed-in', () => import('./own-callback-page')),
   ],
   socialSession,
   passkey: [
@@ -53,6 +55,7 @@ export const clientRecipes = {
 
 const liveClients = {
   serverSentEvents: () => import('../../../docs/recipes/clients/server-sent-events'),
+  signalR: () => import('../../../docs/recipes/clients/signalr'),
   socketIo: () => import('../../../docs/recipes/clients/socket-io'),
 };
 

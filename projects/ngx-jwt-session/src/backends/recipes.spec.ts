@@ -123,6 +123,7 @@ const formats: Record<string, any> = {
     recipe: symfony,
     login: ['/api/login_check', credentials, {}, { token: first, refresh_token: 'r1' }],
     refresh: ['/api/token/refresh', { refresh_token: 'r1' }, {}, { token: 'a2' }],
+    logout: ['/api/token/invalidate', { refresh_token: 'r1' }, {}],
   },
   'Flask-JWT-Extended': {
     recipe: flask,
@@ -229,7 +230,15 @@ const formats: Record<string, any> = {
       { apikey: 'your-publishable-key', ...bearer(first) },
     ],
     api: [`${SUPABASE}/api/public`, null, { apikey: 'your-publishable-key', ...bearer('a2') }],
+    user: [
+      `${SUPABASE}/auth/v1/user`,
+      null,
+      { apikey: 'your-publishable-key', ...bearer(first) },
+      { id: 'u' },
+    ],
     dead: [{ status: 400 }],
+    rejected: [answer(403, { error_code: 'session_not_found' })],
+    accepted: [answer(403, { code: '42501' })],
   },
   Nhost: {
     recipe: nhost,
