@@ -1,5 +1,5 @@
 import { expect, launchWithPuppeteer, tabOf, test } from './support/fixtures.ts';
-import { CSRF } from './support/strict-api.ts';
+import { modes } from './support/modes.ts';
 
 const everywhere = { tag: ['@firefox', '@webkit'] };
 
@@ -7,12 +7,6 @@ const everywhere = { tag: ['@firefox', '@webkit'] };
 async function slowRefresh(api, delayMs) {
   setTimeout(await api.hold('/api/refresh'), delayMs);
 }
-
-const modes = {
-  'stored tokens': () => undefined,
-  'a refresh cookie': (site, api) => (site.setup.refreshCookie = api.usesCookie = true),
-  'cookies only': (site, api) => ((api.isCookieOnly = true), (site.setup.cookieOnly = CSRF)),
-};
 
 for (const [mode, xhr] of [
   ['a refresh cookie', false],

@@ -4,29 +4,32 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync } from 'node:fs';
 import { renameSync, rmSync, symlinkSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 
-export const RELEASED_COMMIT = '535de581f2192b15dd19a49fa5d6a96a775562ba';
+export const RELEASES = {
+  first: '535de581f2192b15dd19a49fa5d6a96a775562ba',
+  latest: 'fd138e505c9d876db126b097aef3cfc0dd9ac341',
+};
 
 const CACHE = resolve('.cache/released-harness');
 
 /** False in a shallow clone, in a copy of the files alone, and where git is not installed. */
-export function hasReleasedCommit() {
-  return spawnSync('git', ['cat-file', '-e', `${RELEASED_COMMIT}^{commit}`]).status === 0;
+export function hasCommit(commit) {
+  return spawnSync('git', ['cat-file', '-e', `${commit}^{commit}`]).status === 0;
 }
 
 /**
- * Builds the released commit's harness app, which compiles that commit's library, and returns the
+ * Builds a released commit's harness app, which compiles that commit's library, and returns the
  * folder to serve. The build uses this checkout's packages, so it is kept until those change.
  */
-export function buildReleasedHarness() {
+export function buildReleasedHarness(commit) {
   const packages = createHash('sha256').update(readFileSync('package-lock.json')).digest('hex');
-  const built = join(CACHE, `${RELEASED_COMMIT.slice(0, 7)}-${packages.slice(0, 12)}`);
+  const built = join(CACHE, `${commit.slice(0, 7)}-${packages.slice(0, 12)}`);
   if (existsSync(built)) return built;
 
   mkdirSync(CACHE, { recursive: true });
   const source = mkdtempSync(join(CACHE, 'source-'));
   const inSource = (command, ...values) => execFileSync(command, values, { cwd: source });
   try {
-    execFileSync('git', ['archive', '--output', join(source, 'source.tar'), RELEASED_COMMIT]);
+    execFileSync('git', ['archive', '--output', join(source, 'source.tar'), commit]);
     inSource('tar', '-xf', 'source.tar');
     symlinkSync(resolve('node_modules'), join(source, 'node_modules'), 'junction');
     inSource(process.execPath, 'node_modules/@angular/cli/bin/ng.js', 'build', 'harness');

@@ -88,6 +88,13 @@ const slips: Record<string, [() => Promise<() => Promise<unknown>>, RegExp]> = {
     },
     /load of the user got HTTP 404/,
   ],
+  'a URL for the user that gives a web page': [
+    async () => {
+      server.script('/api/user', { body: '<!doctype html>' }, { body: '<!doctype html>' });
+      return (await openTab({ features: [withUser({ url: '/api/user' })] })).login;
+    },
+    /load of the user got no JSON/,
+  ],
   CORS: [
     async () => {
       server.script('/api/login', { status: 0 }, { status: 0 });

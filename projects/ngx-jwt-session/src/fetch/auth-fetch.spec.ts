@@ -19,6 +19,21 @@ describe('authFetch', () => {
   let fetches: jasmine.Spy;
   beforeEach(() => (fetches = spyOn(window, 'fetch').and.callFake(server.fetch)));
 
+  it("follows the caller's signal in a browser with no AbortSignal.any", async () => {
+    spyOn(AbortSignal, 'any').and.throwError('Not in this browser');
+    const { fetch } = await start();
+    const controller = new AbortController();
+    const answer = server.hold('/api/me');
+    const request = failure(fetch('/api/me', { signal: controller.signal }));
+    await until(() => server.to('/api/me').length);
+    controller.abort();
+    answer();
+    expect([(await request).name, fetches.calls.mostRecent().args[0].signal.aborted]).toEqual([
+      'AbortError',
+      true,
+    ]);
+  });
+
   it('sends the token to apiUrls only, and leaves a header that the caller set', async () => {
     const { fetch, auth } = await start({ apiUrls: ['/api'] });
     await fetch('/api/public');
