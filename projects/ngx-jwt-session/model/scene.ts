@@ -4,7 +4,10 @@ import { cookieSession } from '../src/backends/cookie-session';
 import { Handover } from '../src/features/handover/handover';
 import { LoginPrompt } from '../src/features/reauthentication/login-prompt';
 import { restBackend } from '../src/backends/rest-backend';
+import { lookAgainForLogins } from '../src/platform/custom-storage';
+import { addHooks } from '../src/runtime/combine-hooks';
 import { modeFor } from '../src/modes/choose';
+import { storedTokens } from '../src/core/flows/stored-tokens';
 import { Session } from '../src/core/session';
 import { Server, type Family } from './server';
 import { microtasks, Page, STORAGE_KEY, TIMEOUT_MS, World, type Mode } from './world';
@@ -61,22 +64,22 @@ export class Scene {
         clock: page.clock,
         tabs: page.tabs,
         cookies: { get: () => undefined },
-        hooks: [
-          {
-            onLogin: ({ id }, { reply }: any) =>
-              this.families.set(id, this.server.familyOf(reply.body.accessToken)),
-          },
-        ],
+        hooks: {
+          onLogin: ({ id }, { reply }: any) =>
+            this.families.set(id, this.server.familyOf(reply.body.accessToken)),
+        },
       },
-      modeFor(backend, endpoints),
+      // An app with no backend of its own has flows with less in them.
+      this.mode === 'shared storage' ? storedTokens() : modeFor(backend, endpoints),
     );
+    if (page.isSilent) session.env.hooks.onUnseenLogin = lookAgainForLogins(session);
     if (this.mode === 'signing in again') {
       // The last tab is on a public page.
       const guardedPage = { isOpen: () => tab < TABS - 1, navigations: NEVER };
       const handover = new Handover(session, guardedPage);
       const prompt = new LoginPrompt(session, guardedPage, TIMEOUT_MS * 2, () => undefined);
       handover.prompt = prompt;
-      session.env.hooks.push(handover, prompt.hooks);
+      addHooks(session, [handover, prompt.hooks]);
     }
     const left = new Set<string>();
     let shown;

@@ -2,7 +2,7 @@ import { computed, inject, Injectable, Injector, NgZone, signal, untracked } fro
 import type { Signal } from '@angular/core';
 import { Router } from '@angular/router';
 import { Observable } from 'rxjs';
-import type { ActiveSession, OwnerId } from './core/active-session';
+import type { ActiveSession } from './core/active-session';
 import { badConfig } from './core/auth-error';
 import type { AuthTokens, Claims } from './core/backend';
 import type { AuthEvent, AuthStatus } from './core/events';
@@ -17,9 +17,6 @@ interface Snapshot {
   readonly active?: ActiveSession;
   readonly profile?: Profile;
   readonly reason?: SignOutReason;
-  readonly userKey?: string;
-  /** The session that `userKey` was last found to be right for. */
-  readonly keyOwner?: OwnerId;
 }
 
 const NO_ROLES: readonly string[] = [];
@@ -62,7 +59,7 @@ export class AuthService<AppClaims extends object = Claims, AppUser = unknown> {
    * Undefined for a visitor, and different only when another person is signed in. Read it in a
    * resource or an effect whose data belongs to one user.
    */
-  readonly userKey: Signal<string | undefined> = computed(() => this.#snapshot().userKey);
+  readonly userKey: Signal<string | undefined> = computed(() => this.#snapshot().profile?.key);
   /** When the access token expires, comparable with `Date.now()`. Null if that is not known. */
   readonly expiresAt: Signal<number | null> = computed(
     () => this.#snapshot().active?.record.expiresAt ?? null,
@@ -80,7 +77,7 @@ export class AuthService<AppClaims extends object = Claims, AppUser = unknown> {
 
   constructor() {
     this.#session.updates.subscribe(() =>
-      untracked(() => this.#snapshot.update((last) => this.#takeSnapshot(last))),
+      untracked(() => this.#snapshot.set(this.#takeSnapshot())),
     );
   }
 
@@ -115,7 +112,7 @@ export class AuthService<AppClaims extends object = Claims, AppUser = unknown> {
   /** Resolves once the status is known and the first load of the user has settled. Never rejects. */
   async whenReady(): Promise<void> {
     await this.#session.settled();
-    await this.#session.whenReady();
+    await this.#session.env.hooks.whenReady?.();
   }
 
   /** Signs out at once, in every tab. Resolves when the server was told or could not be. */
@@ -153,17 +150,10 @@ export class AuthService<AppClaims extends object = Claims, AppUser = unknown> {
     );
   }
 
-  #takeSnapshot(last?: Snapshot): Snapshot {
+  #takeSnapshot(): Snapshot {
     const { state, user } = this.#session;
-    const { status, active, signOutReason: reason } = state;
-    if (status !== 'signed-in') return { status, reason };
-    const profile = user.profileOf(active!);
-    const { userId, isPending } = profile;
-    const { ownerId } = active!;
-    // A user who is not known yet is not another one, and an id that comes late is no change.
-    const isSamePerson = ownerId === last?.keyOwner || (userId && userId === last?.profile?.userId);
-    const isUndecided = !userId && isPending;
-    const userKey = isSamePerson || isUndecided ? last?.userKey : (userId ?? ownerId);
-    return { status, active, profile, userKey, keyOwner: isUndecided ? last?.keyOwner : ownerId };
+    const { status, signOutReason: reason } = state;
+    const active = status === 'signed-in' ? state.active : undefined;
+    return { status, active, profile: active && user.profileOf(active), reason };
   }
 }

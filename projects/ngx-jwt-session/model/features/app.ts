@@ -9,6 +9,8 @@ import { LoginPrompt } from '../../src/features/reauthentication/login-prompt';
 import { askAtUrl } from '../../src/features/user/ask-url';
 import { UserKeeper } from '../../src/features/user/user-keeper';
 import { modeFor } from '../../src/modes/choose';
+import { lookAgainForLogins } from '../../src/platform/custom-storage';
+import { addHooks } from '../../src/runtime/combine-hooks';
 import { STORAGE_KEY, TIMEOUT_MS, type Page } from '../world';
 import { hasOnlyCookies, hasRefresh, IDLE_MS, usesCookies } from './setup';
 import { BASE_URL, type Call, type Site } from './site';
@@ -20,8 +22,9 @@ export function openApp(page: Page, site: Site, { isAtCallback, guardedPage, wit
   const { state, env } = session;
   const request = (call: Call) => send(session, page, site, call);
 
+  const features: any[] = page.isSilent ? [{ onUnseenLogin: lookAgainForLogins(session) }] : [];
   const handover = new Handover(session, guardedPage);
-  if (setup.user !== 'none' || setup.reauthentication) env.hooks.push(handover);
+  if (setup.user !== 'none' || setup.reauthentication) features.push(handover);
   if (setup.user !== 'none') {
     const options = {
       url: 'me',
@@ -39,17 +42,19 @@ export function openApp(page: Page, site: Site, { isAtCallback, guardedPage, wit
       findsSessions: setup.findSession,
       openChannel: page.openChannel,
     });
-    env.hooks.push(keeper);
+    features.push(keeper);
   }
   const prompt = setup.reauthentication
     ? new LoginPrompt(session, guardedPage, withinMs, () => undefined)
     : undefined;
-  if (prompt) env.hooks.push((handover.prompt = prompt).hooks);
+  if (prompt) features.push((handover.prompt = prompt).hooks);
   const sharing: any = { ...page, storage: () => page.storage };
   const idle = setup.idle
     ? watchIdleness(session, sharing, { afterMs: IDLE_MS, warnBeforeMs: 0, show: () => undefined })
     : undefined;
-  if (idle) env.hooks.push(idle.hooks);
+  if (idle) features.push(idle.hooks);
+
+  addHooks(session, features);
 
   const viewer = () => (state.status === 'signed-in' ? state.active : undefined);
   const profile = () => viewer() && session.user.profileOf(state.active!);
@@ -64,10 +69,10 @@ export function openApp(page: Page, site: Site, { isAtCallback, guardedPage, wit
     sessionId: () => state.active?.record.id as string,
     viewer,
     isStillFor: (last) => !!state.active && isSameUser(session.user, last, state.active),
-    whenReady: () => session.settled().then(() => session.whenReady()),
+    whenReady: () => session.settled().then(() => env.hooks.whenReady!()),
     async guard() {
       await session.fresh().catch(() => undefined);
-      await session.whenReady('roles');
+      await env.hooks.whenReady!('roles');
     },
     request,
     login: (credentials, options) => session.login(credentials, options),
@@ -107,7 +112,7 @@ function sessionIn(page: Page, site: Site, startsAtCallback: boolean) {
     marks: { has: (name) => world.marks.has(name), set: (name) => void world.marks.add(name) },
     baseUrl: () => BASE_URL,
     startsAtCallback,
-    hooks: [],
+    hooks: {},
   };
   return new Session(environment, modeFor(backend, endpoints));
 }

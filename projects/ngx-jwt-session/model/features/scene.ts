@@ -18,6 +18,7 @@ export class Scene {
   tabs: Tab[] = [];
   #writes: (string | null)[] = [null];
   #loginsUnderWay = 0;
+  #grantsBeforeLogins = 0;
   /** Set from a logout until the next login: the session that has to stay ended. */
   #lastLogout?: { grant; person?: string };
 
@@ -60,8 +61,9 @@ export class Scene {
     this.input(tab);
     this.oracle.spared.clear();
     this.#lastLogout = undefined;
-    this.#loginsUnderWay++;
-    const grantsBefore = this.site.grants.length;
+    // A login joins an equal one that is under way.
+    if (!this.#loginsUnderWay++) this.#grantsBeforeLogins = this.site.grants.length;
+    const grantsBefore = this.#grantsBeforeLogins;
     void this.oracle.track(page, app.login({ person, password }, { persist })).then((hasPassed) => {
       this.#loginsUnderWay--;
       if (!hasPassed) return;

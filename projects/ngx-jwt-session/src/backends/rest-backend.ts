@@ -26,36 +26,37 @@ const BARE_JWT = /^\s*(bearer\s+)?eyJ[\w-]+\.[\w-]*\.[\w.-]*\s*$/i;
  */
 export function restBackend(overrides: Partial<AuthBackend> = {}): AuthBackend {
   const given = Object.entries(overrides).filter(([, value]) => value !== undefined);
-  return {
-    login: (credentials) => ({ body: credentials }),
-    refresh: ({ refreshToken }) => ({ body: { refreshToken } }),
-    logout: ({ refreshToken }) => ({ body: { refreshToken } }),
-    readTokens: ({ body }) =>
-      typeof body === 'string' && BARE_JWT.test(body)
-        ? { accessToken: body }
-        : bestOf([body, dig(body, 'data'), dig(body, 'user')].map(usualTokens)),
-    headers: ({ accessToken }) => ({ Authorization: `Bearer ${accessToken}` }),
-    isRejected: ({ status }) => status === 401,
-    isRefused: (reply) => [400, 401, 403, 422].includes(reply.status) && !isHtml(reply),
-    roles: (claims) =>
-      claims['roles'] ??
-      claims['authorities'] ??
-      dig(claims, 'realm_access', 'roles') ??
-      dig(claims, HASURA_CLAIMS, 'x-hasura-allowed-roles') ??
-      asList(claims['role'] ?? claims[ASP_NET_ROLE]) ??
-      claims['auth'],
-    userId: (claims) =>
-      claims['sub'] ??
-      claims['user_id'] ??
-      claims['id'] ??
-      dig(claims, HASURA_CLAIMS, 'x-hasura-user-id') ??
-      claims['userId'] ??
-      claims[ASP_NET_USER_ID] ??
-      claims['nameid'],
-    expiry: (claims) => Number(claims['exp']) * 1000,
-    ...Object.fromEntries(given),
-  };
+  return { ...defaultBackend, ...Object.fromEntries(given) };
 }
+
+export const defaultBackend: AuthBackend = {
+  login: (credentials) => ({ body: credentials }),
+  refresh: ({ refreshToken }) => ({ body: { refreshToken } }),
+  logout: ({ refreshToken }) => ({ body: { refreshToken } }),
+  readTokens: ({ body }) =>
+    typeof body === 'string' && BARE_JWT.test(body)
+      ? { accessToken: body }
+      : bestOf([body, dig(body, 'data'), dig(body, 'user')].map(usualTokens)),
+  headers: ({ accessToken }) => ({ Authorization: `Bearer ${accessToken}` }),
+  isRejected: ({ status }) => status === 401,
+  isRefused: (reply) => [400, 401, 403, 422].includes(reply.status) && !isHtml(reply),
+  roles: (claims) =>
+    claims['roles'] ??
+    claims['authorities'] ??
+    dig(claims, 'realm_access', 'roles') ??
+    dig(claims, HASURA_CLAIMS, 'x-hasura-allowed-roles') ??
+    asList(claims['role'] ?? claims[ASP_NET_ROLE]) ??
+    claims['auth'],
+  userId: (claims) =>
+    claims['sub'] ??
+    claims['user_id'] ??
+    claims['id'] ??
+    dig(claims, HASURA_CLAIMS, 'x-hasura-user-id') ??
+    claims['userId'] ??
+    claims[ASP_NET_USER_ID] ??
+    claims['nameid'],
+  expiry: (claims) => Number(claims['exp']) * 1000,
+};
 
 /** The first with an access token. Failing that, a refresh token is enough to get one. */
 export function bestOf(found: Partial<AuthTokens>[]): Partial<AuthTokens> | undefined {

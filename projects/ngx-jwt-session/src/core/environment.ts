@@ -1,9 +1,11 @@
+import type { AuthError } from './auth-error';
 import type { AuthBackend } from './backend';
 import type { SessionHooks } from './hooks';
 import type { Mode } from './mode';
 import type {
   AuthEndpoints,
   AuthStorage,
+  CallName,
   Clock,
   Cookies,
   Marks,
@@ -21,9 +23,10 @@ export interface Environment {
   readonly storageKey: string;
   readonly timeoutMs: number;
   readonly refreshAheadMs?: number;
-  readonly transport: Transport;
+  // A mode's flows may wrap these two.
+  transport: Transport;
   /** Whether an API reply may mean that the credentials are no good. */
-  readonly isRejected: (reply: Reply) => boolean;
+  isRejected: (reply: Reply) => boolean;
   readonly clock: Clock;
   readonly tabs: Tabs;
   readonly cookies: Cookies;
@@ -31,10 +34,19 @@ export interface Environment {
   readonly marks?: Marks;
   /** What relative URLs are resolved against. It can change. */
   readonly baseUrl: () => string;
-  /** This page was opened at `callbackRoute`. */
+  /** Whether this page was opened at `callbackRoute`. */
   readonly startsAtCallback?: boolean;
-  /** Those of the app's features. They are all there before the session starts. */
-  readonly hooks: SessionHooks[];
-  /** Never given a token, a password or a body. */
-  readonly log?: (line: string) => void;
+  /** Those of the app's features, as one. They are all there before the session starts. */
+  readonly hooks: SessionHooks;
+  log?: Log;
+}
+
+/** What `withDebugLogging` puts into words. */
+export interface Log {
+  called(call: CallName, reply: Reply): void;
+  paused(error: AuthError, lengthMs: number): void;
+  waitsForTab(): void;
+  rejected(): void;
+  withheld(url: string): void;
+  storageFailed(): void;
 }

@@ -1,15 +1,15 @@
 import type { AuthEvent } from './events';
 import type { Failure } from './failure';
-import type { SessionRecord } from './tabs/record';
+import type { ShapedReply } from './ports';
+import type { SessionId, SessionRecord } from './tabs/record';
 import type { Issued } from './tokens/deadlines';
 
 /**
- * What a feature can add to the session. A feature is a plain object with any of these. The order
- * in which an app lists its features does not matter.
+ * What a feature can add to the session. A feature is a plain object with any of these.
  */
 export interface SessionHooks {
   /** Runs before each use of the token, and may log out. It is on every request's path. */
-  beforeUse?(now: number): void;
+  beforeUse?(now: number, isRequest: boolean): void;
   /** The state or the record has changed. The app has not heard of it yet. */
   onChange?(): void;
   onEvent?(event: AuthEvent): void;
@@ -22,6 +22,10 @@ export interface SessionHooks {
    * Nothing is sent until the feature calls `state.release`.
    */
   holds?(record: SessionRecord): boolean;
+  /** Has a reply to a login or refresh count as a failure, whatever tokens are in it. */
+  objectTo?(call: 'login' | 'refresh', reply: ShapedReply): Objection | undefined;
+  /** Another tab has told of a session that this tab's storage may not show yet. */
+  onUnseenLogin?(id: SessionId): void;
   /** May add to what is known of the tokens that a login or a refresh has brought. */
   amendIssued?(issued: Issued): Issued;
   /**
@@ -31,6 +35,12 @@ export interface SessionHooks {
   awaitCarriedRefresh?(): Promise<boolean>;
   /** For advice, and called in development mode only. */
   onFailure?(call: 'login' | 'refresh', failure: Failure): void;
+}
+
+export interface Objection {
+  readonly cause: string;
+  /** A request for a further step, for the app. */
+  readonly challenge?: unknown;
 }
 
 /**

@@ -10,9 +10,10 @@ export interface Mode {
   readonly inCookies?: 'refresh-token' | 'everything';
   /** What to keep of the tokens that were found in a reply. Throws `bad-response`. */
   tokensFrom(found: unknown): AuthTokens;
-  toStored(record: SessionRecord): SessionRecord;
-  /** Whether a session can go on from this stored record. */
-  canRestore(record: SessionRecord): boolean;
+  /** Default: the whole record. */
+  toStored?(record: SessionRecord): SessionRecord;
+  /** Whether a session can go on from this stored record. Default: if it can authorise. */
+  canRestore?(record: SessionRecord): boolean;
   /** Whether the record has all that a request needs. */
   canAuthorize(record: SessionRecord): boolean;
   /** Until when a refresh can be had. */

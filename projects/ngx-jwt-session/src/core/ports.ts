@@ -29,7 +29,7 @@ export type TabSignal = { readonly message: unknown } | 'wake' | 'online';
 export interface Tabs {
   readonly signals: Observable<TabSignal>;
   /** Emits when this page is being left, and at once if that has begun. */
-  readonly pageLeft?: Observable<undefined>;
+  readonly pageLeft?: Observable<void>;
   post(message: string): void;
   /** Resolves with a function that releases the lock. Rejects if it takes too long. */
   lock(name: string): Promise<() => void>;

@@ -1,18 +1,17 @@
-import { firstValueFrom, Observable, Subject, type Subscription } from 'rxjs';
+import { Observable, Subject, take, type Subscription } from 'rxjs';
 import { isFresh, type ActiveSession, type OwnerId } from './active-session';
 import { AuthError, badConfig, ignore, sessionGone } from './auth-error';
 import type { AuthTokens } from './backend';
 import type { Environment } from './environment';
-import type { Owner, Sender } from './flows/exchange';
+import type { Owner, Pass, Passes, Sender } from './flows/exchange';
 import { isRejectedReply } from './flows/kinds-of-reply';
 import { Logins, requestLogin, type LoginOptions, type Obtain } from './flows/login';
 import type { ModeFlows, ModeSetup } from './flows/mode-flows';
 import { Refresher, type Successor } from './flows/refresh';
 import { RequestWithOneReplay } from './flows/send';
-import type { Need } from './hooks';
-import type { Reply, TabSignal, Transport } from './ports';
+import type { Reply, TabSignal } from './ports';
 import { StateMachine, type Step } from './state-machine';
-import { tokensOf, type LogoutReason, type SessionId } from './tabs/record';
+import { tokensOf, type LogoutReason } from './tabs/record';
 import { thenOrNow, type Soon } from './time-limit';
 import { givenTokens, nextRecord } from './tokens/records-from-tokens';
 import { userFromClaims, type UserSource } from './user-source';
@@ -31,8 +30,23 @@ export class Session {
   /** Emits when the state or the user's profile has changed, and every feature knows of it. */
   readonly updates = new Subject<void>();
 
-  // `withUser` replaces these two before the start.
+  // A mode or a feature may replace or wrap these three before the start.
   user: UserSource = userFromClaims;
+  passes: Passes = {
+    first: (owner, { isRead }) => {
+      const usable = owner && this.usable();
+      if (!owner || usable?.ownerId === owner) return passOf(usable);
+      return this.acquire(owner).then(passOf, (whyNoToken: AuthError) => {
+        // A read still goes, so that public data and offline caches work.
+        if (!isRead || whyNoToken.code === 'session-changed') throw whyNoToken;
+        return { whyNoToken };
+      });
+    },
+    afterRejection: async ({ active }) => {
+      const renewed = active && (await this.recover(active));
+      return renewed && passOf(renewed);
+    },
+  };
   sender: Sender = {
     currentOwner: () => {
       const { state } = this;
@@ -51,20 +65,17 @@ export class Session {
   #signals?: Subscription;
 
   constructor(world: Omit<Environment, 'mode' | 'isRejected'>, { mode, flows }: ModeSetup) {
-    const transport: Transport = (call) =>
-      this.flows.sendCall?.(call, world.transport) ?? world.transport(call);
-    const isRejected = (reply: Reply): boolean =>
-      isRejectedReply(world.backend, reply) || !!this.flows.isSuspect?.(reply);
-    const env = (this.env = { ...world, mode, transport, isRejected });
+    const isRejected = (reply: Reply): boolean => isRejectedReply(world.backend, reply);
+    const env = (this.env = { ...world, mode, isRejected });
     const state = (this.state = new StateMachine(env, (step) => this.#follow(step)));
     this.logins = new Logins(env, state);
-    this.flows = flows(this);
     this.restored = new Promise((resolve) => {
       state.changes.subscribe({
         next: () => state.status !== 'restoring' && resolve(),
         complete: resolve,
       });
     });
+    this.flows = flows(this);
   }
 
   /** With a synchronous storage that holds a live token, the session is restored when this returns. */
@@ -72,11 +83,11 @@ export class Session {
     const { env, state } = this;
     const { hooks } = env;
     state.changes.subscribe(() => {
-      hooks.forEach((feature) => feature.onChange?.());
+      hooks.onChange?.();
       this.#watchEnd();
       this.updates.next();
     });
-    state.events.subscribe((event) => hooks.forEach((feature) => feature.onEvent?.(event)));
+    state.events.subscribe((event) => hooks.onEvent?.(event));
     void this.logins.learnLatestOrder();
 
     const readStorage = (): Soon<void> => {
@@ -95,9 +106,9 @@ export class Session {
   }
 
   /** Gives the features their chance to end the session before it is used. Returns the time. */
-  checkBeforeUse(): number {
+  checkBeforeUse(isRequest = false): number {
     const now = this.env.clock.now();
-    for (const feature of this.env.hooks) feature.beforeUse?.(now);
+    this.env.hooks.beforeUse?.(now, isRequest);
     return now;
   }
 
@@ -109,7 +120,7 @@ export class Session {
 
   /** The session, if its token can be sent right now. This is the path of every request. */
   usable(): ActiveSession | undefined {
-    const now = this.checkBeforeUse();
+    const now = this.checkBeforeUse(true);
     const { active, name } = this.state;
     if (name !== 'signed-in' || !isFresh(active!, now)) return undefined;
     if (now >= active!.refreshAt) void this.refreshBehind();
@@ -123,7 +134,7 @@ export class Session {
     for (;;) {
       const { active, isClosed, name, changes } = this.state;
       if (active?.ownerId !== owner || isClosed) throw sessionGone(active);
-      if (name === 'held') await firstValueFrom(changes, { defaultValue: undefined });
+      if (name === 'held') await changes.pipe(take(1)).forEach(ignore);
       else if (isGoodEnough && active !== rejected) return active;
       else await this.#refresher.refresh(active);
       isGoodEnough = true;
@@ -139,16 +150,6 @@ export class Session {
   /** Moves on from `active` with a record that no refresh has brought, in its turn among the tabs. */
   replace(active: ActiveSession, successor: Successor): Promise<void> {
     return this.#refresher.replace(active, successor);
-  }
-
-  /** Resolves when the features have what they need for the live session, such as its user. */
-  async whenReady(need?: Need): Promise<void> {
-    let awaitedId: SessionId | undefined;
-    // Another session may begin in the meantime.
-    while (awaitedId !== this.state.active?.record.id) {
-      awaitedId = this.state.active?.record.id;
-      await Promise.all(this.env.hooks.map((feature) => feature.whenReady?.(need)));
-    }
   }
 
   /** The session with a token that can be sent. Null if nobody is signed in, or is any more. */
@@ -213,7 +214,7 @@ export class Session {
     if (!latest || latest.ended || tokensOf(latest).accessToken !== issued.tokens.accessToken) {
       throw sessionGone(state.active);
     }
-    await this.whenReady();
+    await this.env.hooks.whenReady?.();
   }
 
   /** Ends the session in every tab at once, then tells the server. Never rejects. */
@@ -233,7 +234,7 @@ export class Session {
     // Once the session is stored, the app can safely leave the page.
     const { stored } = await this.flows.login(land);
     await stored;
-    await this.whenReady();
+    await this.env.hooks.whenReady?.();
   }
 
   /** Shows what the storage held, or drops it if it was to end with the browser. */
@@ -243,8 +244,6 @@ export class Session {
     if (state.active?.record.endsWithBrowser && env.marks?.has(env.storageKey) === false) {
       state.discard();
       void flows.logout('logout', true);
-    } else {
-      flows.catchUpWithServer?.();
     }
     state.finishLoading();
     const { active } = state;
@@ -277,11 +276,13 @@ export class Session {
 
   #react(signal: TabSignal): void {
     const { state } = this;
-    if (typeof signal === 'object') return void state.sync(signal.message);
-    if (signal === 'online') {
-      if (state.active && this.#refresher.endPause()) void this.refreshBehind();
-      this.flows.catchUpWithServer?.();
-    }
+    if (typeof signal === 'object') return state.hear(signal.message);
+    if (signal === 'online' && state.active && this.#refresher.endPause())
+      void this.refreshBehind();
     void thenOrNow(state.sync(), () => this.#watchEnd());
   }
+}
+
+function passOf(active: ActiveSession | undefined): Pass {
+  return { active, added: active };
 }

@@ -103,9 +103,13 @@ export class StateMachine {
     return this.#shared.isClosed;
   }
 
-  /** Catches up with the storage, and with another tab's `message` if there is one. */
-  sync(message?: unknown): Soon<void> {
-    return message ? this.#shared.hear(message) : this.#shared.sync();
+  /** Catches up with the storage. If this tab is behind, it `mayAsk` the others for their tokens. */
+  sync(mayAsk?: boolean): Soon<void> {
+    return this.#shared.sync(mayAsk);
+  }
+
+  hear(message: unknown): void {
+    this.#shared.hear(message);
   }
 
   /** For the lock's holder: the rank of the newest revision that any tab has received. */
@@ -174,8 +178,7 @@ export class StateMachine {
     if (this.name === 'discarding') return;
     const before = this.active?.record;
     this.#beforeStep({ record, before, isOwn });
-    const isHeld =
-      this.status === 'signed-in' && this.#env.hooks.some((feature) => feature.holds?.(record));
+    const isHeld = this.status === 'signed-in' && this.#env.hooks.holds?.(record);
     if (isHeld) this.#enter('held');
     else if (record.id === before?.id) this.#show(record, true, 'refreshed');
     else this.#show(record, false, 'signed-in');

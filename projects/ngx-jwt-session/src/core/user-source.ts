@@ -8,6 +8,8 @@ export type UserStatus = 'none' | 'loading' | 'loaded' | 'failed';
 export interface Profile {
   /** As JSON, so that ids of any type can be compared. */
   readonly userId?: string;
+  /** For `userKey()`. Where the user has no id, it stands for their session. */
+  readonly key?: string;
   readonly roles: readonly string[];
   readonly user?: unknown;
   readonly userStatus?: UserStatus;
@@ -31,8 +33,6 @@ export interface UserSource {
   set?(user: unknown): void;
   /** Throws if the server knew nobody right after this tab's login. */
   confirmLogin?(): void;
-  /** Holds a write back while it is in doubt whether its credentials are the shown user's. */
-  prepare?(request: { readonly isRead: boolean }): Promise<unknown> | undefined;
   /** Whether the server still knows the user, although the API has rejected their only token. */
   isStillHonoured?(rejected: ActiveSession): Promise<boolean>;
   /**
@@ -69,7 +69,11 @@ export interface UserQuestion {
 }
 
 export const userFromClaims: UserSource = {
-  profileOf: ({ record }) => ({ userId: record.user, roles: record.roles ?? [] }),
+  profileOf: ({ record, ownerId }) => ({
+    userId: record.user,
+    key: record.user ?? ownerId,
+    roles: record.roles ?? [],
+  }),
 };
 
 /** False also where either user is unknown, as with opaque tokens. */

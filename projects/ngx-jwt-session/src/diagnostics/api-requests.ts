@@ -3,7 +3,7 @@ import { inject } from '@angular/core';
 import { tap } from 'rxjs';
 import type { ActiveSession } from '../core/active-session';
 import { dig } from '../core/unknown-data';
-import { ADDED_BY_LINK, SKIP_AUTH } from '../platform/http/context';
+import { CHECK_FOR_LINK, SKIP_AUTH } from '../platform/http/context';
 import { RUN_LAST } from '../platform/http/last-interceptor';
 import { Advisor } from './advisor';
 
@@ -32,7 +32,7 @@ export const adviseOnApiRequests: HttpInterceptorFn = (request, next) => {
   }
   if (isHandled || headers.has(active.tokenHeader)) return next(request);
 
-  if (isApi && !context.has(ADDED_BY_LINK) && !advisor.interceptedContexts.has(context)) {
+  if (isApi && !context.has(CHECK_FOR_LINK) && !advisor.interceptedContexts.has(context)) {
     advisor.advise(
       'no interceptor',
       `${request.method} ${address} has no token, because authInterceptor is missing from the ` +

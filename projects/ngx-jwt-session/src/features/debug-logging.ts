@@ -1,6 +1,5 @@
-import type { SessionHooks } from '../core/hooks';
+import type { Log } from '../core/environment';
 import { authFeature, type AuthFeature } from '../runtime/feature';
-import { LOG } from '../runtime/runtime';
 
 /**
  * Logs what the session does and why. No line holds a token or a password.
@@ -11,7 +10,18 @@ import { LOG } from '../runtime/runtime';
 export function withDebugLogging(
   write: (line: string) => void = (line) => console.debug(line),
 ): AuthFeature {
-  const log = (line: string): void => write(`[ngx-jwt-session] ${line}`);
-  const hooks: SessionHooks = { onEvent: (event) => log(Object.values(event).join(': ')) };
-  return authFeature(() => hooks, { provide: LOG, useValue: log });
+  const say = (line: string): void => write(`[ngx-jwt-session] ${line}`);
+  const log: Log = {
+    called: (call, { status }) => say(`${call}: HTTP ${status}`),
+    paused: ({ message }, lengthMs) =>
+      say(`${message} Next refresh in ${lengthMs} ms at the earliest.`),
+    waitsForTab: () => say('waiting for the tokens of another tab'),
+    rejected: () => say('the API rejected the access token'),
+    withheld: (url) => say(`no token for ${url.split(/[?#]/)[0]}: not in apiUrls`),
+    storageFailed: () => say('the storage failed'),
+  };
+  return authFeature(({ session }) => {
+    session.env.log = log;
+    return { onEvent: (event) => say(Object.values(event).join(': ')) };
+  });
 }

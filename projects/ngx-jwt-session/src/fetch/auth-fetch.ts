@@ -48,10 +48,9 @@ export function authFetch(): typeof fetch {
 }
 
 function apiFetch({ env }: Session): Fetch {
-  return (env.hooks as HttpHooks[]).reduce<Fetch>(
-    (next, feature) => (request) => feature.aroundFetch?.(request, next) ?? next(request),
-    (request) => fetch(request),
-  );
+  const hooks: HttpHooks = env.hooks;
+  const network: Fetch = (request) => fetch(request);
+  return (request) => hooks.aroundFetch?.(request, network) ?? network(request);
 }
 
 /** The link cannot see the URL that the next link posts to. Here it is known. */

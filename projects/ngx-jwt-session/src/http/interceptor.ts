@@ -10,7 +10,7 @@ import { inject, Injectable, Injector, runInInjectionContext } from '@angular/co
 import type { Observable } from 'rxjs';
 import type { Pass, SendOn } from '../core/flows/exchange';
 import { Advisor } from '../diagnostics/advisor';
-import { ADDED_BY_LINK, copyOf, SKIP_AUTH } from '../platform/http/context';
+import { CHECK_FOR_LINK, copyOf, SKIP_AUTH } from '../platform/http/context';
 import { RUN_LAST } from '../platform/http/last-interceptor';
 import type { HttpEvents } from '../platform/http/replies';
 import { RUNTIME, type Runtime } from '../runtime/runtime';
@@ -50,13 +50,11 @@ function intercept(
   const { url, context, method } = request;
   const isApi = runtime.isApiUrl(url);
   if (ngDevMode) inject(Advisor).interceptedContexts.add(context);
-  if (!isApi) session.env.log?.(`no token for ${url.split(/[?#]/)[0]}: not in apiUrls`);
-  if (context.has(ADDED_BY_LINK)) return next(checkedForLink(request, isApi));
+  if (!isApi) session.env.log?.withheld(url);
+  if (context.has(CHECK_FOR_LINK)) return next(context.get(CHECK_FOR_LINK)!(request, isApi));
   // This interceptor may be registered twice. JSONP is a script tag, which cannot have headers.
   if (!isApi || context.has(RUN_LAST) || method === 'JSONP') return next(request);
-  const owner = session.sender.currentOwner();
-  if (!owner && !session.flows.authorize) return next(request);
-  return session.sender.send(owner, new AppRequest(runtime, request, next));
+  return session.sender.send(session.sender.currentOwner(), new AppRequest(runtime, request, next));
 }
 
 /** A request as the app made it, which has yet to get its token. */
@@ -82,15 +80,4 @@ class AppRequest extends HttpExchange {
     // Angular keeps a reply out of the transfer cache only for the header names that it knows.
     return request.clone({ headers, context, withCredentials, transferCache: false });
   }
-}
-
-/** The link cannot see the URL that the next link posts to. Here it is known. */
-function checkedForLink(request: HttpRequest<unknown>, isApi: boolean): HttpRequest<unknown> {
-  const added = request.context.get(ADDED_BY_LINK);
-  if (!added.headers.length && !added.withCredentials) return request;
-  if (isApi) return request.clone({ transferCache: false });
-  return request.clone({
-    headers: added.headers.reduce((all, [name]) => all.delete(name), request.headers),
-    withCredentials: request.withCredentials && !added.withCredentials,
-  });
 }

@@ -1,6 +1,6 @@
 import type { HttpHandlerFn, HttpRequest } from '@angular/common/http';
 import type { Pass } from '../core/flows/exchange';
-import { throughFeatures } from '../platform/http/http-hooks';
+import type { HttpHooks } from '../platform/http/http-hooks';
 import type { Runtime } from '../runtime/runtime';
 import { HttpExchange, replaceInHeaders } from './http-exchange';
 
@@ -13,7 +13,8 @@ export class ReplayExchange extends HttpExchange {
 
   /** `first` is what `request` has been given. */
   constructor(runtime: Runtime, request: HttpRequest<unknown>, next: HttpHandlerFn, first: Pass) {
-    super(runtime, request, throughFeatures(runtime.session.env.hooks, next));
+    const hooks: HttpHooks = runtime.session.env.hooks;
+    super(runtime, request, (final) => hooks.aroundSend?.(final, next) ?? next(final));
     this.#first = first;
   }
 

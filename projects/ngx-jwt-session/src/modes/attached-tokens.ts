@@ -11,20 +11,19 @@ export function attachedTokens({ mode, flows }: ModeSetup): ModeSetup {
   return {
     // Such a server renews an expired token that is simply sent to it.
     mode: { ...mode, acceptedUntil: mode.renewableUntil, refreshLead: 100 },
-    flows: (parts) => ({
-      ...flows(parts),
-      onReply(sent, reply) {
-        const { env, state } = parts;
+    flows(parts) {
+      const { env, state } = parts;
+      parts.passes.onReply = ({ active }, reply) => {
         const record = state.active?.record;
-        if (!reply) return;
+        if (!reply || !record || record.id !== active?.record.id) return;
         // Most replies carry no tokens, which throws.
-        const next =
-          record?.id === sent.record.id && unlessItThrows(() => after(env, record, reply));
+        const next = unlessItThrows(() => after(env, record, reply));
         if (!next) return;
         state.publish(next);
         state.renew(next);
-      },
-    }),
+      };
+      return flows(parts);
+    },
   };
 }
 

@@ -6,12 +6,3 @@ export type AuthStorageChoice = 'local' | 'session' | 'memory' | AuthStorage;
 
 /** The session core has its record in memory anyway. */
 export const noStorage: AuthStorage = { getItem: ignore, setItem: ignore, removeItem: ignore };
-
-export function browserStorage(choice: AuthStorageChoice): AuthStorage {
-  if (typeof choice === 'object') return choice;
-  try {
-    return choice === 'memory' ? noStorage : choice === 'local' ? localStorage : sessionStorage;
-  } catch {
-    return noStorage;
-  }
-}

@@ -1,26 +1,20 @@
-import { BehaviorSubject, filter, fromEvent, map, merge, NEVER, Subject } from 'rxjs';
+import { Observable, Subject } from 'rxjs';
 import { ignore } from '../core/auth-error';
 import type { Clock, Tabs, TabSignal } from '../core/ports';
 import type { Outside } from './clock';
-import { browserLedger, memoryLedger } from './ledger';
+import { browserLedger } from './ledger';
 import { browserLock } from './lock';
-
-/** For a session that no other tab can have. */
-export function singleTab(): Tabs {
-  return { signals: NEVER, post: ignore, lock: async () => ignore, ledger: memoryLedger() };
-}
 
 export interface BrowserTabsOptions {
   readonly storageKey: string;
   readonly timeoutMs: number;
-  readonly isShared: boolean;
   readonly clock: Clock;
   readonly outside: Outside;
   readonly destroyed: AbortSignal;
 }
 
 /** Calls `listener` whenever the page may have missed something: time, or another tab's news. */
-export function onWake(listener: () => void, signal: AbortSignal): void {
+function onWake(listener: () => void, signal: AbortSignal): void {
   for (const type of ['visibilitychange', 'resume', 'pageshow']) {
     addEventListener(type, listener, { capture: true, signal });
   }
@@ -43,7 +37,7 @@ export function openChannel(
 }
 
 export function browserTabs(options: BrowserTabsOptions): Tabs {
-  const { storageKey, timeoutMs, isShared, clock, outside, destroyed: signal } = options;
+  const { storageKey, timeoutMs, clock, outside, destroyed: signal } = options;
   const name = `ngx-jwt-session:${storageKey}`;
   const signals = new Subject<TabSignal>();
   const ledger = browserLedger(name, clock);
@@ -62,15 +56,19 @@ export function browserTabs(options: BrowserTabsOptions): Tabs {
   return outside(() => {
     onWake(wake, signal);
     addEventListener('online', () => signals.next('online'), { signal });
-    const isLeaving = new BehaviorSubject(false);
-    addEventListener('pagehide', () => isLeaving.next(true), { signal });
-    addEventListener('pageshow', () => isLeaving.next(false), { signal });
+    let isLeaving = false;
+    addEventListener('pagehide', () => (isLeaving = true), { signal });
+    addEventListener('pageshow', () => (isLeaving = false), { signal });
     // `beforeunload` comes sooner, and is the only one that Firefox waits for in a closing tab. It
     // is heard on demand, since a lasting listener would cost the back/forward cache.
-    const pageLeft = merge(isLeaving.pipe(filter(Boolean)), fromEvent(window, 'beforeunload')).pipe(
-      map(ignore),
-    );
-    if (!isShared) return { ...singleTab(), signals, pageLeft };
+    const pageLeft = new Observable<void>((subscriber) => {
+      const listening = new AbortController();
+      for (const type of ['beforeunload', 'pagehide']) {
+        addEventListener(type, () => subscriber.next(), { signal: listening.signal });
+      }
+      if (isLeaving) subscriber.next();
+      return () => listening.abort();
+    });
     // A custom store may add a prefix to the key. No key at all means `clear()`.
     addEventListener('storage', ({ key }) => (key ?? storageKey).endsWith(storageKey) && wake(), {
       signal,

@@ -82,11 +82,13 @@ async function guard(
   if (audience === 'guests') {
     await session.settled();
     // A stored session may be dead, and then this page is for the visitor after all.
-    await session.whenReady('answer');
+    await session.env.hooks.whenReady?.('answer');
   } else {
     // If the refresh is merely unavailable, the user goes on: the server stays the authority.
     await session.fresh().catch(ignore);
-    await session.whenReady(configs.flatMap(rolesWantedBy).length ? 'roles' : undefined);
+    await session.env.hooks.whenReady?.(
+      configs.flatMap(rolesWantedBy).length ? 'roles' : undefined,
+    );
   }
   const detour = detourFrom(runtime, router, audience, configs, page);
   if (!detour) {
@@ -102,7 +104,9 @@ async function guard(
   // An empty-path parent is tried for every URL, that of the login page included.
   if (isMatching && target === pathOf(page)) return false;
   // A server cannot tell a visitor from a user whose session it does not see. The browser can.
-  if (runtime.isServer) return new RedirectCommand(blankPage(router), { skipLocationChange: true });
+  if ((typeof ngServerMode === 'undefined' || ngServerMode) && runtime.isServer) {
+    return new RedirectCommand(blankPage(router), { skipLocationChange: true });
+  }
   if ((redirects.get(target) ?? navigation?.id) !== navigation?.id) {
     errors.handleError(
       badConfig(ngDevMode && `the guards redirect in a circle. Unguard ${target || '/'}`),

@@ -1,7 +1,7 @@
-import { isPlatformServer, Location } from '@angular/common';
+import { isPlatformServer } from '@angular/common';
 import { DestroyRef, inject, InjectionToken, Injector, NgZone } from '@angular/core';
 import { PendingTasks, PLATFORM_ID } from '@angular/core';
-import { restBackend } from '../backends/rest-backend';
+import { defaultBackend } from '../backends/rest-backend';
 import { badConfig } from '../core/auth-error';
 import type { AuthBackend } from '../core/backend';
 import { storedTokens } from '../core/flows/stored-tokens';
@@ -12,17 +12,16 @@ import type { Outside } from '../platform/clock';
 import { apiUrlMatcher, rootOf, type UrlMatcher } from '../platform/http/api-urls';
 import type { ReplyBodies } from '../platform/http/reply-bodies';
 import { httpTransport } from '../platform/http/transport';
-import { pathOf } from '../platform/path-of';
+import type { Platform } from '../platform/platform';
 import { serverPlatform } from '../platform/server';
 import type { AuthStorageChoice } from '../platform/storage';
 import { noticeClearedStorage } from './cleared-storage';
 import { checkEndpoints, checkOptions, checkParts } from './config-checks';
-import { FEATURES } from './feature';
 import {
   AUTH_ENDPOINTS,
   AUTH_OPTIONS,
-  AUTH_STORAGE,
   BACKEND,
+  STORAGE,
   type AuthOptions,
 } from './injection-tokens';
 
@@ -44,105 +43,102 @@ export interface Runtime {
   readonly destroyed: AbortSignal;
 }
 
-export const LOG = /* @__PURE__ */ new InjectionToken<(line: string) => void>('');
+/** Provided by each feature, so that an app with none does without the code that adds them. */
+export const ADD_FEATURES = /* @__PURE__ */ new InjectionToken<(runtime: Runtime) => void>('');
 
 export const RUNTIME = /* @__PURE__ */ new InjectionToken<Runtime>('ngx-jwt-session', {
-  factory(): Runtime {
-    try {
-      return createRuntime();
-    } catch (error) {
-      // After a factory that throws, Angular reports each later use as a circular dependency. So
-      // the token gets a value, whose every use throws the real cause.
-      const rethrow = (): never => {
-        throw error;
-      };
-      return new Proxy({} as Runtime, { get: rethrow });
-    }
-  },
+  factory: (): Runtime => (ngDevMode ? keepingItsError(createRuntime) : createRuntime()),
 });
+
+/**
+ * After a factory that throws, Angular reports each later use as a circular dependency. So the token
+ * gets a value, whose every use throws the real cause.
+ */
+function keepingItsError(create: () => Runtime): Runtime {
+  try {
+    return create();
+  } catch (error) {
+    const rethrow = (): never => {
+      throw error;
+    };
+    return new Proxy({} as Runtime, { get: rethrow });
+  }
+}
 
 function createRuntime(): Runtime {
   const optional = { optional: true };
   const endpoints = inject(AUTH_ENDPOINTS, optional);
   const options = inject(AUTH_OPTIONS, optional) ?? {};
-  const backend = inject<AuthBackend>(BACKEND, optional) ?? restBackend();
-  const choice = inject(AUTH_STORAGE, optional) ?? 'local';
+  const ownBackend = inject<AuthBackend>(BACKEND, optional);
+  const backend = ownBackend ?? defaultBackend;
+  const choice = inject<AuthStorageChoice>(STORAGE, optional) ?? 'local';
   checkEndpoints(endpoints);
   checkOptions(options);
   if (ngDevMode) checkParts(backend, choice);
 
-  const setup = BACKEND.modeFor?.(backend, endpoints) ?? storedTokens;
+  const setup = ownBackend ? BACKEND.modeFor!(ownBackend, endpoints) : storedTokens();
   // A cookie outlives the tab and is shared by all, so the record that tells of it must be too.
   const storageChoice = setup.mode.inCookies && typeof choice === 'string' ? 'local' : choice;
-  const {
-    storageKey = 'ngx-jwt-session',
-    timeoutMs = 10_000,
-    refreshAheadMs,
-    callbackRoute,
-  } = options;
-  if (ngDevMode && callbackRoute && !setup.mode.inCookies) {
+  const { storageKey = 'ngx-jwt-session', timeoutMs = 10_000, refreshAheadMs } = options;
+  if (ngDevMode && options.callbackRoute && !setup.mode.inCookies) {
     throw badConfig('callbackRoute needs cookieSession(), or a backend with refreshCookie');
   }
+  const injector = inject(Injector);
   const zone = inject(NgZone);
   const outside: Outside = (task) => zone.runOutsideAngular(task);
   const lifetime = new AbortController();
   const destroyed = lifetime.signal;
+  const inBrowser = (): Platform => {
+    const platform = browserPlatform({ storageKey, timeoutMs, outside, destroyed });
+    return STORAGE.platformWith?.(platform, storageChoice, timeoutMs) ?? platform;
+  };
   // A browser build sets `ngServerMode` to false, and so leaves the server's code out.
-  const server =
-    (typeof ngServerMode === 'undefined' || ngServerMode) &&
-    isPlatformServer(inject(PLATFORM_ID)) &&
-    serverPlatform(storageChoice);
-  const isShared = storageChoice !== 'memory';
   const platform =
-    server ||
-    browserPlatform(storageChoice, { storageKey, timeoutMs, isShared, outside, destroyed });
+    (typeof ngServerMode === 'undefined' || ngServerMode) && isPlatformServer(inject(PLATFORM_ID))
+      ? serverPlatform(storageChoice, endpoints)
+      : inBrowser();
 
-  const hooks: SessionHooks[] = [];
-  const session = new Session(
-    {
-      ...platform,
-      backend,
-      // A render never refreshes or logs out, as it cannot be sure that its reply reaches the browser.
-      endpoints: server ? { login: endpoints.login } : endpoints,
-      storageKey,
-      timeoutMs,
-      refreshAheadMs,
-      transport: httpTransport(inject(Injector), platform.clock, hooks, timeoutMs / 2),
-      hooks,
-      startsAtCallback:
-        !server && !!callbackRoute && pathOf(inject(Location).path()) === pathOf(callbackRoute),
-      log: inject(LOG, optional) ?? undefined,
-    },
-    setup,
-  );
-  const { baseUrl } = platform;
+  const hooks: SessionHooks = {};
+  const world = {
+    backend,
+    endpoints,
+    storageKey,
+    timeoutMs,
+    refreshAheadMs,
+    transport: httpTransport(injector, platform.clock, hooks, timeoutMs / 2),
+    hooks,
+    startsAtCallback: BACKEND.isAtRoute?.(options.callbackRoute),
+    ...platform,
+  };
+  const session = new Session(world, setup);
   inject(DestroyRef).onDestroy(() => {
     session.stop();
     lifetime.abort();
   });
 
-  const origins = (Object.values(endpoints) as (string | undefined)[]).flatMap((url) =>
-    url ? rootOf(new URL(url, baseUrl())) : [],
-  );
-  const apiUrls = options.apiUrls ?? origins;
-  const isApiUrl = apiUrlMatcher(apiUrls, baseUrl);
-  const isServer = !!server;
+  const { baseUrl, isServer = false } = platform;
+  const urls = Object.values(endpoints) as (string | undefined)[];
+  const apiUrls =
+    options.apiUrls ?? urls.flatMap((url) => (url ? rootOf(new URL(url, baseUrl())) : []));
   const runtime = {
     session,
     options,
     storageChoice,
     baseUrl,
     apiUrls,
-    isApiUrl,
-    injector: inject(Injector),
+    isApiUrl: apiUrlMatcher(apiUrls, baseUrl),
+    injector,
     ReplyBodies: BACKEND.ReplyBodies,
     isServer,
     outside,
     destroyed,
   };
-  inject(FEATURES, optional)?.forEach((makeHooks) => hooks.push(makeHooks(runtime)));
-  if (typeof storageChoice === 'string' && isShared) hooks.push(noticeClearedStorage(session));
-  if (isServer) void session.restored.then(inject(PendingTasks).add());
+  if (typeof storageChoice === 'object') hooks.onUnseenLogin = STORAGE.lookAgainForLogins!(session);
+  else if (storageChoice !== 'memory') hooks.beforeUse = noticeClearedStorage(session);
+  inject(ADD_FEATURES, optional)?.(runtime);
+  if ((typeof ngServerMode === 'undefined' || ngServerMode) && isServer) {
+    void session.restored.then(inject(PendingTasks).add());
+  }
   session.start();
   return runtime;
 }

@@ -10,8 +10,8 @@ import { userFromClaims, type UserSource } from '../core/user-source';
 import { userReader } from '../features/user/user-reader';
 import { USER_OPTIONS } from '../features/user/with-user';
 import { timerlessClock } from '../platform/clock';
+import { singleTab } from '../platform/other-storages';
 import { noStorage } from '../platform/storage';
-import { singleTab } from '../platform/tabs';
 import { AUTH_BACKEND, AUTH_OPTIONS, BACKEND } from '../runtime/injection-tokens';
 import { RUNTIME, type Runtime } from '../runtime/runtime';
 import { testToken } from './test-token';
@@ -64,9 +64,9 @@ function testRuntime({ claims, user, signedIn = !!(claims ?? user) }: AuthTestin
       tabs: singleTab(),
       cookies: { get: ignore },
       baseUrl: () => document.baseURI,
-      hooks: [],
+      hooks: {},
     },
-    storedTokens,
+    storedTokens(),
   );
   session.user = testUser(session, user);
   const lifetime = new AbortController();
@@ -105,7 +105,7 @@ function testUser(session: Session, given: unknown): UserSource {
       if (!user) return claimed;
       const userId = reader.idOf(active.record, user) ?? claimed.userId;
       const roles = reader.rolesOf(active.record, user) ?? claimed.roles;
-      return { userId, roles, user, userStatus: 'loaded' };
+      return { userId, key: userId ?? claimed.key, roles, user, userStatus: 'loaded' };
     },
   };
 }

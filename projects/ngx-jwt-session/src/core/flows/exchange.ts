@@ -40,6 +40,20 @@ export interface Exchange<T> {
   toError(error?: AuthError): unknown;
 }
 
+export type RequestKind = Pick<Exchange<unknown>, 'isRead' | 'needsCsrfToken'>;
+
+/**
+ * Where requests get their passes. A mode or a feature wraps this to add to a pass, or to have a
+ * request wait for more than a token.
+ */
+export interface Passes {
+  /** Synchronous with a fresh token. Rejects if the request cannot go. */
+  first(owner: Owner, request: RequestKind): Soon<Pass>;
+  /** Undefined if the session is in order, so that a replay would only be rejected too. */
+  afterRejection(pass: Pass, request: RequestKind, rejection?: Reply): Promise<Pass | undefined>;
+  onReply?(pass: Pass, reply: Reply | undefined): void;
+}
+
 /** The session that a request belongs to. Undefined for a visitor's request. */
 export type Owner = OwnerId | undefined;
 

@@ -95,7 +95,7 @@ export class Logins {
       if (turn !== this.#turn) throw sessionChanged();
       const issued = await obtain();
       if ('error' in issued) {
-        if (ngDevMode) env.hooks.forEach((feature) => feature.onFailure?.('login', issued));
+        if (ngDevMode) env.hooks.onFailure?.('login', issued);
         const { challenge, code } = issued.error;
         if (challenge || code === 'bad-response')
           this.#persistSoFar = persist ?? this.#persistSoFar;
@@ -113,7 +113,7 @@ export class Logins {
         record = { ...record, endsWithBrowser: true };
         env.marks?.set(env.storageKey);
       }
-      env.hooks.forEach((feature) => feature.onLogin?.(record, issued));
+      env.hooks.onLogin?.(record, issued);
       return state.signIn(record, isByServer);
     };
   }

@@ -1,16 +1,14 @@
-import type { Observable } from 'rxjs';
 import type { ActiveSession, Authorization } from '../active-session';
 import type { Environment } from '../environment';
 import type { Failure } from '../failure';
 import type { Mode } from '../mode';
-import type { Reply, ServerCall, ShapedReply, Transport } from '../ports';
 import type { StateMachine } from '../state-machine';
 import type { LogoutReason, SessionRecord } from '../tabs/record';
 import type { Published } from '../tabs/shared-record';
 import type { Soon } from '../time-limit';
 import type { Issued } from '../tokens/deadlines';
 import type { UserSource } from '../user-source';
-import type { Exchange } from './exchange';
+import type { Passes, RequestKind } from './exchange';
 import type { LandLogin, Logins, Obtain } from './login';
 
 /** The parts of a session that a mode's flows work with. */
@@ -20,6 +18,9 @@ export interface SessionParts {
   readonly logins: Logins;
   /** A feature may replace it until the session starts. */
   readonly user: UserSource;
+  passes: Passes;
+  /** Resolves when the status leaves `restoring`. */
+  readonly restored: Promise<void>;
 }
 
 /** A mode, and a way to make its flows for a session. */
@@ -41,28 +42,14 @@ export interface ModeFlows {
   logout(reason: LogoutReason, isOverdue: boolean): Promise<void>;
   /** Deals with tokens that came, or were heard of, only after their session's logout. */
   revokeLeftOver?(record: SessionRecord): void;
-  /** Sends one of the library's own calls, if that takes more than the `network`. */
-  sendCall?(call: ServerCall, network: Transport): Observable<ShapedReply>;
   /** Makes the login request by `send`, and finds out what its reply leaves open. */
   checkLogin?(send: Obtain, credentials: object): Promise<Issued | Failure>;
   /** Takes the place of `readStorage` at the start, for a mode that also has to ask the server. */
   load?(readStorage: () => Soon<void>): Soon<unknown>;
   /** Asks the server for a session that no record tells of. */
   findSession?(): Promise<void>;
-  /** Tells the server what it could not be told before. Runs at the start, and when online. */
-  catchUpWithServer?(): void;
-
-  // A request for the API, in the order of `send.ts`.
-
-  /** Returns a promise if the request has to wait for more than a token. */
-  prepare?(request: RequestKind): Promise<unknown> | undefined;
-  /** What the request gets, where that is not the backend's headers for the record's tokens. */
+  /** A refresh has crossed a logout, which may want to refresh with the same token. */
+  onSpentAfterLogout?(spent: SessionRecord): Promise<unknown>;
+  /** What a request gets, where that is not the backend's headers for the record's tokens. */
   authorize?(active: ActiveSession | undefined, request: RequestKind): Authorization | undefined;
-  onReply?(sent: ActiveSession, reply: Reply | undefined): void;
-  /** Whether to look into a reply as into a rejection, although the backend calls it none. */
-  isSuspect?(reply: Reply): boolean;
-  /** Resolves with true if it has mended the cause of a rejection, so that no refresh is needed. */
-  mend?(rejection: Reply | undefined, sent: ActiveSession | undefined): Promise<boolean>;
 }
-
-export type RequestKind = Pick<Exchange<unknown>, 'isRead' | 'needsCsrfToken'>;

@@ -3,7 +3,7 @@ import { ignore, type AuthError } from '../auth-error';
 import type { Environment } from '../environment';
 import type { Failure } from '../failure';
 import type { StateMachine } from '../state-machine';
-import { enterRank, spendAfterLogout } from '../tabs/ledger';
+import { enterRank } from '../tabs/ledger';
 import { LOGGED_OUT, progressAt, rankOf } from '../tabs/rank';
 import { endOf, isLoggedOut, tokensOf, type SessionRecord } from '../tabs/record';
 import { withinTime } from '../time-limit';
@@ -160,7 +160,7 @@ export class Refresher {
       return this.#user.vet?.(next, active, 'refresh') ?? next;
     }
 
-    if (ngDevMode) env.hooks.forEach((feature) => feature.onFailure?.('refresh', result));
+    if (ngDevMode) env.hooks.onFailure?.('refresh', result);
     const isRefused =
       result.error.code === 'session-expired' ||
       (await addsUpToRefusal(env, `${record.id}:${record.rev}`, result));
@@ -183,7 +183,7 @@ export class Refresher {
       ? enterRank(tabs, id, { rev, ended: 'logout' })
       : this.#state.publish(next).entered);
     // A logout came meanwhile. It must not refresh with the token that has just been spent.
-    if (rank === LOGGED_OUT) await spendAfterLogout(tabs, spent);
+    if (rank === LOGGED_OUT) await this.#flows.onSpentAfterLogout?.(spent);
     if (this.#isLoggedOut && !next.ended) this.#flows.revokeLeftOver?.(next);
     return next;
   }
@@ -193,7 +193,7 @@ export class Refresher {
     const { clock, timeoutMs, mode, log } = this.#env;
     const state = this.#state;
     const before = state.latest;
-    log?.('waiting for the tokens of another tab');
+    log?.waitsForTab();
     const change = withinTime(clock, mode.goOnAloneAfterMs ?? timeoutMs, 'A tab', state.changes);
     void state.sync();
     await change.catch(ignore);
@@ -214,7 +214,7 @@ export class Refresher {
     if (this.#current() !== from) return;
     if (clock.now() >= from.endsAt) return this.#expire(from);
     const { error, lengthMs } = (this.#pause = nextPause(failure, clock.now(), this.#pause));
-    log?.(`${error.message} Next refresh in ${lengthMs} ms at the earliest.`);
+    log?.paused(error, lengthMs);
     throw error;
   }
 }

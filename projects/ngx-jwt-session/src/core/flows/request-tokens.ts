@@ -24,12 +24,12 @@ export async function requestTokens(
     const { unshaped = reply } = reply;
     const receivedAt = env.clock.now();
     const date = positive(Date.parse(unshaped.header('Date') ?? ''));
-    const challenge = call === 'login' && (challengeIn(env, reply) || challengeIn(env, unshaped));
-    const tokens = challenge ? 'The server asks for a further step.' : tokensIn(env, call, reply);
+    const { cause, challenge } = env.hooks.objectTo?.(call, reply) ?? {};
+    const tokens = cause ?? tokensIn(env, reply);
     if (typeof tokens !== 'string') {
       const isLogin = call === 'login';
       const issued: Issued = { tokens, requestedAt, receivedAt, date, isLogin, reply };
-      return env.hooks.reduce((known, feature) => feature.amendIssued?.(known) ?? known, issued);
+      return env.hooks.amendIssued?.(issued) ?? issued;
     }
 
     const error = errorFor(env, call, reply, input, tokens);
@@ -50,27 +50,17 @@ export async function requestTokens(
   }
 }
 
-function challengeIn({ backend }: Environment, reply: AuthReply): unknown {
-  return unlessItThrows(() => backend.readChallenge?.(reply));
-}
-
 /** The tokens, or why there are none. */
-function tokensIn(env: Environment, call: TokenCall, reply: ShapedReply): AuthTokens | string {
-  const unsuccessful = 'Check the endpoint and the backend.';
-  if (!isSuccess(reply) || isHtml(reply)) return unsuccessful;
+function tokensIn({ backend, mode }: Environment, reply: AuthReply): AuthTokens | string {
+  if (!isSuccess(reply) || isHtml(reply)) return 'Check the endpoint and the backend.';
   try {
-    const tokens = env.mode.tokensFrom(env.backend.readTokens(reply));
-    // Where no token is needed, only the rest of the reply can tell a failure from a success.
-    const { unshaped = reply } = reply;
-    const isFailure = (): boolean =>
-      !isSuccess(unshaped) || isGraphqlError(unshaped) || isRefusal(env, call, unshaped);
-    return !tokens.accessToken && isFailure() ? unsuccessful : tokens;
+    return mode.tokensFrom(backend.readTokens(reply));
   } catch (thrown) {
     return thrown instanceof AuthError ? thrown.message : 'readTokens threw.';
   }
 }
 
-function isRefusal({ backend }: Environment, call: TokenCall, reply: AuthReply): boolean {
+export function isRefusal({ backend }: Environment, call: TokenCall, reply: AuthReply): boolean {
   return !isNoAnswer(reply) && !!unlessItThrows(() => backend.isRefused(reply, call));
 }
 

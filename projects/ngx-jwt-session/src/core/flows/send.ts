@@ -1,18 +1,9 @@
 import { Observable, type Subscriber } from 'rxjs';
-import type { ActiveSession, OwnerId } from '../active-session';
 import { AuthError, ignore, sessionGone } from '../auth-error';
 import { isPending, withinTime, type Soon } from '../time-limit';
 import { isSameUser } from '../user-source';
 import type { Exchange, Owner, Pass } from './exchange';
-import type { ModeFlows, SessionParts } from './mode-flows';
-
-/** What a request needs of the session. `session.ts` describes the methods. */
-export interface TokenSource extends SessionParts {
-  readonly flows: ModeFlows;
-  usable(): ActiveSession | undefined;
-  acquire(owner: OwnerId): Promise<ActiveSession>;
-  recover(rejected: ActiveSession): Promise<ActiveSession | undefined>;
-}
+import type { SessionParts } from './mode-flows';
 
 /** A place from which the request is sent, and whoever waits for its outcome there. */
 interface Place<T> {
@@ -29,11 +20,11 @@ interface Place<T> {
  * a rejection first makes the replay, and the other one then only passes the outcome along.
  */
 export class RequestWithOneReplay {
-  readonly #session: TokenSource;
+  readonly #session: SessionParts;
   #pass: Pass = {};
   #mayReplay = true;
 
-  constructor(session: TokenSource) {
+  constructor(session: SessionParts) {
     this.#session = session;
   }
 
@@ -50,17 +41,8 @@ export class RequestWithOneReplay {
     if (exchange.isLeftAlone?.(session.state.active?.tokenHeader ?? 'Authorization')) {
       return this.#send(place, hasWaited);
     }
-    const active = owner && session.usable();
-    const pass = this.#passOnce(
-      exchange,
-      active?.ownerId === owner ? active : session.acquire(owner!),
-    );
-    if (isPending(pass)) {
-      return this.#sendWith(
-        place,
-        pass.catch((error: AuthError) => this.#passWithNoToken(exchange, error)),
-      );
-    }
+    const pass = session.passes.first(owner, exchange);
+    if (isPending(pass)) return this.#sendWith(place, pass);
     this.#pass = pass;
     this.#send(place, hasWaited);
   }
@@ -97,17 +79,19 @@ export class RequestWithOneReplay {
 
   /** Returns true if the caller gets something else in place of this outcome, or gets it later. */
   #takeOver<T>(place: Place<T>, outcome: unknown, isError: boolean): boolean {
-    const session = this.#session;
-    const { active, added, whyNoToken } = this.#pass;
+    const { passes } = this.#session;
+    const { exchange } = place;
+    const pass = this.#pass;
+    const { added, whyNoToken } = pass;
     if (this.#failIfUserChanged(place)) return true;
     if (!added && !whyNoToken) return false;
 
-    const verdict = place.exchange.judge(outcome, isError);
-    if (active) session.flows.onReply?.(active, place.exchange.replyOf(outcome));
+    const verdict = exchange.judge(outcome, isError);
+    passes.onReply?.(pass, exchange.replyOf(outcome));
     if (verdict === 'accepted' || !this.#mayReplay) return false;
     if (verdict === 'partly-run') {
       // It is not replayed, but the next request should have a good token.
-      if (active) session.recover(active).catch(ignore);
+      passes.afterRejection(pass, exchange).catch(ignore);
       return false;
     }
     if (whyNoToken) this.#fail(place, whyNoToken);
@@ -117,50 +101,19 @@ export class RequestWithOneReplay {
 
   #replay<T>(place: Place<T>, rejection: unknown, isError: boolean): void {
     const { exchange, caller } = place;
-    this.#session.env.log?.('the API rejected the access token');
-    const pass = this.#passAfter(exchange, rejection).then((next) => {
-      this.#mayReplay = false;
-      return next;
-    });
+    const { env, passes } = this.#session;
+    env.log?.rejected();
+    const pass = passes
+      .afterRejection(this.#pass, exchange, exchange.replyOf(rejection))
+      .then((next) => {
+        this.#mayReplay = false;
+        return next;
+      });
     this.#sendWith(place, pass, () => {
       if (isError) return caller.error(rejection);
       caller.next(rejection as T);
       caller.complete();
     });
-  }
-
-  /** Undefined if the session is in order, so that a replay would only be rejected too. */
-  async #passAfter<T>(exchange: Exchange<T>, rejection: unknown): Promise<Pass | undefined> {
-    const session = this.#session;
-    const { active } = this.#pass;
-    if (await session.flows.mend?.(exchange.replyOf(rejection), active)) {
-      return this.#passOnce(exchange, active && session.acquire(active.ownerId));
-    }
-    const renewed = active && (await session.recover(active));
-    return renewed && this.#passOnce(exchange, renewed);
-  }
-
-  /** The pass for `acquired`, once that has come and the mode has what else the request needs. */
-  #passOnce<T>(exchange: Exchange<T>, acquired: Soon<ActiveSession | undefined>): Soon<Pass> {
-    if (isPending(acquired)) return acquired.then((active) => this.#passOnce(exchange, active));
-    const session = this.#session;
-    const preparing = session.flows.prepare?.(exchange) ?? session.user.prepare?.(exchange);
-    if (!preparing) return this.#passFor(exchange, acquired);
-    return preparing
-      .then(() => acquired && session.acquire(acquired.ownerId))
-      .then((active) => this.#passFor(exchange, active));
-  }
-
-  #passFor<T>(exchange: Exchange<T>, active: ActiveSession | undefined): Pass {
-    return { active, added: this.#session.flows.authorize?.(active, exchange) ?? active };
-  }
-
-  /** A read still goes, so that public data and offline caches work. */
-  #passWithNoToken<T>(exchange: Exchange<T>, whyNoToken: AuthError): Pass {
-    if (!exchange.isRead || whyNoToken.code === 'session-changed') throw whyNoToken;
-    const { flows, state } = this.#session;
-    // Cookies go along in any case, and a server may turn them down without their CSRF header.
-    return { ...(flows.authorize && this.#passFor(exchange, state.active)), whyNoToken };
   }
 
   #sendWith<T>(place: Place<T>, pending: Promise<Pass | undefined>, giveUp?: () => void): void {

@@ -25,6 +25,6 @@ export async function callServer(
     return isPending(request) ? request : of(request);
   }).pipe(switchMap(dispatch));
   const reply = await withinTime(env.clock, env.timeoutMs, `The ${call} endpoint`, replies);
-  env.log?.(`${call}: HTTP ${reply.status}`);
+  env.log?.called(call, reply);
   return reply;
 }

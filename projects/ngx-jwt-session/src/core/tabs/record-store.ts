@@ -1,16 +1,12 @@
 import type { Environment } from '../environment';
-import { isPending, thenOrNow, withinTime, type Soon } from '../time-limit';
+import { isPending, thenOrNow, type Soon } from '../time-limit';
 import { endOf, parseRecord, type SessionRecord } from './record';
 
-/**
- * The app's storage, made safe: it never throws or hangs, it works in call order, and it is
- * synchronous whenever the storage is.
- */
+/** The record in the app's storage. This never throws, and is synchronous whenever the storage is. */
 export class RecordStore {
   /** False while every read has failed, so that nothing is known of what is stored. */
   wasRead = false;
   readonly #env: Environment;
-  #busy?: Promise<unknown>;
   /** Taken from reads only, since a storage may drop a write without a word. */
   #lastSeen?: SessionRecord;
 
@@ -26,7 +22,7 @@ export class RecordStore {
         this.wasRead = true;
         if (!text) return this.#lastSeen && endOf(this.#lastSeen, 'logout');
         const record = parseRecord(text);
-        const isOfUse = record && (record.ended || mode.canRestore(record));
+        const isOfUse = record && (record.ended || (mode.canRestore ?? mode.canAuthorize)(record));
         return isOfUse ? (this.#lastSeen = record) : undefined;
       }),
     );
@@ -34,7 +30,7 @@ export class RecordStore {
 
   write(record: SessionRecord): Soon<unknown> {
     const { storage, storageKey, mode } = this.#env;
-    const text = JSON.stringify(mode.toStored(record));
+    const text = JSON.stringify(mode.toStored?.(record) ?? record);
     const written = this.#run(() => thenOrNow(storage.setItem(storageKey, text), () => true));
     // A full storage must not bring back an earlier session at the next load. An earlier revision
     // of this one may stay: other tabs would take its removal for a logout.
@@ -47,19 +43,12 @@ export class RecordStore {
   }
 
   #run<T>(operation: () => T | PromiseLike<T>): Soon<T | undefined> {
-    const { clock, timeoutMs, log } = this.#env;
-    const failed = (): undefined => void log?.('the storage failed');
-    const attempt = (): Soon<T | undefined> => {
-      try {
-        const result = operation();
-        if (!isPending(result)) return result;
-        return withinTime(clock, timeoutMs, 'Storage', result).catch(failed);
-      } catch {
-        return failed();
-      }
-    };
-    const result = this.#busy ? this.#busy.then(attempt) : attempt();
-    if (isPending(result)) this.#busy = result;
-    return result;
+    const failed = (): undefined => void this.#env.log?.storageFailed();
+    try {
+      const result = operation();
+      return isPending(result) ? Promise.resolve(result).catch(failed) : result;
+    } catch {
+      return failed();
+    }
   }
 }

@@ -5,8 +5,6 @@ import { compare, LOGGED_OUT, progressAt, rankOf } from './rank';
 import { endOf, isLoggedOut, parseRecord, withoutTokens, type SessionRecord } from './record';
 import type { RecordStore } from './record-store';
 
-const FIRST_LOOK_AFTER_MS = 25;
-
 export interface Published {
   /** From here on, a tab that takes the lock knows of the record. */
   readonly entered: Promise<unknown>;
@@ -29,7 +27,6 @@ export class SharedRecord {
   #otherSessionFromChannel?: SessionRecord;
   /** No listener may run under the lock, so it is adopted later, even if written over by then. */
   #recordSeenUnderLock?: SessionRecord;
-  #cancelLook?: () => void;
 
   constructor(
     env: Environment,
@@ -83,12 +80,12 @@ export class SharedRecord {
     else if (compare(mine, theirs) > 0) return this.#post(mine);
     else this.adopt(theirs);
     // Two tabs that are both behind would ask each other without end, so this does not ask.
-    void this.sync({ mayAsk: false });
-    if (isOtherSession) this.#lookAgain(FIRST_LOOK_AFTER_MS);
+    void this.sync(false);
+    if (isOtherSession) this.#env.hooks.onUnseenLogin?.(theirs.id);
   }
 
-  /** Catches up with the storage, and then, in the background, with the other tabs. */
-  sync({ mayAsk } = { mayAsk: true }): Soon<void> {
+  /** Catches up with the storage, and then with the other tabs, which it `mayAsk` for their tokens. */
+  sync(mayAsk = true): Soon<void> {
     return thenOrNow(this.#store.read(), (stored) => {
       this.#adoptStored(stored);
       void this.#catchUpWithLedger(stored, mayAsk);
@@ -144,18 +141,6 @@ export class SharedRecord {
 
   #post(record: SessionRecord): void {
     this.#env.tabs.post(JSON.stringify(record));
-  }
-
-  /** A message can outrun the write that it tells of, and only Web Storage says when that lands. */
-  #lookAgain(delayMs: number): void {
-    const { clock, timeoutMs } = this.#env;
-    const hasLanded = this.current?.id === this.#otherSessionFromChannel!.id;
-    this.#cancelLook?.();
-    if (this.isClosed || hasLanded || delayMs > timeoutMs) return;
-    this.#cancelLook = clock.after(delayMs, () => {
-      void this.sync({ mayAsk: false });
-      this.#lookAgain(delayMs * 4);
-    });
   }
 
   /** Rewrites a storage that is behind: a duplicated tab's own, or one that a slow tab set back. */

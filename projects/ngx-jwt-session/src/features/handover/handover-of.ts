@@ -1,7 +1,9 @@
 import { inject, InjectionToken, Injector } from '@angular/core';
 import { EventType, Router } from '@angular/router';
 import { defer, filter } from 'rxjs';
+import type { SessionHooks } from '../../core/hooks';
 import { PageWatch } from '../../routing/page-watch';
+import { authFeature, type AuthFeature } from '../../runtime/feature';
 import type { Runtime } from '../../runtime/runtime';
 import { Handover, type GuardedPage } from './handover';
 
@@ -12,10 +14,18 @@ const SHARED = /* @__PURE__ */ new InjectionToken<{ handover?: Handover }>('', {
 
 /** Needs an injection context. */
 export function handoverOf({ session }: Runtime): Handover {
-  const shared = inject(SHARED);
-  if (!shared.handover)
-    session.env.hooks.push((shared.handover = new Handover(session, guardedPage())));
-  return shared.handover;
+  return (inject(SHARED).handover ??= new Handover(session, guardedPage()));
+}
+
+/** A feature with the handover beside it. */
+export function withHandover(...features: AuthFeature[]): AuthFeature {
+  return {
+    ɵproviders: [authFeature(handoverHooks), ...features].flatMap((each) => each.ɵproviders),
+  };
+}
+
+function handoverHooks(runtime: Runtime): SessionHooks {
+  return runtime.isServer ? {} : handoverOf(runtime);
 }
 
 /** The router's services are got late, as they need the session that is being made right now. */

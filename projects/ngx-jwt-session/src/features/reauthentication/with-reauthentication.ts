@@ -4,7 +4,7 @@ import { badConfig } from '../../core/auth-error';
 import { check, POSITIVE_DURATION } from '../../runtime/config-checks';
 import { authFeature, type AuthFeature } from '../../runtime/feature';
 import { RUNTIME } from '../../runtime/runtime';
-import { guardedPage, handoverOf } from '../handover/handover-of';
+import { guardedPage, handoverOf, withHandover } from '../handover/handover-of';
 import { LoginPrompt } from './login-prompt';
 
 export interface ReauthenticationOptions {
@@ -61,7 +61,7 @@ export class Reauthentication {
 export function withReauthentication(options: ReauthenticationOptions = {}): AuthFeature {
   if (ngDevMode) check('withReauthentication: ', options, { withinMs: POSITIVE_DURATION });
   const { withinMs = 300_000 } = options;
-  return authFeature((runtime) => {
+  const feature = authFeature((runtime) => {
     if (runtime.isServer) return {};
     const dialog = inject(DIALOG);
     const show = (isNeeded: boolean): void => untracked(() => dialog.isNeeded.set(isNeeded));
@@ -69,4 +69,5 @@ export function withReauthentication(options: ReauthenticationOptions = {}): Aut
     dialog.prompt = handoverOf(runtime).prompt = prompt;
     return prompt.hooks;
   });
+  return withHandover(feature);
 }

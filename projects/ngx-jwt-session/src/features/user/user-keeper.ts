@@ -1,6 +1,7 @@
 import { filter, firstValueFrom, merge } from 'rxjs';
 import { activate, canRefresh, type ActiveSession } from '../../core/active-session';
 import { AuthError, badConfig, ignore, sessionGone } from '../../core/auth-error';
+import type { RequestKind } from '../../core/flows/exchange';
 import type { Need, SessionHooks } from '../../core/hooks';
 import type { OpenChannel } from '../../core/ports';
 import type { Session } from '../../core/session';
@@ -10,9 +11,11 @@ import type { Issued } from '../../core/tokens/deadlines';
 import { unlessItThrows } from '../../core/unknown-data';
 import type { Answer, Profile, UserQuestion, UserSource } from '../../core/user-source';
 import { keepAsking } from '../../modes/cookies/keep-asking';
+import { waitingFor } from '../../modes/waiting-passes';
 import type { Ask } from './ask-url';
 import { inquire, type InquiryParts } from './inquiry';
 import { SessionUser, type SessionUserParts } from './session-user';
+import { UserKey } from './user-key';
 import { UserNotes } from './user-notes';
 import type { UserOptions } from './user-options';
 import { userReader, type UserReader } from './user-reader';
@@ -45,6 +48,7 @@ export class UserKeeper implements UserSource, SessionHooks {
   readonly #notes: UserNotes;
   #current?: SessionUser;
   #early?: EarlyAnswer;
+  #key = new UserKey();
 
   constructor(session: Session, options: UserOptions<unknown>, ports: UserPorts) {
     const { env } = session;
@@ -65,6 +69,7 @@ export class UserKeeper implements UserSource, SessionHooks {
       if (signal === 'wake' && this.#current) void notes.read();
     });
     session.user = this;
+    session.passes = waitingFor(session.passes, (request) => this.#whenCertain(request));
   }
 
   onLogin(record: SessionRecord, { user, reply }: Issued): void {
@@ -80,6 +85,7 @@ export class UserKeeper implements UserSource, SessionHooks {
     const { active, name, latest } = this.#session.state;
     if (this.#current?.first.record.id !== active?.record.id) this.#moveTo(active);
     if (name === 'signed-out') {
+      this.#key = new UserKey();
       this.#notes.removeFor(latest, latest?.undelivered && this.question?.isReliable);
     }
     if (name !== 'signed-in') return;
@@ -102,19 +108,21 @@ export class UserKeeper implements UserSource, SessionHooks {
     await this.#notes.writing;
   }
 
-  profileOf({ record }: ActiveSession): Profile {
+  profileOf({ record, ownerId }: ActiveSession): Profile {
     const note = this.#notes.of(record);
     const current = this.#current?.first.record.id === record.id ? this.#current : undefined;
     const userId = this.#knownIdOf(record);
     const takesRoles = this.#options.roles || !record.roles?.length;
     const isMissing = !note?.user && (!userId || (takesRoles && !note?.roles));
+    const isPending =
+      current?.status === 'loading' || (isMissing && !!this.question && !!current?.isPatient);
     return {
       userId,
+      key: current && this.#key.for(ownerId, userId, isPending),
       roles: takesRoles ? (note?.roles ?? []) : record.roles!,
       user: note?.user,
       userStatus: current?.status,
-      isPending:
-        current?.status === 'loading' || (isMissing && !!this.question && current?.isPatient),
+      isPending,
     };
   }
 
@@ -143,7 +151,8 @@ export class UserKeeper implements UserSource, SessionHooks {
     throw new AuthError('bad-response', ngDevMode ? message + advice : message);
   }
 
-  prepare({ isRead }: { readonly isRead: boolean }): Promise<unknown> | undefined {
+  /** Holds a write back while it is in doubt whether its credentials are the shown user's. */
+  #whenCertain({ isRead }: RequestKind): Promise<unknown> | undefined {
     const { env, state } = this.#session;
     // A session that is held has its own way of keeping requests back.
     const isCertain = (): boolean => !this.#current?.isInDoubt || state.name === 'held';
@@ -281,7 +290,7 @@ export class UserKeeper implements UserSource, SessionHooks {
     } else {
       await (session.flows.findSession?.() ?? Promise.reject(sessionGone()));
     }
-    await session.whenReady();
+    await session.env.hooks.whenReady?.();
   }
 
   #knownIdOf(record: SessionRecord): string | undefined {

@@ -1,9 +1,8 @@
 import { Subject } from 'rxjs';
-import { ignore } from '../../core/auth-error';
 import type { Environment } from '../../core/environment';
 import type { AuthStorage, OpenChannel } from '../../core/ports';
 import type { SessionId, SessionRecord } from '../../core/tabs/record';
-import { isPending, thenOrNow, withinTime } from '../../core/time-limit';
+import { thenOrNow } from '../../core/time-limit';
 import { unlessItThrows } from '../../core/unknown-data';
 import { UserIdentity } from './user-identity';
 import type { UserOptions } from './user-options';
@@ -166,9 +165,11 @@ export class UserNotes {
 
   /** A storage that fails or hangs only means that there is no note. */
   async #safely(use: (storage: AuthStorage) => unknown): Promise<unknown> {
-    const { storage, clock, timeoutMs } = this.#env;
-    const result = unlessItThrows(() => use(storage));
-    return isPending(result) && withinTime(clock, timeoutMs, 'Storage', result).catch(ignore);
+    try {
+      return await use(this.#env.storage);
+    } catch {
+      return undefined;
+    }
   }
 }
 

@@ -17,7 +17,7 @@ import { check, isUrl, type Rule } from '../../runtime/config-checks';
 import { authFeature, type AuthFeature } from '../../runtime/feature';
 import type { Runtime } from '../../runtime/runtime';
 import { channelOpener } from '../channels';
-import { handoverOf } from '../handover/handover-of';
+import { withHandover } from '../handover/handover-of';
 import { askAtUrl, type UserCall } from './ask-url';
 import { LoadAlone } from './load-alone';
 import { UserKeeper } from './user-keeper';
@@ -34,14 +34,13 @@ export const USER_OPTIONS = /* @__PURE__ */ new InjectionToken<UserOptions<unkno
  */
 export function withUser<User = Claims>(options: UserOptions<User>): AuthFeature {
   if (ngDevMode) checkUserOptions(options);
-  const features = [
+  return withHandover(
     authFeature((runtime) => keepUser(runtime, options), {
       provide: USER_OPTIONS,
       useValue: options,
     }),
-    authFeature((runtime) => keepTokenInsideApiUrls(runtime)),
-  ];
-  return { ɵproviders: features.flatMap((feature) => feature.ɵproviders) };
+    authFeature(keepTokenInsideApiUrls),
+  );
 }
 
 function keepUser(runtime: Runtime, options: UserOptions<unknown>): UserKeeper {
@@ -50,7 +49,6 @@ function keepUser(runtime: Runtime, options: UserOptions<unknown>): UserKeeper {
   if (options.findSession && !isServer && !(mode.inCookies && endpoints.logout)) {
     throw badConfig('withUser: findSession needs a backend with cookies, and endpoints.logout');
   }
-  if (!isServer) handoverOf(runtime);
   const injector = inject(Injector);
   const pendingTasks = inject(PendingTasks);
   const advisor = ngDevMode ? inject(Advisor) : undefined;

@@ -1,4 +1,4 @@
-import { HttpHeaders, type HttpContext } from '@angular/common/http';
+import { HttpHeaders, type HttpContext, type HttpRequest } from '@angular/common/http';
 import { ServerError, ServerParseError, type ApolloLink } from '@apollo/client';
 import { catchError, type Observable } from 'rxjs';
 import type { ActiveSession, Authorization } from '../../core/active-session';
@@ -8,8 +8,8 @@ import type { Exchange, Pass, SendOn, Verdict } from '../../core/flows/exchange'
 import type { Reply } from '../../core/ports';
 import { dig } from '../../core/unknown-data';
 import {
-  ADDED_BY_LINK,
   ADDED_BY_LINK_OPTION,
+  CHECK_FOR_LINK,
   copyOf,
   SKIP_AUTH,
 } from '../../platform/http/context';
@@ -139,7 +139,9 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
         headers instanceof HttpHeaders
           ? added.headers.reduce((all, [name, value]) => all.set(name, value), headers)
           : { ...headers, ...Object.fromEntries(added.headers) },
-      httpContext: copyOf(httpContext).set(ADDED_BY_LINK, added),
+      httpContext: copyOf(httpContext).set(CHECK_FOR_LINK, (request, isApi) =>
+        keptInside(request, isApi, added),
+      ),
       fetchOptions: { ...fetchOptions, [ADDED_BY_LINK_OPTION]: added },
       ...(added.withCredentials && { withCredentials: true, credentials: 'include' }),
     };
@@ -158,4 +160,18 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
       ? headers.has(name)
       : Object.keys(headers).some((key) => key.toLowerCase() === name.toLowerCase());
   }
+}
+
+/** Takes what the link has `added` off a request that turns out to go outside `apiUrls`. */
+function keptInside(
+  request: HttpRequest<unknown>,
+  isApi: boolean,
+  added: Authorization,
+): HttpRequest<unknown> {
+  if (!added.headers.length && !added.withCredentials) return request;
+  if (isApi) return request.clone({ transferCache: false });
+  return request.clone({
+    headers: added.headers.reduce((all, [name]) => all.delete(name), request.headers),
+    withCredentials: request.withCredentials && !added.withCredentials,
+  });
 }

@@ -1,4 +1,3 @@
-import { ignore } from '../../core/auth-error';
 import type { ModeFlows, SessionParts } from '../../core/flows/mode-flows';
 import { enterLogin } from '../../core/tabs/ledger';
 import { LOGGED_OUT } from '../../core/tabs/rank';
@@ -26,6 +25,18 @@ export function cookieFlows(parts: SessionParts, csrf: CsrfToken): ModeFlows {
   const logout: CookieLogout = new CookieLogout(parts, lock, () => search.afterStranger());
   const search = new SessionSearch(parts, lock, logout);
 
+  const network = env.transport;
+  env.transport = (call) => {
+    // A call for the user is authorised as the app's requests are.
+    const withCredentials = call.name !== 'user' || call.withCredentials;
+    if (!withCredentials) return network(call);
+    return sendWithCookies({ ...call, withCredentials }, csrf, (ready) =>
+      lock.send(ready, network),
+    );
+  };
+  void parts.restored.then(() => logout.catchUp());
+  env.tabs.signals.subscribe((signal) => signal === 'online' && logout.catchUp());
+
   return {
     login: (land) =>
       lock.hold(async () => {
@@ -33,15 +44,6 @@ export function cookieFlows(parts: SessionParts, csrf: CsrfToken): ModeFlows {
         await logout.deliverOwed({ asksFirst: false });
         return landWithCookie(parts, land);
       }),
-
-    sendCall(call, network) {
-      // A call for the user is authorised as the app's requests are.
-      const withCredentials = call.name !== 'user' || call.withCredentials;
-      if (!withCredentials) return network(call);
-      return sendWithCookies({ ...call, withCredentials }, csrf, (ready) =>
-        lock.send(ready, network),
-      );
-    },
 
     takeTurn: (record, task) =>
       lock.hold(async () => {
@@ -56,10 +58,5 @@ export function cookieFlows(parts: SessionParts, csrf: CsrfToken): ModeFlows {
     load: (readStorage) => search.atStart(readStorage),
     findSession: () => search.find(),
     logout: (reason, isOverdue) => logout.run(reason, isOverdue),
-
-    catchUpWithServer() {
-      if (!state.latest?.undelivered) return;
-      lock.hold(() => logout.deliverOwed({ asksFirst: true })).catch(ignore);
-    },
   };
 }

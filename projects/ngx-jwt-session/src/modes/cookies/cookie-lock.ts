@@ -34,8 +34,7 @@ export class CookieLock {
   hold<T>(task: () => Promise<T>): Promise<T> {
     const { tabs, clock, timeoutMs, hooks } = this.#env;
     return underLock(tabs, LOCK, async () => {
-      const carriers = await Promise.all(hooks.map((feature) => feature.awaitCarriedRefresh?.()));
-      this.#isCarried = carriers.includes(true);
+      this.#isCarried = !!(await hooks.awaitCarriedRefresh?.());
       const landsBy = await tabs.ledger(LANDS_BY, (entered) => entered);
       const waitMs = landsBy - clock.now();
       // A longer wait means that the clock has been set back.

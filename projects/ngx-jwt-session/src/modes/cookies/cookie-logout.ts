@@ -1,10 +1,10 @@
 import { ignore } from '../../core/auth-error';
 import { isOutage, isSuccess } from '../../core/flows/kinds-of-reply';
 import type { SessionParts } from '../../core/flows/mode-flows';
-import { Revocation } from '../../core/flows/revocation';
 import type { Reply } from '../../core/ports';
 import { enterLogin } from '../../core/tabs/ledger';
 import { endOf, newSession, type LogoutReason, type SessionRecord } from '../../core/tabs/record';
+import { Revocation } from '../revocation';
 import type { CookieLock } from './cookie-lock';
 import { isPage, isRedirectToPage } from './redirects';
 import { whoIsThere } from './who-is-there';
@@ -56,6 +56,13 @@ export class CookieLogout {
     watching.unsubscribe();
     revocation?.cancel();
     await Promise.all([entered, stored]);
+  }
+
+  /** Tells the server what it could not be told before. For the start, and for being online again. */
+  catchUp(): void {
+    const { latest, isClosed } = this.#parts.state;
+    if (!latest?.undelivered || this.#underWay || isClosed) return;
+    this.#lock.hold(() => this.deliverOwed({ asksFirst: true })).catch(ignore);
   }
 
   /** Undefined if no logout is owed. The caller holds the lock. */

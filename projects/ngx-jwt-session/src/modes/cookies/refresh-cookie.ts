@@ -1,7 +1,6 @@
 import { badConfig } from '../../core/auth-error';
 import type { AuthBackend } from '../../core/backend';
 import type { ModeSetup } from '../../core/flows/mode-flows';
-import { storedTokens } from '../../core/flows/stored-tokens';
 import type { AuthEndpoints } from '../../core/ports';
 import { withoutTokens } from '../../core/tabs/record';
 import { cleanTokens } from '../../core/tokens/clean';
@@ -22,7 +21,7 @@ export function refreshInCookie(
     mode: {
       ...COOKIE_MODE,
       inCookies: 'refresh-token',
-      canAuthorize: storedTokens.mode.canAuthorize,
+      canAuthorize: (record) => !!record.accessToken,
       tokensFrom: (found) => ({ ...cleanTokens(found), refreshToken: undefined }),
       toStored: withoutTokens,
       canRestore: () => true,

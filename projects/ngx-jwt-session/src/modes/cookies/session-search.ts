@@ -2,11 +2,11 @@ import { AuthError, ignore, sessionChanged, sessionGone } from '../../core/auth-
 import type { Failure } from '../../core/failure';
 import type { LandLogin, Obtain } from '../../core/flows/login';
 import type { SessionParts } from '../../core/flows/mode-flows';
-import { Revocation } from '../../core/flows/revocation';
 import { enterLogin } from '../../core/tabs/ledger';
 import type { Published } from '../../core/tabs/shared-record';
 import { thenOrNow, type Soon } from '../../core/time-limit';
 import type { Issued } from '../../core/tokens/deadlines';
+import { Revocation } from '../revocation';
 import type { CookieLock } from './cookie-lock';
 import type { CookieLogout } from './cookie-logout';
 import { keepAsking } from './keep-asking';

@@ -1,5 +1,5 @@
-import { HttpContext, HttpContextToken } from '@angular/common/http';
-import type { Authorization } from '../../core/active-session';
+import { HttpContext, HttpContextToken, type HttpRequest } from '@angular/common/http';
+import { ignore } from '../../core/auth-error';
 import type { CallName } from '../../core/ports';
 
 /**
@@ -10,12 +10,15 @@ import type { CallName } from '../../core/ports';
  */
 export const SKIP_AUTH = /* @__PURE__ */ new HttpContextToken<boolean>(() => false);
 
-/** Marks a request that the Apollo link has handled, with what the link has added to it. */
-export const ADDED_BY_LINK = /* @__PURE__ */ new HttpContextToken<Authorization>(() => ({
-  headers: [],
-}));
+/**
+ * Marks a request that the Apollo link has handled. The link cannot see the URL that the next link
+ * posts to, so the interceptor calls this with whether that is inside `apiUrls`.
+ */
+export const CHECK_FOR_LINK = /* @__PURE__ */ new HttpContextToken<
+  ((request: HttpRequest<unknown>, isApi: boolean) => HttpRequest<unknown>) | undefined
+>(ignore);
 
-/** The same mark among the options of `fetch`. */
+/** Among the options of `fetch`: what the link has added to the request. */
 export const ADDED_BY_LINK_OPTION = /* @__PURE__ */ Symbol();
 
 /**

@@ -14,16 +14,3 @@ export interface HttpHooks extends SessionHooks {
   /** May take the place of the network for the library's own `call`, below every `aroundSend`. */
   carry?(request: HttpRequest<unknown>, next: HttpHandlerFn, call: ServerCall): HttpEvents;
 }
-
-export function throughFeatures(
-  hooks: readonly HttpHooks[],
-  network: HttpHandlerFn,
-  call?: ServerCall,
-): HttpHandlerFn {
-  const carrier = call && hooks.find((feature) => feature.carry);
-  return hooks.reduce<HttpHandlerFn>(
-    (next, feature) =>
-      feature.aroundSend ? (request): HttpEvents => feature.aroundSend!(request, next, call) : next,
-    carrier ? (request): HttpEvents => carrier.carry!(request, network, call) : network,
-  );
-}

@@ -5,7 +5,7 @@ import { defer, Observable, tap } from 'rxjs';
 import type { Clock, Reply, ServerCall, ShapedReply, Transport } from '../../core/ports';
 import { plainFields } from '../../core/unknown-data';
 import { AUTH_CALL, SKIP_AUTH } from './context';
-import { throughFeatures, type HttpHooks } from './http-hooks';
+import type { HttpHooks } from './http-hooks';
 import { RUN_LAST } from './last-interceptor';
 import { isResponse, replyOf } from './replies';
 import { sendKeepingText } from './text-replies';
@@ -20,7 +20,7 @@ import { uncachedSender } from './uncached-sender';
 export function httpTransport(
   injector: Injector,
   clock: Clock,
-  hooks: readonly HttpHooks[],
+  hooks: HttpHooks,
   patienceMs: number,
 ): Transport {
   const sendPastCaches = uncachedSender();
@@ -51,7 +51,10 @@ export function httpTransport(
           askedUrl = request.urlWithParams;
           const network: HttpHandlerFn = (final) =>
             runInInjectionContext(injector, () => sendPastCaches(final, next, call));
-          return sendKeepingText(request, throughFeatures(hooks, network, call));
+          return sendKeepingText(
+            request,
+            (final) => hooks.aroundSend?.(final, network, call) ?? network(final),
+          );
         }).pipe(tap<HttpEvent<unknown>>({ next: keep, error: keep }));
       return request(injector.get(HttpClient), call, last).subscribe({
         next: finish,

@@ -1,16 +1,16 @@
 import { defer, type Subscription } from 'rxjs';
-import { activate, isFresh } from '../active-session';
-import { ignore } from '../auth-error';
-import type { AuthRequest } from '../backend';
-import type { Environment } from '../environment';
-import type { Failure } from '../failure';
-import type { Reply } from '../ports';
-import { tokensOf, type SessionRecord } from '../tabs/record';
-import { withinTime } from '../time-limit';
-import type { Issued } from '../tokens/deadlines';
-import { isRejectedReply, isSuccess } from './kinds-of-reply';
-import { requestTokens } from './request-tokens';
-import { callServer } from './server-calls';
+import { activate, isFresh } from '../core/active-session';
+import { ignore } from '../core/auth-error';
+import type { AuthRequest } from '../core/backend';
+import type { Environment } from '../core/environment';
+import type { Failure } from '../core/failure';
+import { isRejectedReply, isSuccess } from '../core/flows/kinds-of-reply';
+import { requestTokens } from '../core/flows/request-tokens';
+import { callServer } from '../core/flows/server-calls';
+import type { Reply } from '../core/ports';
+import { tokensOf, type SessionRecord } from '../core/tabs/record';
+import { withinTime } from '../core/time-limit';
+import type { Issued } from '../core/tokens/deadlines';
 
 /** Stands in for an access token that is not at hand, to see whether a logout would carry it. */
 const NO_TOKEN = 'no-access-token';
