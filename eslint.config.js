@@ -3,6 +3,7 @@ import angular from 'angular-eslint';
 import { defineConfig, globalIgnores } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
+import { noImportCircle } from './scripts/no-import-circle.js';
 
 const LIBRARY = 'projects/ngx-jwt-session';
 const TESTS = ['**/*.{spec,test}.ts', '**/test/**', `${LIBRARY}/model/**`, 'e2e/**', 'checks/**'];
@@ -52,6 +53,12 @@ export default defineConfig(
     },
   },
   LAYERS.flatMap((layer, depth) => layer.map((folder) => importsPointDown(folder, depth))),
+  {
+    files: [`${LIBRARY}/src/**/*.ts`],
+    ignores: TESTS,
+    plugins: { local: { rules: { 'no-import-circle': noImportCircle } } },
+    rules: { 'local/no-import-circle': 'error' },
+  },
   {
     files: TESTS,
     rules: {

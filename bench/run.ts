@@ -4,34 +4,39 @@ import { cpus } from 'node:os';
 import { chromium } from '@playwright/test';
 import express from 'express';
 import { findChromium, QUIET_FLAGS } from '../scripts/find-chromium.ts';
-import { bundleOf, CORE, sharesOfCore } from './sizes.ts';
+import { roundTripsAtLoad } from './page-load.ts';
+import { buildApp, type Imports } from './sizes.ts';
 
 /** The time of a request moves from run to run, so it is measured several times. */
 const MEASURES = [
-  ...[1, 2, 3, 4, 5].map((run) => ['requestTime', `A request with a fresh token, run ${run}`]),
+  ...[1, 2, 3, 4, 5].map((run) => [
+    'requestTime',
+    `A request with a fresh token, × the floor, run ${run}`,
+  ]),
   ['roundTrips', '200 requests that meet an expiry'],
   ['steadyUser', 'A request each minute for ten lifetimes'],
   ['waiting', '10,000 waiting requests against 1,000'],
 ];
 
-const BUNDLES: Record<string, [from: string, names: string[]]> = {
-  'ngx-jwt-session': ['ngx-jwt-session', CORE],
-  '+ withBackend': ['ngx-jwt-session', [...CORE, 'withBackend']],
-  '+ withUser': ['ngx-jwt-session', [...CORE, 'withUser']],
-  '+ withReauthentication': [
-    'ngx-jwt-session',
-    [...CORE, 'withReauthentication', 'Reauthentication'],
-  ],
-  '+ withDurableRefresh': ['ngx-jwt-session', [...CORE, 'withDurableRefresh']],
-  '+ withDpop': ['ngx-jwt-session', [...CORE, 'withDpop']],
-  '+ authFetch': ['ngx-jwt-session', [...CORE, 'authFetch']],
-  '+ withIdleTimeout': ['ngx-jwt-session', [...CORE, 'withIdleTimeout', 'IdleTimeout']],
-  '+ withSlidingSession': ['ngx-jwt-session', [...CORE, 'withSlidingSession']],
-  '+ withDebugLogging': ['ngx-jwt-session', [...CORE, 'withDebugLogging']],
-  '- authGuard': ['ngx-jwt-session', CORE.filter((name) => name !== 'authGuard')],
-  'ngx-auth': ['ngx-auth', ['AuthModule', 'AUTH_SERVICE', 'protectedGuard']],
-  '@auth0/angular-jwt': ['@auth0/angular-jwt', ['JwtModule', 'JwtHelperService']],
-  'angular-oauth2-oidc': ['angular-oauth2-oidc', ['provideOAuthClient', 'OAuthService']],
+const FEATURES: Record<string, Imports> = {
+  withBackend: { 'ngx-jwt-session': ['withBackend'] },
+  'withBackend and cookieSession': {
+    'ngx-jwt-session': ['withBackend'],
+    'ngx-jwt-session/backends': ['cookieSession'],
+  },
+  withUser: { 'ngx-jwt-session': ['withUser'] },
+  withReauthentication: { 'ngx-jwt-session': ['withReauthentication', 'Reauthentication'] },
+  withDurableRefresh: { 'ngx-jwt-session': ['withDurableRefresh'] },
+  withDpop: { 'ngx-jwt-session': ['withDpop'] },
+  authFetch: { 'ngx-jwt-session': ['authFetch'] },
+  withIdleTimeout: { 'ngx-jwt-session': ['withIdleTimeout', 'IdleTimeout'] },
+  withSlidingSession: { 'ngx-jwt-session': ['withSlidingSession'] },
+};
+
+const PEERS: Imports = {
+  'ngx-auth': ['AuthModule', 'AUTH_SERVICE', 'protectedGuard'],
+  '@auth0/angular-jwt': ['JwtModule', 'JwtHelperService'],
+  'angular-oauth2-oidc': ['provideOAuthClient', 'OAuthService'],
 };
 
 const server = express()
@@ -58,14 +63,19 @@ for (const [name, title] of MEASURES) {
   console.table(await page.evaluate(`measures.${name}()`));
   await page.close();
 }
+console.log('\nRound trips from a page load');
+console.table(await roundTripsAtLoad(browser));
 await browser.close();
 server.close();
 
-console.log('\nBytes, minified and gzipped');
-console.table(
-  Object.fromEntries(
-    Object.entries(BUNDLES).map(([name, parts]) => [name, bundleOf(...parts).gzipped]),
-  ),
-);
-console.log('\nShares of the minified core, %');
-console.table(sharesOfCore());
+console.log('\nBytes that a small app grows by, gzipped');
+const bare = buildApp('without-sign-in').gzipped;
+const ours = buildApp('with-sign-in').gzipped;
+const sizes: Record<string, number> = { 'ngx-jwt-session': ours - bare };
+for (const [name, imports] of Object.entries(FEATURES)) {
+  sizes[`+ ${name}`] = buildApp('with-sign-in', imports).gzipped - ours;
+}
+for (const [name, names] of Object.entries(PEERS)) {
+  sizes[name] = buildApp('without-sign-in', { [name]: names }).gzipped - bare;
+}
+console.table(sizes);

@@ -1,15 +1,15 @@
 import assert from 'node:assert/strict';
 import { globSync, readFileSync } from 'node:fs';
 import { test } from 'node:test';
-import { bundleOf, CORE } from '../bench/sizes.ts';
+import { buildApp } from '../bench/sizes.ts';
 
-/** A ceiling against growth. docs/performance.md has the goal, and what stands in its way. */
-const BUDGET = 18_200;
+const BUDGET = 16_500;
 
-const core = bundleOf('ngx-jwt-session', CORE);
+const core = buildApp('with-sign-in');
 
-test(`the core is at most ${BUDGET} bytes, gzipped`, () => {
-  assert.ok(core.gzipped <= BUDGET, `It is ${core.gzipped}.`);
+test(`a small app grows by at most ${BUDGET} bytes, gzipped`, () => {
+  const growth = core.gzipped - buildApp('without-sign-in').gzipped;
+  assert.ok(growth <= BUDGET, `It grows by ${growth}.`);
 });
 
 const marks = {
@@ -23,11 +23,10 @@ const marks = {
   withBackend: 'refreshCookie',
   authFetch: 'text/event-stream',
   IdleTimeout: 'staySignedIn',
-  AuthModule: 'forRoot',
-  AuthGuard: 'canActivateChild',
-  AuthInterceptor: 'intercept(',
+  withStorage: '"Storage"',
+  guestGuard: '"answer"',
 };
-const everything = bundleOf('ngx-jwt-session', [...CORE, ...Object.keys(marks)]);
+const everything = buildApp('with-sign-in', { 'ngx-jwt-session': Object.keys(marks) });
 
 test('a feature that the app does not name is not in its bundle', () => {
   for (const [name, mark] of Object.entries(marks)) {
@@ -46,11 +45,29 @@ test('a production bundle for the browser has no advice, no option checks and no
     'troubleshooting.md',
     'interceptedContexts',
     'is unknown. Use',
-    'getBaseHrefFromDOM',
+    'http://localhost',
   ]) {
     assert.deepEqual(
       [mark, source.includes(mark), everything.code.includes(mark)],
       [mark, true, false],
+    );
+  }
+});
+
+test('an app that uses fetch gets no XHR, and nothing of server sessions without cookieSession', () => {
+  const withSessions = buildApp('with-sign-in', {
+    'ngx-jwt-session/backends': ['cookieSession'],
+    '@angular/common/http': ['withXhr'],
+  });
+  for (const mark of [
+    'getAllResponseHeaders',
+    'token mismatch',
+    'csrf-token',
+    'isRefused that knows',
+  ]) {
+    assert.deepEqual(
+      [mark, everything.code.includes(mark), withSessions.code.includes(mark)],
+      [mark, false, true],
     );
   }
 });

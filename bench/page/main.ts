@@ -32,37 +32,60 @@ function heap(): number {
   return (performance as unknown as { memory: { usedJSHeapSize: number } }).memory.usedJSHeapSize;
 }
 
+interface Load {
+  readonly method: string;
+  readonly prefix: string;
+  /** Each request is made in a microtask of its own, as by a caller who awaits it. */
+  readonly isSingly?: boolean;
+}
+
+const LOADS: Record<string, Load> = {
+  'GETs in a burst': { method: 'GET', prefix: API },
+  'the same, relative': { method: 'GET', prefix: '/api' },
+  'single GETs': { method: 'GET', prefix: '/api', isSingly: true },
+  POSTs: { method: 'POST', prefix: '/api' },
+};
+
+/** In microseconds for each request. */
+async function timeOf(
+  app: ApplicationRef,
+  { method, prefix, isSingly }: Load,
+  turn: number,
+): Promise<number> {
+  const requests = method === 'POST' ? 500 : 2000;
+  const http = app.injector.get(HttpClient);
+  let answered = 0;
+  await pause();
+  const begin = performance.now();
+  for (let i = 0; i < requests; i++) {
+    http.request(method, `${prefix}/notes/${turn}-${i}`).subscribe(() => answered++);
+    if (isSingly) await Promise.resolve();
+  }
+  while (answered < requests && performance.now() < begin + 10_000) await Promise.resolve();
+  if (answered < requests) throw new Error('Requests were left unanswered.');
+  return ((performance.now() - begin) * 1000) / requests;
+}
+
+/** Each contender's time as a multiple of the floor's. */
 async function requestTime(): Promise<Table> {
-  const [rounds, warmUp, requests] = [101, 10, 2000];
+  const [rounds, warmUp] = [101, 10];
   const server = newServer();
   const names = Object.keys(CONTENDERS);
   const apps = await Promise.all(names.map((name) => start(server, CONTENDERS[name](server))));
-  const table: Table = Object.fromEntries(names.map((name) => [name, {}]));
-  for (const [kind, prefix] of [
-    ['absolute', API],
-    ['relative', '/api'],
-  ]) {
+  const table: Table = Object.fromEntries([...names, 'the floor, µs'].map((name) => [name, {}]));
+  for (const [title, load] of Object.entries(LOADS)) {
     const times = names.map((): number[] => []);
     for (let turn = 0; turn < (rounds + warmUp) * names.length; turn++) {
       const round = Math.floor(turn / names.length);
       const index = (turn + round) % names.length;
-      const http = apps[index].injector.get(HttpClient);
-      let answered = 0;
-      await pause();
-      const begin = performance.now();
-      for (let i = 0; i < requests; i++) {
-        http.get(`${prefix}/notes/${turn}-${i}`).subscribe(() => answered++);
-      }
-      while (answered < requests && performance.now() < begin + 10_000) await Promise.resolve();
-      if (answered < requests) throw new Error(`${names[index]} left requests unanswered.`);
-      if (round >= warmUp) times[index].push(((performance.now() - begin) * 1000) / requests);
+      const time = await timeOf(apps[index], load, turn);
+      if (round >= warmUp) times[index].push(time);
     }
+    const floor = times[names.indexOf(FLOOR)];
+    table['the floor, µs'][title] = rounded(median(floor));
     names.forEach((name, index) => {
-      table[name][`${kind} URL, µs`] = rounded(median(times[index]));
       // Round by round, so that a machine that slows down in between affects both alike.
-      const floor = times[names.indexOf(FLOOR)];
-      const ratios = times[index].map((time, round) => time / floor[round]);
-      table[name][`${kind}, × floor`] = rounded(median(ratios));
+      table[name][title] = rounded(median(times[index].map((time, round) => time / floor[round])));
     });
   }
   apps.forEach((app) => app.destroy());

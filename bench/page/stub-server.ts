@@ -32,7 +32,7 @@ export class StubServer implements HttpBackend {
   }
 
   handle(request: HttpRequest<unknown>): Observable<HttpEvent<unknown>> {
-    if (request.method === 'POST') return this.refresh(request);
+    if (request.url.endsWith('/refresh')) return this.refresh(request);
     const header = request.headers.get('Authorization') ?? '';
     if (!this.latencyMs) {
       if (header.length < 100) throw new Error(`No token was sent to ${request.url}.`);

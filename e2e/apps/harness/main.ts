@@ -24,7 +24,19 @@ class App {}
 @Component({ selector: 'app-page', template: '<textarea></textarea>' })
 class Page {}
 
+/** Marks when it was made, and when its data had come. */
+@Component({ selector: 'app-data', template: '' })
+class DataPage {
+  constructor() {
+    performance.mark('page');
+    inject(HttpClient)
+      .get('/api/me')
+      .subscribe(() => performance.mark('data'));
+  }
+}
+
 const routes = [
+  { path: 'data', component: DataPage, canActivate: [authGuard] },
   { path: 'private', component: Page, canActivate: [authGuard] },
   { path: 'admin', component: Page, canActivate: [authGuard], data: { roles: ['admin'] } },
   { path: 'callback', component: Page, canActivate: [guestGuard] },

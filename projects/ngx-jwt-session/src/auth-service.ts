@@ -1,4 +1,4 @@
-import { computed, inject, Injectable, Injector, NgZone, signal, untracked } from '@angular/core';
+import { inject, Injectable, Injector, NgZone, signal, untracked } from '@angular/core';
 import type { Signal } from '@angular/core';
 import { Router } from '@angular/router';
 import { Observable } from 'rxjs';
@@ -12,11 +12,10 @@ import type { Profile, UserStatus } from './core/user-source';
 import { returnUrlOf } from './routing/return-url';
 import { RUNTIME } from './runtime/runtime';
 
-interface Snapshot {
-  readonly status: AuthStatus;
+/** What the app may see of the session. */
+interface View {
   readonly active?: ActiveSession;
   readonly profile?: Profile;
-  readonly reason?: SignOutReason;
 }
 
 const NO_ROLES: readonly string[] = [];
@@ -35,51 +34,45 @@ export class AuthService<AppClaims extends object = Claims, AppUser = unknown> {
   readonly #session = this.#runtime.session;
   readonly #injector = inject(Injector);
   readonly #zone = inject(NgZone);
-  readonly #snapshot = signal(this.#takeSnapshot());
+  readonly #state = this.#session.state;
 
-  readonly status: Signal<AuthStatus> = computed(() => this.#snapshot().status);
-  readonly isAuthenticated: Signal<boolean> = computed(() => this.status() === 'signed-in');
+  readonly status: Signal<AuthStatus> = this.#signalOf(() => this.#state.status);
+  readonly isAuthenticated: Signal<boolean> = this.#signalOf(({ active }) => !!active);
   /** The access token's payload, unverified. Null when signed out, and for an opaque token. */
-  readonly claims: Signal<AppClaims | null> = computed(
-    () => (this.#snapshot().active?.claims ?? null) as AppClaims | null,
+  readonly claims: Signal<AppClaims | null> = this.#signalOf(
+    ({ active }) => (active?.claims ?? null) as AppClaims | null,
   );
-  readonly roles: Signal<readonly string[]> = computed(
-    () => this.#snapshot().profile?.roles ?? NO_ROLES,
-    { equal: (a, b) => JSON.stringify(a) === JSON.stringify(b) },
+  readonly roles: Signal<readonly string[]> = this.#signalOf(
+    ({ profile }) => profile?.roles ?? NO_ROLES,
+    (a, b) => JSON.stringify(a) === JSON.stringify(b),
   );
   /** The user that `withUser` has loaded. Null until then, and when signed out. */
-  readonly user: Signal<AppUser | null> = computed(
-    () => (this.#snapshot().profile?.user ?? null) as AppUser | null,
+  readonly user: Signal<AppUser | null> = this.#signalOf(
+    ({ profile }) => (profile?.user ?? null) as AppUser | null,
   );
   /** How the load of the user stands. After `failed`, `url` or `load` is tried again. */
-  readonly userStatus: Signal<UserStatus> = computed(
-    () => this.#snapshot().profile?.userStatus ?? 'none',
+  readonly userStatus: Signal<UserStatus> = this.#signalOf(
+    ({ profile }) => profile?.userStatus ?? 'none',
   );
   /**
    * Undefined for a visitor, and different only when another person is signed in. Read it in a
    * resource or an effect whose data belongs to one user.
    */
-  readonly userKey: Signal<string | undefined> = computed(() => this.#snapshot().profile?.key);
+  readonly userKey: Signal<string | undefined> = this.#signalOf(({ profile }) => profile?.key);
   /** When the access token expires, comparable with `Date.now()`. Null if that is not known. */
-  readonly expiresAt: Signal<number | null> = computed(
-    () => this.#snapshot().active?.record.expiresAt ?? null,
+  readonly expiresAt: Signal<number | null> = this.#signalOf(
+    ({ active }) => active?.record.expiresAt ?? null,
   );
   /** Why the last session ended, for the login page to show. Null again after a login. */
-  readonly signOutReason: Signal<SignOutReason | null> = computed(
-    () => this.#snapshot().reason ?? null,
+  readonly signOutReason: Signal<SignOutReason | null> = this.#signalOf(
+    () => this.#state.signOutReason ?? null,
   );
   readonly events$: Observable<AuthEvent> = new Observable((subscriber) =>
-    this.#session.state.events.subscribe({
+    this.#state.events.subscribe({
       next: (event) => this.#zone.run(() => untracked(() => subscriber.next(event))),
       complete: () => subscriber.complete(),
     }),
   );
-
-  constructor() {
-    this.#session.updates.subscribe(() =>
-      untracked(() => this.#snapshot.set(this.#takeSnapshot())),
-    );
-  }
 
   /** `credentials` go to the backend as they are. Rejects with an `AuthError`. */
   login(credentials: object, options?: LoginOptions): Promise<void> {
@@ -150,10 +143,14 @@ export class AuthService<AppClaims extends object = Claims, AppUser = unknown> {
     );
   }
 
-  #takeSnapshot(): Snapshot {
-    const { state, user } = this.#session;
-    const { status, signOutReason: reason } = state;
-    const active = status === 'signed-in' ? state.active : undefined;
-    return { status, active, profile: active && user.profileOf(active), reason };
+  #signalOf<T>(select: (view: View) => T, equal?: (a: T, b: T) => boolean): Signal<T> {
+    const { state, user, updates } = this.#session;
+    const read = (): T => {
+      const active = state.status === 'signed-in' ? state.active : undefined;
+      return select({ active, profile: active && user.profileOf(active) });
+    };
+    const value = signal(read(), { equal });
+    updates.subscribe(() => untracked(() => value.set(read())));
+    return value.asReadonly();
   }
 }

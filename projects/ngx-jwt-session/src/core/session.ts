@@ -30,7 +30,7 @@ export class Session {
   /** Emits when the state or the user's profile has changed, and every feature knows of it. */
   readonly updates = new Subject<void>();
 
-  // A mode or a feature may replace or wrap these three before the start.
+  // A mode or a feature may replace or wrap these four before the start.
   user: UserSource = userFromClaims;
   passes: Passes = {
     first: (owner, { isRead }) => {
@@ -47,6 +47,9 @@ export class Session {
       return renewed && passOf(renewed);
     },
   };
+  /** What to replay a rejected request with. Undefined if its token turns out to be in order. */
+  recover = (rejected: ActiveSession): Promise<ActiveSession | undefined> =>
+    this.acquire(rejected.ownerId, rejected);
   sender: Sender = {
     currentOwner: () => {
       const { state } = this;
@@ -139,12 +142,6 @@ export class Session {
       else await this.#refresher.refresh(active);
       isGoodEnough = true;
     }
-  }
-
-  /** What to replay a rejected request with. Undefined if its token turns out to be in order. */
-  async recover(rejected: ActiveSession): Promise<ActiveSession | undefined> {
-    const isHonoured = this.user.isStillHonoured && (await this.user.isStillHonoured(rejected));
-    return isHonoured ? undefined : this.acquire(rejected.ownerId, rejected);
   }
 
   /** Moves on from `active` with a record that no refresh has brought, in its turn among the tabs. */

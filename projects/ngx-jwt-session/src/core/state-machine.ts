@@ -3,9 +3,7 @@ import { activate, type ActiveSession } from './active-session';
 import type { Environment } from './environment';
 import type { AuthEvent, AuthStatus } from './events';
 import { endOf, type SessionId, type SessionRecord, type SignOutReason } from './tabs/record';
-import { RecordStore } from './tabs/record-store';
 import { SharedRecord, type Published } from './tabs/shared-record';
-import type { Soon } from './time-limit';
 
 /** Each state of a tab, with the status that the app sees in it. */
 const STATUS_IN = {
@@ -57,15 +55,15 @@ export interface Step {
  * "(live)" is `confirming`, `signed-in` or `held`.
  *
  * A session is a series of records (`tabs/record.ts`). `signIn`, `renew` and `end` each move to a
- * newer one. When another tab calls them, `tabs/shared-record.ts` brings its record here, and this
- * tab makes the same transition. So all records pass through `#moveTo`. What decides on a
+ * newer one. When another tab calls them, the base class brings its record here, and this
+ * tab makes the same transition. So all records pass through `moveTo`. What decides on a
  * transition is in `flows/`.
  *
  * Whether a token is fresh, due or stale is no state: it is read off the clock at each use.
  */
-export class StateMachine {
+export class StateMachine extends SharedRecord {
   name: State = 'loading';
-  /** The live session. It is also set while `confirming`, and stays as it was while `held`. */
+  /** The live session. It is also set while `confirming`, and stays behind `latest` while `held`. */
   active?: ActiveSession;
   signOutReason?: SignOutReason;
   /** The last login that began a session in this tab. */
@@ -75,18 +73,13 @@ export class StateMachine {
   /** For the app. */
   readonly events = new Subject<AuthEvent>();
 
-  readonly store: RecordStore;
   readonly #env: Environment;
-  readonly #shared: SharedRecord;
   readonly #beforeStep: (step: Step) => void;
   readonly #eventQueue: AuthEvent[] = [];
 
   constructor(env: Environment, beforeStep: (step: Step) => void) {
-    this.store = new RecordStore(env);
+    super(env);
     this.#env = env;
-    this.#shared = new SharedRecord(env, this.store, (record, isOwn) =>
-      this.#moveTo(record, isOwn),
-    );
     this.#beforeStep = beforeStep;
   }
 
@@ -94,36 +87,8 @@ export class StateMachine {
     return STATUS_IN[this.name];
   }
 
-  /** The newest record that this tab knows of. It is ahead of `active` while that is `held`. */
-  get latest(): SessionRecord | undefined {
-    return this.#shared.current;
-  }
-
-  get isClosed(): boolean {
-    return this.#shared.isClosed;
-  }
-
-  /** Catches up with the storage. If this tab is behind, it `mayAsk` the others for their tokens. */
-  sync(mayAsk?: boolean): Soon<void> {
-    return this.#shared.sync(mayAsk);
-  }
-
-  hear(message: unknown): void {
-    this.#shared.hear(message);
-  }
-
-  /** For the lock's holder: the rank of the newest revision that any tab has received. */
-  latestRank(record: SessionRecord): Promise<number> {
-    return this.#shared.latestRank(record);
-  }
-
-  /** Stores a record and tells the other tabs. This tab moves to it only at `renew`. */
-  publish(record: SessionRecord): Published {
-    return this.#shared.publish(record);
-  }
-
   close(): void {
-    this.#shared.isClosed = true;
+    this.isClosed = true;
     this.changes.complete();
     this.events.complete();
   }
@@ -149,7 +114,7 @@ export class StateMachine {
     const published = this.publish(record);
     // A login is an event, even if it comes while a stored session is being confirmed.
     this.confirm();
-    this.#shared.adopt(record, true);
+    this.adopt(record, true);
     return published;
   }
 
@@ -158,14 +123,14 @@ export class StateMachine {
    * has published the record under the lock, and calls this outside it, where listeners may run.
    */
   renew(published: SessionRecord): void {
-    this.#shared.adopt(published, true);
+    this.adopt(published, true);
   }
 
   /** Ends the session of `record`. */
   end(record: SessionRecord, reason: SignOutReason, undelivered?: boolean): Published {
     const last = { ...endOf(record, reason), undelivered };
     const published = this.publish(last);
-    this.#shared.adopt(last, true);
+    this.adopt(last, true);
     return published;
   }
 
@@ -174,7 +139,7 @@ export class StateMachine {
     if (this.name === 'held') this.#show(this.latest!, isSameUser, type);
   }
 
-  #moveTo(record: SessionRecord, isOwn: boolean): void {
+  protected moveTo(record: SessionRecord, isOwn: boolean): void {
     if (this.name === 'discarding') return;
     const before = this.active?.record;
     this.#beforeStep({ record, before, isOwn });

@@ -33,8 +33,6 @@ export interface UserSource {
   set?(user: unknown): void;
   /** Throws if the server knew nobody right after this tab's login. */
   confirmLogin?(): void;
-  /** Whether the server still knows the user, although the API has rejected their only token. */
-  isStillHonoured?(rejected: ActiveSession): Promise<boolean>;
   /**
    * Gets the record that is to follow `active`, before anything is sent with it. If its tokens turn
    * out to be another person's, this returns a new session's record in its place.

@@ -7,7 +7,10 @@ import type { Runtime } from '../runtime/runtime';
 import { Advisor } from './advisor';
 
 /** Warns when an outlet shows a user a guarded page that was made for another. Needs an injection context. */
-export function adviseOnKeptPages({ session }: Runtime, audiences: WeakMap<Route, string>): void {
+export function adviseOnKeptPages(
+  { session }: Runtime,
+  isForUsers: (route: Route | null) => boolean,
+): void {
   const [advisor, router, root] = [inject(Advisor), inject(Router), inject(ChildrenOutletContexts)];
   const viewers = new WeakMap<object, ActiveSession>();
   /** The pages of the last navigation, and of this one. */
@@ -20,9 +23,7 @@ export function adviseOnKeptPages({ session }: Runtime, audiences: WeakMap<Route
     active: ActiveSession,
   ): void => {
     const context = route.component && contexts.getContext(route.outlet);
-    const isGuarded = route.pathFromRoot.some(
-      ({ routeConfig }) => audiences.get(routeConfig!) === 'users',
-    );
+    const isGuarded = route.pathFromRoot.some(({ routeConfig }) => isForUsers(routeConfig));
     const page = isGuarded && context?.outlet?.isActivated && context.outlet.component;
     const viewer = page && viewers.get(page);
     if (page && !viewer) viewers.set(page, active);

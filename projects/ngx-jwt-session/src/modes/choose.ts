@@ -5,6 +5,7 @@ import { underLock, type AuthEndpoints } from '../core/ports';
 import { spendAfterLogout } from '../core/tabs/ledger';
 import { attachedTokens } from './attached-tokens';
 import { refreshInCookie } from './cookies/refresh-cookie';
+import { withEncodedForm } from './forms';
 import { objectionTo } from './objections';
 import { Revocation, type GuardRefresh } from './revocation';
 import { singleToken } from './single-token';
@@ -21,6 +22,8 @@ export function modeFor(backend: BackendWithMode, endpoints: AuthEndpoints): Mod
     mode,
     flows(parts) {
       const { env } = parts;
+      const network = env.transport;
+      env.transport = (call) => network(withEncodedForm(call));
       env.hooks.objectTo = (call, reply) => objectionTo(env, call, reply);
       return flows(parts);
     },

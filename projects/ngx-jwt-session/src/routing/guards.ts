@@ -2,12 +2,12 @@ import { ErrorHandler, inject, Injectable, Injector, runInInjectionContext } fro
 import { RedirectCommand, Router } from '@angular/router';
 import type { ActivatedRouteSnapshot, GuardResult, Route } from '@angular/router';
 import type { RouterStateSnapshot, UrlSegment } from '@angular/router';
-import { badConfig, ignore } from '../core/auth-error';
+import { badConfig } from '../core/auth-error';
 import { Advisor } from '../diagnostics/advisor';
 import { adviseOnRoles } from '../diagnostics/roles';
 import { pathOf } from '../platform/path-of';
 import { RUNTIME } from '../runtime/runtime';
-import { detourFrom, rolesWantedBy, type Audience } from './access';
+import { GUESTS, USERS, type Audience } from './audiences';
 import { blankPage } from './blank-page';
 import { PageWatch } from './page-watch';
 
@@ -22,7 +22,7 @@ export function authGuard(
   route: ActivatedRouteSnapshot | Route,
   state: RouterStateSnapshot | UrlSegment[],
 ): Promise<GuardResult> {
-  return guard('users', route, state);
+  return guard(USERS, route, state);
 }
 
 /**
@@ -35,7 +35,7 @@ export function guestGuard(
   route: ActivatedRouteSnapshot | Route,
   state: RouterStateSnapshot | UrlSegment[],
 ): Promise<GuardResult> {
-  return guard('guests', route, state);
+  return guard(GUESTS, route, state);
 }
 
 /** `authGuard` as a class. */
@@ -79,18 +79,8 @@ async function guard(
   audiences.set(configs.at(-1) ?? {}, audience);
 
   const { session } = runtime;
-  if (audience === 'guests') {
-    await session.settled();
-    // A stored session may be dead, and then this page is for the visitor after all.
-    await session.env.hooks.whenReady?.('answer');
-  } else {
-    // If the refresh is merely unavailable, the user goes on: the server stays the authority.
-    await session.fresh().catch(ignore);
-    await session.env.hooks.whenReady?.(
-      configs.flatMap(rolesWantedBy).length ? 'roles' : undefined,
-    );
-  }
-  const detour = detourFrom(runtime, router, audience, configs, page);
+  await audience.whenKnown(session, configs);
+  const detour = audience.detourFrom(page, configs, runtime, router);
   if (!detour) {
     pageWatch.entering = {
       navigationId: navigation?.id,
@@ -99,7 +89,7 @@ async function guard(
     };
     return true;
   }
-  if (ngDevMode && advisor && audience === 'users') adviseOnRoles(advisor, configs);
+  if (ngDevMode && advisor && audience === USERS) adviseOnRoles(advisor, configs);
   const target = pathOf(String(detour));
   // An empty-path parent is tried for every URL, that of the login page included.
   if (isMatching && target === pathOf(page)) return false;

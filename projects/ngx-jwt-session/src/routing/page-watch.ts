@@ -6,7 +6,7 @@ import { ignore } from '../core/auth-error';
 import { isSameUser } from '../core/user-source';
 import { adviseOnKeptPages } from '../diagnostics/kept-pages';
 import { RUNTIME } from '../runtime/runtime';
-import { detourFrom, type Audience } from './access';
+import { USERS, type Audience } from './audiences';
 import { blankPage } from './blank-page';
 import { keepStoredPagesPrivate } from './stored-pages';
 
@@ -39,7 +39,8 @@ export class PageWatch {
       () => this.#viewer,
       (viewer) => !!state.active && isSameUser(session.user, viewer, state.active),
     );
-    if (ngDevMode) adviseOnKeptPages(this.#runtime, this.audiences);
+    if (ngDevMode)
+      adviseOnKeptPages(this.#runtime, (route) => this.audiences.get(route!) === USERS);
     this.#router.events.subscribe((event) => {
       if (!isAtRest(event)) return;
       this.redirects.clear();
@@ -56,7 +57,7 @@ export class PageWatch {
 
   isGuardedPageOpen(): boolean {
     const shown = withDescendants(this.#router.routerState.snapshot.root);
-    return shown.some(({ routeConfig }) => this.audiences.get(routeConfig!) === 'users');
+    return shown.some(({ routeConfig }) => this.audiences.get(routeConfig!) === USERS);
   }
 
   #reviewSoon(): void {
@@ -66,21 +67,19 @@ export class PageWatch {
   async #review(): Promise<void> {
     const router = this.#router;
     const { session, isServer, destroyed } = this.#runtime;
-    const { active, ownLogin } = session.state;
+    const { active } = session.state;
     const wantedPage = this.#wantedPage;
     this.#wantedPage = undefined;
     if (wantedPage && !router.currentNavigation()) {
       return void (await router.navigateByUrl(wantedPage, { replaceUrl: !router.navigated }));
     }
-    const isOwnLogin = active?.record.id === ownLogin?.id && !ownLogin?.isByServer;
     const shown = withDescendants(router.routerState.snapshot.root);
     const detour = shown
       .map((route) => {
         const audience = this.audiences.get(route.routeConfig!);
-        // After a login in this tab, it is for the login page to say what comes next.
-        if (!audience || (audience === 'guests' && isOwnLogin)) return;
+        if (!audience || audience.mayStay?.(session)) return undefined;
         const configs = route.pathFromRoot.map(({ routeConfig }) => routeConfig);
-        return detourFrom(this.#runtime, router, audience, configs, router.url);
+        return audience.detourFrom(router.url, configs, this.#runtime, router);
       })
       .find(Boolean);
     const isPrivate = this.isGuardedPageOpen();

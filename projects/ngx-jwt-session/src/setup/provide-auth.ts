@@ -31,9 +31,12 @@ export interface AuthConfig extends AuthOptions {
  * provideAuth({ endpoints: { login: '/api/login', refresh: '/api/refresh' } }),
  */
 export function provideAuth(
-  { endpoints, ...options }: AuthConfig = {},
+  config: AuthConfig = {},
   ...features: AuthFeature[]
 ): EnvironmentProviders {
+  const { endpoints } = config;
+  const options = { ...config };
+  delete options.endpoints;
   return makeEnvironmentProviders([
     endpoints ? { provide: AUTH_ENDPOINTS, useValue: endpoints } : [],
     Object.keys(options).length ? { provide: AUTH_OPTIONS, useValue: options } : [],
@@ -42,10 +45,13 @@ export function provideAuth(
       ? [provideLastInterceptor(adviseOnApiRequests), authFeature(adviseOnServerCalls).ɵproviders]
       : [],
     provideLastInterceptor(lastInterceptor),
-    provideEnvironmentInitializer(() => {
-      if (endpoints) checkEndpoints(endpoints);
-      checkOptions(options);
-    }),
+    // A developer hears of wrong config ahead of anything that it could break.
+    ngDevMode
+      ? provideEnvironmentInitializer(() => {
+          if (endpoints) checkEndpoints(endpoints);
+          checkOptions(options);
+        })
+      : [],
     // The session starts at its first use, and here at the latest: after the app's initializers,
     // which may load the config that a token's factory reads.
     {

@@ -3,7 +3,7 @@ import { thenOrNow, type Soon } from '../time-limit';
 import { enterLogin, enterRank } from './ledger';
 import { compare, LOGGED_OUT, progressAt, rankOf } from './rank';
 import { endOf, isLoggedOut, parseRecord, withoutTokens, type SessionRecord } from './record';
-import type { RecordStore } from './record-store';
+import { RecordStore } from './record-store';
 
 export interface Published {
   /** From here on, a tab that takes the lock knows of the record. */
@@ -17,32 +17,30 @@ export interface Published {
  * The storage says which session a tab has. Messages carry newer revisions of that session. Either
  * can lag, so the rank of the newest revision is also kept in the ledger, which cannot.
  */
-export class SharedRecord {
-  current?: SessionRecord;
+export abstract class SharedRecord {
+  readonly store: RecordStore;
+  /** The newest record that this tab knows of. */
+  latest?: SessionRecord;
   isClosed = false;
   readonly #env: Environment;
-  readonly #store: RecordStore;
-  readonly #onChange: (record: SessionRecord, isOwn: boolean) => void;
   /** It becomes this tab's session if the storage turns out to name it. */
   #otherSessionFromChannel?: SessionRecord;
   /** No listener may run under the lock, so it is adopted later, even if written over by then. */
   #recordSeenUnderLock?: SessionRecord;
 
-  constructor(
-    env: Environment,
-    store: RecordStore,
-    onChange: (record: SessionRecord, isOwn: boolean) => void,
-  ) {
+  constructor(env: Environment) {
     this.#env = env;
-    this.#onChange = onChange;
-    this.#store = store;
+    this.store = new RecordStore(env);
   }
 
+  /** Hears that `record` has become the latest. It `isOwn` if this tab made it. */
+  protected abstract moveTo(record: SessionRecord, isOwn: boolean): void;
+
   /** Makes `record` this tab's copy, unless that is as good already. */
-  adopt(record: SessionRecord, isOwn = false): void {
-    if (this.isClosed || !this.#isBetter(record, this.current)) return;
-    this.current = record;
-    this.#onChange(record, isOwn);
+  protected adopt(record: SessionRecord, isOwn = false): void {
+    if (this.isClosed || !this.#isBetter(record, this.latest)) return;
+    this.latest = record;
+    this.moveTo(record, isOwn);
   }
 
   /** Stores a record that this tab made and tells the others, but does not adopt it yet. */
@@ -51,15 +49,15 @@ export class SharedRecord {
     const isLogin = !record.rev && !record.ended;
     const post = (): void => this.#post(record);
     const store = async (): Promise<void> => {
-      if (this.isClosed || !this.#isBetter(record, this.current)) return;
+      if (this.isClosed || !this.#isBetter(record, this.latest)) return;
       // Only the plain logout of a live session is a removal. A removal cannot say why, and would
       // wipe out a login that another tab has just made.
-      const isGone = isRemoval(record) && !this.current?.ended;
-      await (isGone ? this.#store.remove() : this.#store.write(record));
+      const isGone = isRemoval(record) && !this.latest?.ended;
+      await (isGone ? this.store.remove() : this.store.write(record));
       // Other tabs look a login up in the storage, so it has to be there first. Reading it back
       // makes Chromium finish the write of a cookie.
       if (isLogin) {
-        await this.#store.read();
+        await this.store.read();
         post();
       }
     };
@@ -73,7 +71,7 @@ export class SharedRecord {
   /** Takes in another tab's message, and answers an outdated one with this tab's record. */
   hear(message: unknown): void {
     const theirs = parseRecord(message);
-    const mine = this.current;
+    const mine = this.latest;
     if (!theirs) return;
     const isOtherSession = theirs.id !== mine?.id;
     if (isOtherSession) this.#otherSessionFromChannel = theirs;
@@ -86,7 +84,7 @@ export class SharedRecord {
 
   /** Catches up with the storage, and then with the other tabs, which it `mayAsk` for their tokens. */
   sync(mayAsk = true): Soon<void> {
-    return thenOrNow(this.#store.read(), (stored) => {
+    return thenOrNow(this.store.read(), (stored) => {
       this.#adoptStored(stored);
       void this.#catchUpWithLedger(stored, mayAsk);
     });
@@ -96,7 +94,7 @@ export class SharedRecord {
   async latestRank(record: SessionRecord): Promise<number> {
     const [entered, stored] = await Promise.all([
       enterRank(this.#env.tabs, record.id, record),
-      this.#store.read(),
+      this.store.read(),
     ]);
     if (!stored || compare(stored, record) <= 0) return entered;
     this.#recordSeenUnderLock = stored;
@@ -104,12 +102,12 @@ export class SharedRecord {
   }
 
   async #catchUpWithLedger(stored: SessionRecord | undefined, mayAsk: boolean): Promise<void> {
-    const mine = this.current;
+    const mine = this.latest;
     if (!mine) return;
-    const latest = await enterRank(this.#env.tabs, mine.id, mine);
-    if (mine !== this.current) return;
-    if (latest > rankOf(mine)) {
-      const { rev, ended } = progressAt(latest, mine);
+    const latestRank = await enterRank(this.#env.tabs, mine.id, mine);
+    if (mine !== this.latest) return;
+    if (latestRank > rankOf(mine)) {
+      const { rev, ended } = progressAt(latestRank, mine);
       if (ended) this.adopt(endOf({ ...mine, rev }, ended));
       // To ask, a tab posts its outdated record. One with newer tokens answers with its own.
       else if (mayAsk) this.#post(withoutTokens(mine));
@@ -120,7 +118,7 @@ export class SharedRecord {
   #adoptStored(stored: SessionRecord | undefined): void {
     const heard = this.#otherSessionFromChannel;
     if (stored) {
-      const isOfLiveSession = stored.id === this.current?.id && !this.current.ended;
+      const isOfLiveSession = stored.id === this.latest?.id && !this.latest.ended;
       // If the app has cleared the storage, the tab that did so gets no event. So it is told.
       if (isOfLiveSession && isRemoval(stored)) this.#post(stored);
       this.adopt(heard?.id === stored.id && this.#isBetter(heard, stored) ? heard : stored);
@@ -148,15 +146,15 @@ export class SharedRecord {
     const isBehind = (record?: SessionRecord): boolean => {
       if (!record || this.isClosed) return false;
       // An owed logout is removed once it is delivered. Written back, it would be owed again.
-      if (isRemoval(record) && this.current!.undelivered) return false;
-      return compare(this.current!, record) > 0;
+      if (isRemoval(record) && this.latest!.undelivered) return false;
+      return compare(this.latest!, record) > 0;
     };
-    if (!isBehind(stored) || !isBehind(await this.#store.read())) return;
-    const record = this.current!;
-    await this.#store.write(record);
+    if (!isBehind(stored) || !isBehind(await this.store.read())) return;
+    const record = this.latest!;
+    await this.store.write(record);
     // What was read may have been stale, so other tabs must hear of this write. Not of one that
     // failed: they would try it too, without end.
-    const written = await this.#store.read();
+    const written = await this.store.read();
     if (written && !compare(written, record)) this.#post(record);
   }
 }

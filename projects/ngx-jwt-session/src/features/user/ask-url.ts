@@ -4,6 +4,7 @@ import type { ServerCall } from '../../core/ports';
 import type { Session } from '../../core/session';
 import { positive } from '../../core/unknown-data';
 import type { Answer } from '../../core/user-source';
+import { withEncodedForm } from '../../modes/forms';
 import { answerIn, troubleFrom } from './answer';
 import type { UserOptions } from './user-options';
 
@@ -24,15 +25,15 @@ export function askAtUrl({ env, flows }: Session, options: UserOptions<unknown>)
     const added = flows.authorize?.(active, kind) ?? active;
     const headers = { ...Object.fromEntries(added.headers), ...request.headers };
     const details = { url, withCredentials: added.withCredentials };
-    return callServer(env, 'user', () => ({ ...request, method, headers, added }), details).then(
-      (reply) => {
-        const answer = answerIn(env, reply, options.fromUrl?.bind(options));
-        const retryAfterMs = positive(
-          Number((reply.unshaped ?? reply).header('Retry-After')) * 1000,
-        );
-        return answer.kind === 'failed' ? { ...answer, retryAfterMs } : answer;
-      },
-      troubleFrom,
-    );
+    return callServer(
+      env,
+      'user',
+      () => withEncodedForm({ ...request, method, headers, added }),
+      details,
+    ).then((reply) => {
+      const answer = answerIn(env, reply, options.fromUrl?.bind(options));
+      const retryAfterMs = positive(Number((reply.unshaped ?? reply).header('Retry-After')) * 1000);
+      return answer.kind === 'failed' ? { ...answer, retryAfterMs } : answer;
+    }, troubleFrom);
   };
 }

@@ -69,6 +69,9 @@ export class UserKeeper implements UserSource, SessionHooks {
       if (signal === 'wake' && this.#current) void notes.read();
     });
     session.user = this;
+    const { recover } = session;
+    session.recover = async (rejected) =>
+      (await this.#isStillHonoured(rejected)) ? undefined : recover(rejected);
     session.passes = waitingFor(session.passes, (request) => this.#whenCertain(request));
   }
 
@@ -162,7 +165,8 @@ export class UserKeeper implements UserSource, SessionHooks {
     return withinTime(env.clock, env.timeoutMs * 3, 'The load of the user', this.#until(isCertain));
   }
 
-  async isStillHonoured(rejected: ActiveSession): Promise<boolean> {
+  /** Whether the server still knows the user, although the API has rejected their only token. */
+  async #isStillHonoured(rejected: ActiveSession): Promise<boolean> {
     const session = this.#session;
     const isIrreplaceable = session.usable() === rejected && !canRefresh(session.env, rejected);
     if (!isIrreplaceable || !this.question) return false;

@@ -3,7 +3,6 @@ import type { HttpEvent, HttpHandlerFn, HttpInterceptorFn } from '@angular/commo
 import { runInInjectionContext, type Injector } from '@angular/core';
 import { defer, Observable, tap } from 'rxjs';
 import type { Clock, Reply, ServerCall, ShapedReply, Transport } from '../../core/ports';
-import { plainFields } from '../../core/unknown-data';
 import { AUTH_CALL, SKIP_AUTH } from './context';
 import type { HttpHooks } from './http-hooks';
 import { RUN_LAST } from './last-interceptor';
@@ -65,21 +64,14 @@ export function httpTransport(
 }
 
 function request(http: HttpClient, call: ServerCall, last: HttpInterceptorFn): Observable<unknown> {
-  const { url, method = 'POST', body, form, headers, params, withCredentials } = call;
+  const { url, method = 'POST', body, headers, params, withCredentials } = call;
   return http.request(method, url, {
-    body: form ? encodeForm(form) : body,
-    headers: { ...headers, ...(form && { 'Content-Type': 'application/x-www-form-urlencoded' }) },
+    body,
+    headers: { ...headers },
     params,
     observe: 'response',
     withCredentials,
     transferCache: false,
     context: new HttpContext().set(SKIP_AUTH, true).set(AUTH_CALL, call.name).set(RUN_LAST, last),
   });
-}
-
-function encodeForm(form: object): string {
-  const fields = Object.entries(plainFields(form) as object).filter(
-    ([, value]) => value !== undefined && value !== null,
-  );
-  return String(new URLSearchParams(fields));
 }

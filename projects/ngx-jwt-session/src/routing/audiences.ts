@@ -1,0 +1,62 @@
+import type { Route, Router, UrlTree } from '@angular/router';
+import { ignore } from '../core/auth-error';
+import type { Session } from '../core/session';
+import type { Runtime } from '../runtime/runtime';
+import { returnUrlOf } from './return-url';
+
+/** A route and its parents, from the root down. */
+export type RoutePath = readonly (Pick<Route, 'data'> | null)[];
+
+/** Whom a guarded page is for. */
+export interface Audience {
+  /** Resolves when enough is known of the session to decide. */
+  whenKnown(session: Session, path: RoutePath): Promise<unknown>;
+  /** Where to go instead of `page`, if it is not for the present session. */
+  detourFrom(page: string, path: RoutePath, runtime: Runtime, router: Router): UrlTree | undefined;
+  /** Whether a page that is open may stay, whatever `detourFrom` says. */
+  mayStay?(session: Session): boolean;
+}
+
+export const USERS: Audience = {
+  async whenKnown(session, path) {
+    // If the refresh is merely unavailable, the user goes on: the server stays the authority.
+    await session.fresh().catch(ignore);
+    return session.env.hooks.whenReady?.(path.flatMap(rolesWantedBy).length ? 'roles' : undefined);
+  },
+
+  detourFrom(page, path, { session, options }, router) {
+    const { loginRoute = '/login', homeRoute = '/', forbiddenRoute = homeRoute } = options;
+    const { active } = session.state;
+    if (!active) {
+      const login = router.parseUrl(loginRoute);
+      login.queryParams = { ...login.queryParams, returnUrl: page };
+      return login;
+    }
+    const { roles, isPending } = session.user.profileOf(active);
+    const isMet = (wanted: string[]): boolean =>
+      !wanted.length || wanted.some((role) => roles.includes(role));
+    // Roles that are yet to come do not count as missing. The page is looked at again when they have.
+    return isPending || path.map(rolesWantedBy).every(isMet)
+      ? undefined
+      : router.parseUrl(forbiddenRoute);
+  },
+};
+
+export const GUESTS: Audience = {
+  async whenKnown(session) {
+    await session.settled();
+    // A stored session may be dead, and then this page is for the visitor after all.
+    return session.env.hooks.whenReady?.('answer');
+  },
+
+  detourFrom: (page, _path, { session, options }, router) =>
+    session.state.active && router.parseUrl(returnUrlOf(router.parseUrl(page), options)),
+
+  // After a login in this tab, it is for the login page to say what comes next.
+  mayStay: ({ state: { active, ownLogin } }) =>
+    active?.record.id === ownLogin?.id && !ownLogin?.isByServer,
+};
+
+export function rolesWantedBy(route: RoutePath[number]): string[] {
+  return [(route?.data?.['roles'] as string[] | string | undefined) ?? []].flat();
+}
