@@ -4,7 +4,6 @@ import { cpus } from 'node:os';
 import { chromium } from '@playwright/test';
 import express from 'express';
 import { findChromium, QUIET_FLAGS } from '../scripts/find-chromium.ts';
-import { roundTripsAtLoad } from './page-load.ts';
 import { buildApp, type Imports } from './sizes.ts';
 
 /** The time of a request moves from run to run, so it is measured several times. */
@@ -63,8 +62,6 @@ for (const [name, title] of MEASURES) {
   console.table(await page.evaluate(`measures.${name}()`));
   await page.close();
 }
-console.log('\nRound trips from a page load');
-console.table(await roundTripsAtLoad(browser));
 await browser.close();
 server.close();
 

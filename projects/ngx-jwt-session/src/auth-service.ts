@@ -87,8 +87,9 @@ export class AuthService<AppClaims extends object = Claims, AppUser = unknown> {
   /** Loads the user again, for all tabs. Needs `withUser`. */
   async reloadUser(): Promise<void> {
     const { user } = this.#session;
-    if (!user.reload)
+    if (!user.reload) {
       throw badConfig(ngDevMode && 'reloadUser() needs withUser with a url or load');
+    }
     return user.reload();
   }
 

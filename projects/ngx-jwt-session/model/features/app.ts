@@ -122,7 +122,7 @@ function send({ sender, env }: Session, page: Page, site: Site, call: Call): Pro
   const replies = sender.send(sender.currentOwner(), {
     isRead,
     needsCsrfToken: !isRead,
-    dispatch: ({ active, added }) =>
+    dispatch: ({ added }) =>
       site.send(page, { ...call, headers: Object.fromEntries(added?.headers ?? []) }),
     judge: (reply: any) => (env.isRejected(reply) ? 'rejected' : 'accepted'),
     replyOf: (reply: any) => reply,

@@ -156,8 +156,9 @@ export class Site {
       return { status: 404, body: { message: 'No such route' } };
     }
     if (!key?.grant.isLive) return url === 'me' ? this.#nobody() : this.#rejection();
-    if (url === 'refresh')
+    if (url === 'refresh') {
       return this.#issue({ grant: key.grant, serial: ++this.#serial, isRefreshed: true });
+    }
     if (key.serial <= this.#voidedAt && mode !== 'a server session') {
       this.hasVoidedRefresh ||= url === 'me' && !!key.isRefreshed;
       return this.#rejection();

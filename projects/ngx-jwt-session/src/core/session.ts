@@ -253,9 +253,10 @@ export class Session {
     const { record, before } = step;
     this.logins.follow(step);
     if (before) this.#refresher.follow(record, before);
-    // Where marks are each tab's own, a tab that hears of the login needs one too.
-    if (record.endsWithBrowser && this.state.status !== 'restoring')
+    // The next page drops such a session if the mark is gone. Each tab sets it, as it may be its own.
+    if (record.endsWithBrowser && this.state.status !== 'restoring') {
       this.env.marks?.set(this.env.storageKey);
+    }
     if (record.id !== before?.id) this.#refresher = new Refresher(this, this.flows);
   }
 
@@ -274,8 +275,9 @@ export class Session {
   #react(signal: TabSignal): void {
     const { state } = this;
     if (typeof signal === 'object') return state.hear(signal.message);
-    if (signal === 'online' && state.active && this.#refresher.endPause())
+    if (signal === 'online' && state.active && this.#refresher.endPause()) {
       void this.refreshBehind();
+    }
     void thenOrNow(state.sync(), () => this.#watchEnd());
   }
 }

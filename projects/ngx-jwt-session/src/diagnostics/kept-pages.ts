@@ -44,7 +44,8 @@ export function adviseOnKeptPages(
     const { active } = session.state;
     if (type !== EventType.NavigationEnd) return;
     [shown, showing] = [showing, new Set()];
-    if (active)
+    if (active) {
       router.routerState.snapshot.root.children.forEach((child) => visit(child, root, active));
+    }
   });
 }

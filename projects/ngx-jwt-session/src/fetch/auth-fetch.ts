@@ -38,8 +38,9 @@ export function authFetch(): typeof fetch {
     }
     const owner = session.sender.currentOwner();
     // A server render waits for it.
-    if (isApi && (owner || session.flows.authorize))
+    if (isApi && (owner || session.flows.authorize)) {
       return sendAs(session, owner, request).finally(pendingTasks.add());
+    }
 
     const response = await fetch(request);
     if (ngDevMode && !isApi && response.status === 401) adviseOnUnlistedFetch(advisor!, request);

@@ -4,7 +4,6 @@ import {
   HttpXsrfTokenExtractor,
 } from '@angular/common/http';
 import type { HttpEvent, HttpHandlerFn, HttpRequest } from '@angular/common/http';
-import { runInInjectionContext } from '@angular/core';
 import { catchError, concat, filter, throwError } from 'rxjs';
 import type { AuthError } from '../core/auth-error';
 import type { Exchange, Pass, SendOn, Verdict } from '../core/flows/exchange';
@@ -39,8 +38,9 @@ export abstract class HttpExchange implements Exchange<HttpEvent<unknown>> {
     // To read a cookie is slow, so it is left out where no header could hold the token.
     const mayHaveToken = (name: string): boolean =>
       !/^(accept|authorization|content-type)$/i.test(name);
-    if (!this.isRead && request.headers.keys().some(mayHaveToken))
+    if (!this.isRead && request.headers.keys().some(mayHaveToken)) {
       this.#firstXsrfToken = this.#xsrfToken();
+    }
   }
 
   /** The request with what `pass` adds to it. */
@@ -54,8 +54,7 @@ export abstract class HttpExchange implements Exchange<HttpEvent<unknown>> {
       const { timeoutMs } = this;
       if (timeoutMs) request = request.clone({ timeout: Math.max(1, timeoutMs - waitedMs) });
     }
-    // A backend may call `inject`, as it can for a request that does not wait.
-    let events = runInInjectionContext(this.runtime.injector, () => this.#next(request));
+    let events = this.#next(request);
     events = this.#bodies?.whenRead(events) ?? events;
     const reportsProgress = request.reportProgress || request.reportDownloadProgress;
     return reportsProgress ? this.#hidingRejectedProgress(events) : events;

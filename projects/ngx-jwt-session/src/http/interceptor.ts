@@ -1,3 +1,4 @@
+import { HttpHeaders } from '@angular/common/http';
 import type {
   HttpEvent,
   HttpHandler,
@@ -8,6 +9,7 @@ import type {
 } from '@angular/common/http';
 import { inject, Injectable, Injector, runInInjectionContext } from '@angular/core';
 import type { Observable } from 'rxjs';
+import type { Authorization } from '../core/active-session';
 import type { Pass, SendOn } from '../core/flows/exchange';
 import { Advisor } from '../diagnostics/advisor';
 import { CHECK_FOR_LINK, copyOf, SKIP_AUTH } from '../platform/http/context';
@@ -72,12 +74,21 @@ class AppRequest extends HttpExchange {
       sendOn(new ReplayExchange(runtime, final, next, pass)),
     );
     if (!added) return request.clone({ context });
-    let { headers } = request;
-    for (const [name, value] of added.headers) {
-      if (!request.headers.has(name)) headers = headers.set(name, value);
-    }
+    const headers = request.headers.keys().length
+      ? withAdded(request.headers, added)
+      : headersOf(added);
     const { withCredentials } = added;
     // Angular keeps a reply out of the transfer cache only for the header names that it knows.
     return request.clone({ headers, context, withCredentials, transferCache: false });
   }
+}
+
+/** A header that the caller has set stays as it is. */
+function withAdded(own: HttpHeaders, { headers }: Authorization): HttpHeaders {
+  return headers.reduce((all, [name, value]) => (own.has(name) ? all : all.set(name, value)), own);
+}
+
+/** Most requests have no header of their own. `HttpHeaders` are immutable, so those can share one. */
+function headersOf(added: Authorization & { asHttpHeaders?: HttpHeaders }): HttpHeaders {
+  return (added.asHttpHeaders ??= withAdded(new HttpHeaders(), added));
 }

@@ -1,4 +1,5 @@
 import type { HttpHandlerFn, HttpRequest } from '@angular/common/http';
+import { runInInjectionContext } from '@angular/core';
 import type { Pass } from '../core/flows/exchange';
 import type { HttpHooks } from '../platform/http/http-hooks';
 import type { Runtime } from '../runtime/runtime';
@@ -14,7 +15,10 @@ export class ReplayExchange extends HttpExchange {
   /** `first` is what `request` has been given. */
   constructor(runtime: Runtime, request: HttpRequest<unknown>, next: HttpHandlerFn, first: Pass) {
     const hooks: HttpHooks = runtime.session.env.hooks;
-    super(runtime, request, (final) => hooks.aroundSend?.(final, next) ?? next(final));
+    // A backend may call `inject`, as it can without this library.
+    super(runtime, request, (final) =>
+      runInInjectionContext(runtime.injector, () => hooks.aroundSend?.(final, next) ?? next(final)),
+    );
     this.#first = first;
   }
 

@@ -19,11 +19,13 @@ export function platformWith(
   timeoutMs: number,
 ): Platform {
   const { tabs, clock } = platform;
-  if (typeof choice === 'object')
+  if (typeof choice === 'object') {
     return { ...platform, storage: inOrder(choice, clock, timeoutMs) };
+  }
   if (choice === 'local') return platform;
-  if (choice === 'session')
+  if (choice === 'session') {
     return { ...platform, storage: unlessItThrows(() => sessionStorage) ?? noStorage };
+  }
   const signals = tabs.signals.pipe(filter((signal) => typeof signal === 'string'));
   return {
     ...platform,

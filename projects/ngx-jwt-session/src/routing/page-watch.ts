@@ -39,8 +39,9 @@ export class PageWatch {
       () => this.#viewer,
       (viewer) => !!state.active && isSameUser(session.user, viewer, state.active),
     );
-    if (ngDevMode)
+    if (ngDevMode) {
       adviseOnKeptPages(this.#runtime, (route) => this.audiences.get(route!) === USERS);
+    }
     this.#router.events.subscribe((event) => {
       if (!isAtRest(event)) return;
       this.redirects.clear();

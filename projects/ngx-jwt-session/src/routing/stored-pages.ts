@@ -30,8 +30,9 @@ export function keepStoredPagesPrivate(
     if (!owner || isPresentUser(owner)) return true;
     // As `destroyDetachedRouteHandle` does. To name that would fail webpack's build on Angular 20.
     const { componentRef } = page as { componentRef?: ComponentRef<unknown> };
-    if (ngDevMode && !componentRef)
+    if (ngDevMode && !componentRef) {
       throw badConfig('a stored page cannot be destroyed on this version of Angular');
+    }
     componentRef?.destroy();
     store(route, null);
     return false;

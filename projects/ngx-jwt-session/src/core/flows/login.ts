@@ -97,9 +97,9 @@ export class Logins {
       if ('error' in issued) {
         if (ngDevMode) env.hooks.onFailure?.('login', issued);
         const { challenge, code } = issued.error;
-        if (challenge || code === 'bad-response')
+        if (challenge || code === 'bad-response') {
           this.#persistSoFar = persist ?? this.#persistSoFar;
-        else if (persist !== undefined) this.#persistSoFar = undefined;
+        } else if (persist !== undefined) this.#persistSoFar = undefined;
         throw issued.error;
       }
       let record = firstRecord(env.backend, issued, this.nextOrder(), state.latest?.clockOffsetMs);
@@ -109,10 +109,7 @@ export class Logins {
       }
       const isRemembered = persist ?? this.#persistSoFar ?? !state.active?.record.endsWithBrowser;
       this.#persistSoFar = undefined;
-      if (!isRemembered) {
-        record = { ...record, endsWithBrowser: true };
-        env.marks?.set(env.storageKey);
-      }
+      if (!isRemembered) record = { ...record, endsWithBrowser: true };
       env.hooks.onLogin?.(record, issued);
       return state.signIn(record, isByServer);
     };

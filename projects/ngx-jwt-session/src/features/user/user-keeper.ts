@@ -1,18 +1,18 @@
-import { filter, firstValueFrom, merge } from 'rxjs';
-import { activate, canRefresh, type ActiveSession } from '../../core/active-session';
+import { filter, firstValueFrom } from 'rxjs';
+import { canRefresh, type ActiveSession } from '../../core/active-session';
 import { AuthError, badConfig, ignore, sessionGone } from '../../core/auth-error';
 import type { RequestKind } from '../../core/flows/exchange';
 import type { Need, SessionHooks } from '../../core/hooks';
 import type { OpenChannel } from '../../core/ports';
 import type { Session } from '../../core/session';
-import { endOf, newSession, type SessionRecord } from '../../core/tabs/record';
+import type { SessionRecord } from '../../core/tabs/record';
 import { withinTime } from '../../core/time-limit';
 import type { Issued } from '../../core/tokens/deadlines';
 import { unlessItThrows } from '../../core/unknown-data';
 import type { Answer, Profile, UserQuestion, UserSource } from '../../core/user-source';
-import { keepAsking } from '../../modes/cookies/keep-asking';
 import { waitingFor } from '../../modes/waiting-passes';
 import type { Ask } from './ask-url';
+import { Identifier } from './identifier';
 import { inquire, type InquiryParts } from './inquiry';
 import { SessionUser, type SessionUserParts } from './session-user';
 import { UserKey } from './user-key';
@@ -29,14 +29,9 @@ export interface UserPorts extends Pick<SessionUserParts, 'extend' | 'keepBusy' 
   readonly openChannel?: OpenChannel;
 }
 
-/** An answer that came before its record was the live one. The load for that record uses it. */
-interface EarlyAnswer extends Pick<SessionRecord, 'id' | 'rev'> {
-  readonly answer?: Answer;
-}
-
 /**
  * `withUser`, as the session sees it: its source of the user, and its hooks. It gives each session a
- * `SessionUser`, and finds out whose credentials are before the app gets to use them.
+ * `SessionUser`.
  */
 export class UserKeeper implements UserSource, SessionHooks {
   readonly question?: UserQuestion;
@@ -46,8 +41,8 @@ export class UserKeeper implements UserSource, SessionHooks {
   readonly #ports: UserPorts;
   readonly #reader: UserReader;
   readonly #notes: UserNotes;
+  readonly #identifier: Identifier;
   #current?: SessionUser;
-  #early?: EarlyAnswer;
   #key = new UserKey();
 
   constructor(session: Session, options: UserOptions<unknown>, ports: UserPorts) {
@@ -57,6 +52,7 @@ export class UserKeeper implements UserSource, SessionHooks {
     this.#options = options;
     this.#ports = ports;
     this.#reader = userReader(env.backend, options);
+    this.#identifier = new Identifier(session, notes, this.#reader, !!ports.extend);
     if (ports.ask) {
       this.question = this.#questionFor(ports.ask);
       this.reload = (): Promise<void> => this.#reload();
@@ -77,7 +73,7 @@ export class UserKeeper implements UserSource, SessionHooks {
 
   onLogin(record: SessionRecord, { user, reply }: Issued): void {
     const found = user ?? unlessItThrows(() => reply && this.#options.fromLogin?.(reply.body));
-    if (found) this.#learn(record, { kind: 'user', user: found });
+    if (found) this.#identifier.learn(record, { kind: 'user', user: found });
   }
 
   beforeUse(now: number): void {
@@ -92,12 +88,8 @@ export class UserKeeper implements UserSource, SessionHooks {
       this.#notes.removeFor(latest, latest?.undelivered && this.question?.isReliable);
     }
     if (name !== 'signed-in') return;
-    const early = this.#early;
-    const isForThisRecord = early?.id === active!.record.id && early.rev === active!.record.rev;
-    if (isForThisRecord) this.#early = undefined;
-    if (isForThisRecord || !this.#current!.hasStarted) {
-      void this.#current!.start(isForThisRecord ? early.answer : undefined);
-    }
+    const early = this.#identifier.takeEarlyAnswer(active!.record);
+    if (early || !this.#current!.hasStarted) void this.#current!.start(early?.answer);
   }
 
   async whenReady(need?: Need): Promise<void> {
@@ -114,7 +106,7 @@ export class UserKeeper implements UserSource, SessionHooks {
   profileOf({ record, ownerId }: ActiveSession): Profile {
     const note = this.#notes.of(record);
     const current = this.#current?.first.record.id === record.id ? this.#current : undefined;
-    const userId = this.#knownIdOf(record);
+    const userId = this.#identifier.knownIdOf(record);
     const takesRoles = this.#options.roles || !record.roles?.length;
     const isMissing = !note?.user && (!userId || (takesRoles && !note?.roles));
     const isPending =
@@ -138,7 +130,7 @@ export class UserKeeper implements UserSource, SessionHooks {
     const [before, after] = [this.#notes.of(record)?.user, user].map((each) =>
       this.#reader.idOf({ ...record, user: undefined }, each),
     );
-    if (this.#isStranger(record, user) || (before && after && before !== after)) {
+    if (this.#identifier.isStranger(record, user) || (before && after && before !== after)) {
       throw new AuthError('session-changed', 'setUser() got another user than the present one.');
     }
     this.#current!.set(user);
@@ -174,56 +166,16 @@ export class UserKeeper implements UserSource, SessionHooks {
     return session.usable() === rejected;
   }
 
-  async vet(
+  vet(
     next: SessionRecord,
     { record }: ActiveSession,
     source: 'app' | 'refresh',
   ): Promise<SessionRecord> {
-    const { env } = this.#session;
-    // A cookie that another login has replaced buys that person's token, and an opaque one does not
-    // say so.
-    const mayBeAnothers =
-      source === 'app' || (env.mode.inCookies === 'refresh-token' && !next.user);
-    if (!mayBeAnothers || next.id !== record.id || !this.question) return next;
-    if (!this.question.isReliable) {
-      if (source === 'app') this.#early = { id: next.id, rev: next.rev };
-      return next;
-    }
-    if (source === 'refresh' && !(await this.question.knownIdOf(record))) return next;
-    const answer = await this.question.ask(activate(env, next));
-    if (answer.kind === 'nobody' && source === 'refresh') return endOf(next, 'refused');
-    if (answer.kind === 'user' && this.#isStranger(record, answer.user)) {
-      return this.#sessionFor(next, answer.user);
-    }
-    const isNoNews = answer.kind === 'user' && source === 'refresh' && this.#current?.hasStarted;
-    if (!isNoNews) this.#learn(next, answer);
-    return next;
+    return this.#identifier.vet(next, record, source);
   }
 
-  async identify(record: SessionRecord): Promise<string | undefined> {
-    const { env, state } = this.#session;
-    const { question } = this;
-    await this.#notes.read();
-    const isOpen = (): boolean => !this.#knownIdOf(record) && state.latest === record;
-    if (!question || !isOpen()) return this.#knownIdOf(record);
-    const asking = keepAsking(env, async () => {
-      const answer = isOpen() && (await question.ask(activate(env, record)));
-      if (!answer || state.latest !== record) return undefined;
-      if (answer.kind !== 'failed') return void this.#settleHeldLogin(record, answer);
-      // An answer from the app's cache would only come again.
-      return answer.isUnclear && !question.isReliable ? undefined : answer;
-    });
-    // Another tab may get the answer first.
-    await firstValueFrom(merge(asking, this.#notes.changes.pipe(filter(() => !isOpen()))));
-    return this.#knownIdOf(record);
-  }
-
-  /** If this tab's own login has not stuck, the page that is being held is worth keeping. */
-  #settleHeldLogin(record: SessionRecord, answer: Answer): void {
-    const { env, state } = this.#session;
-    const isOwnLogin = record.id === state.ownLogin?.id;
-    if (answer.kind === 'user') this.#learn(record, answer);
-    else if (isOwnLogin && !canRefresh(env, activate(env, record))) state.end(record, 'refused');
+  identify(record: SessionRecord): Promise<string | undefined> {
+    return this.#identifier.identify(record);
   }
 
   #questionFor(ask: Ask): UserQuestion {
@@ -232,7 +184,7 @@ export class UserKeeper implements UserSource, SessionHooks {
       findsSessions: this.#ports.findsSessions,
       ask,
       idOf: this.#reader.idOf,
-      knownIdOf: (record) => this.#notes.read().then(() => this.#knownIdOf(record)),
+      knownIdOf: (record) => this.#notes.read().then(() => this.#identifier.knownIdOf(record)),
       forget: (record) => this.#notes.removeFor(record),
       verify: () => this.#current?.verify(),
       doubt: () => {
@@ -270,8 +222,8 @@ export class UserKeeper implements UserSource, SessionHooks {
     const parts: InquiryParts = {
       ...this.question!,
       session: this.#session,
-      isStranger: (record, found) => this.#isStranger(record, found),
-      sessionFor: (record, found) => this.#sessionFor(record, found),
+      isStranger: (record, found) => this.#identifier.isStranger(record, found),
+      sessionFor: (record, found) => this.#identifier.sessionFor(record, found),
       onStranger: () => (user.isInDoubt = hasMetStranger = true),
     };
     const answer = await inquire(parts, user.first, answerAtHand);
@@ -295,30 +247,6 @@ export class UserKeeper implements UserSource, SessionHooks {
       await (session.flows.findSession?.() ?? Promise.reject(sessionGone()));
     }
     await session.env.hooks.whenReady?.();
-  }
-
-  #knownIdOf(record: SessionRecord): string | undefined {
-    return this.#reader.claimedIdOf(record) ?? this.#notes.of(record)?.userId;
-  }
-
-  #isStranger(record: SessionRecord, user: unknown): boolean {
-    const [known, found] = [this.#knownIdOf(record), this.#reader.idOf(record, user)];
-    return !!known && !!found && known !== found;
-  }
-
-  #sessionFor(record: SessionRecord, user: unknown): SessionRecord {
-    const next = { ...record, ...newSession(this.#session.logins.nextOrder()) };
-    this.#learn(next, { kind: 'user', user });
-    return next;
-  }
-
-  /** Takes in an answer for a record that is not the live one yet. */
-  #learn(record: SessionRecord, answer: Answer): void {
-    if (answer.kind === 'user' && !this.#ports.extend) {
-      return this.#notes.share(record, answer.user, this.#session.env.clock.now());
-    }
-    if (answer.kind === 'user') this.#notes.shareId(record, answer.user);
-    this.#early = { id: record.id, rev: record.rev, answer };
   }
 
   /** Also resolves when the app is destroyed. */

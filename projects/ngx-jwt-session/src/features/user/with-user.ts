@@ -79,8 +79,9 @@ function keepUser(runtime: Runtime, options: UserOptions<unknown>): UserKeeper {
 function keepTokenInsideApiUrls({ isApiUrl }: Runtime): HttpHooks {
   return {
     aroundSend(request, next, call) {
-      if (call?.name !== 'user' || isApiUrl(call.url) || isApiUrl(request.url))
+      if (call?.name !== 'user' || isApiUrl(call.url) || isApiUrl(request.url)) {
         return next(request);
+      }
       const { added } = call as UserCall;
       const headers = added.headers.reduce((all, [name]) => all.delete(name), request.headers);
       return next(request.clone({ headers, withCredentials: false }));

@@ -1,4 +1,5 @@
 import { AuthError } from '../../core/auth-error';
+import type { AuthBackend } from '../../core/backend';
 import type { Failure } from '../../core/failure';
 import { isSuccess } from '../../core/flows/kinds-of-reply';
 import type { Obtain } from '../../core/flows/login';
@@ -10,13 +11,15 @@ import type { Issued } from '../../core/tokens/deadlines';
 import { isObject, plainFields } from '../../core/unknown-data';
 import type { UserQuestion } from '../../core/user-source';
 import { Revocation } from '../revocation';
-import type { CookieOnlyOptions } from './cookie-only';
-import type { CsrfToken } from './csrf';
+import type { CsrfOptions, CsrfToken } from './csrf';
 import { isPage, isRedirectToPage } from './redirects';
 import { whoIsThere, type Finding, type Somebody } from './who-is-there';
 
 /** What is known of the cookie ahead of a login. `unknown` means that the server was not asked. */
 type Before = Finding | { readonly kind: 'unknown' };
+
+/** `isRefused` is set only if the app gave its own. */
+type SessionLoginOptions = Pick<CsrfOptions, 'csrfUrl'> & Partial<Pick<AuthBackend, 'isRefused'>>;
 
 /**
  * The login to a plain server session. A framework's own handler answers with a page, whether the
@@ -25,9 +28,9 @@ type Before = Finding | { readonly kind: 'unknown' };
 export class SessionLogin {
   readonly #parts: SessionParts;
   readonly #csrf: CsrfToken;
-  readonly #options: CookieOnlyOptions;
+  readonly #options: SessionLoginOptions;
 
-  constructor(parts: SessionParts, csrf: CsrfToken, options: CookieOnlyOptions) {
+  constructor(parts: SessionParts, csrf: CsrfToken, options: SessionLoginOptions) {
     this.#parts = parts;
     this.#csrf = csrf;
     this.#options = options;
@@ -70,8 +73,9 @@ export class SessionLogin {
     if (!hasSession && !mayHaveCookie && !this.#options.csrfUrl) return { kind: 'unknown' };
     const finding = await whoIsThere(env, question);
     if (finding.kind !== 'somebody') return finding;
-    if (hasSession && finding.userId !== (await question.knownIdOf(state.latest!)))
+    if (hasSession && finding.userId !== (await question.knownIdOf(state.latest!))) {
       question.doubt();
+    }
     if (hasSession || !env.endpoints.logout) return finding;
     // The app shows a visitor, so there is no session to keep. Some servers would answer the login
     // as this cookie's user.

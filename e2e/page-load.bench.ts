@@ -1,7 +1,8 @@
-import type { Browser } from '@playwright/test';
-import { modes } from '../e2e/support/modes.ts';
-import { Site } from '../e2e/support/site.ts';
-import { StrictApi } from '../e2e/support/strict-api.ts';
+import { chromium, type Browser } from '@playwright/test';
+import { findChromium, QUIET_FLAGS } from '../scripts/find-chromium.ts';
+import { modes } from './support/modes.ts';
+import { Site } from './support/site.ts';
+import { StrictApi } from './support/strict-api.ts';
 
 const USERS = {
   'no user': undefined,
@@ -16,9 +17,7 @@ const LATENCY_MS = 300;
  * Reloads a guarded page that fetches its data, and counts the calls to the server that had to
  * follow one another until the page was made, and until its data had come.
  */
-export async function roundTripsAtLoad(
-  browser: Browser,
-): Promise<Record<string, Record<string, string>>> {
+async function roundTripsAtLoad(browser: Browser): Promise<Record<string, Record<string, string>>> {
   const table: Record<string, Record<string, string>> = {};
   for (const [mode, useMode] of Object.entries(modes)) {
     for (const isExpired of [false, true]) {
@@ -55,3 +54,8 @@ async function countFor(browser: Browser, site: Site, isExpired: boolean): Promi
     Math.max(0, ...calls.filter(([, end]) => end <= time).map(([start]) => chainBefore(start) + 1));
   return `page ${chainBefore(marks[0])}, data ${chainBefore(marks[1])}`;
 }
+
+const browser = await chromium.launch({ executablePath: await findChromium(), args: QUIET_FLAGS });
+console.log('\nRound trips from a page load');
+console.table(await roundTripsAtLoad(browser));
+await browser.close();
