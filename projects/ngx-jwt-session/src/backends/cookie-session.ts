@@ -44,8 +44,6 @@ export function cookieSession(options: CookieSessionOptions = {}): AuthBackend {
       cookieOnly(
         {
           ...options,
-          csrfHeader: csrfHeader ?? 'X-XSRF-TOKEN',
-          csrfCookie: csrfCookie ?? 'XSRF-TOKEN',
           isCsrfRefused,
         },
         endpoints,

@@ -20,6 +20,12 @@ export interface Mode {
   renewableUntil(record: SessionRecord): number;
   /** Until when the API takes the record's headers, if that is past the access token's expiry. */
   acceptedUntil?(record: SessionRecord): number;
+  /** What the app has said of its CSRF token, for the advice of development mode. */
+  readonly csrfNames?: {
+    readonly csrfHeader?: string;
+    readonly csrfCookie?: string;
+    readonly refreshCsrfCookie?: string;
+  };
   /** The server may say "nobody is signed in" by a 403, or by a redirect to its login page. */
   readonly readsFrameworkHabits?: boolean;
   /** Set if a tab that missed a refresh can go on without its tokens: after waiting this long. */

@@ -43,8 +43,9 @@ export const adviseOnApiRequests: HttpInterceptorFn = (request, next) => {
     return next(request);
   }
   const onError = (error: unknown): void => {
-    if (dig(error, 'status') !== 401) return;
-    if (!isApi) return adviseOnUnlisted(advisor, request.method, url);
+    const status = dig(error, 'status');
+    if (!isApi) return adviseOnUnlisted(advisor, request.method, url, status);
+    if (status !== 401) return;
     advisor.advise(
       `no token ${origin}`,
       `${request.method} ${address} got 401, and had no token. Its URL was outside apiUrls when ` +
@@ -55,17 +56,22 @@ export const adviseOnApiRequests: HttpInterceptorFn = (request, next) => {
   return next(request).pipe(tap({ error: onError }));
 };
 
-/** For a request of `authFetch` outside `apiUrls` that got 401. */
-export function adviseOnUnlistedFetch(advisor: Advisor, { method, url, headers }: Request): void {
+/** For a request of `authFetch` outside `apiUrls`. */
+export function adviseOnUnlistedFetch(
+  advisor: Advisor,
+  { method, url, headers }: Request,
+  status: number,
+): void {
   const active = advisor.runtime?.session.state.active;
-  if (active && !headers.has(active.tokenHeader)) adviseOnUnlisted(advisor, method, url);
+  if (active && !headers.has(active.tokenHeader)) adviseOnUnlisted(advisor, method, url, status);
 }
 
-function adviseOnUnlisted(advisor: Advisor, method: string, url: string): void {
+function adviseOnUnlisted(advisor: Advisor, method: string, url: string, status: unknown): void {
+  if (status !== 401 && status !== 403) return;
   const { origin, address } = advisor.addressOf(url);
   advisor.advise(
     `no token ${origin}`,
-    `${method} ${address} got 401, and had no token. If it should have one, ` +
+    `${method} ${address} got ${status}, and had no token. If it should have one, ` +
       `${howToList(advisor, origin)}.`,
     'every-request-gets-401',
   );

@@ -1,8 +1,14 @@
 import { HttpClient, HttpContext, provideHttpClient, withInterceptors } from '@angular/common/http';
-import { createEnvironmentInjector, runInInjectionContext } from '@angular/core';
+import {
+  createEnvironmentInjector,
+  importProvidersFrom,
+  runInInjectionContext,
+} from '@angular/core';
 import { TestBed } from '@angular/core/testing';
+import { provideRouter, Router } from '@angular/router';
 import { authInterceptor, AuthService, provideAuth, SKIP_AUTH, withStorage } from 'ngx-jwt-session';
-import { authFetch, withUser } from 'ngx-jwt-session';
+import { authFetch, authGuard, AuthModule, withBackend, withUser } from 'ngx-jwt-session';
+import { cookieSession } from 'ngx-jwt-session/backends';
 import { testToken } from 'ngx-jwt-session/testing';
 import { firstValueFrom } from 'rxjs';
 import { routedTab } from '../../test/routed-tab';
@@ -21,6 +27,11 @@ async function signedInWith(interceptors, config = {}) {
   const tab = tabOf(await startApp(providers));
   await tab.login();
   return tab;
+}
+
+async function withRoutes(routes) {
+  const tab = await openTab({ providers: [provideRouter(routes)] });
+  return { ...tab, router: tab.app.injector.get(Router) };
 }
 
 const slips: Record<string, [() => Promise<() => Promise<unknown>>, RegExp]> = {
@@ -95,6 +106,87 @@ const slips: Record<string, [() => Promise<() => Promise<unknown>>, RegExp]> = {
     },
     /load of the user got no JSON/,
   ],
+  ...Object.fromEntries(
+    ['roles', 'role'].map((key) => [
+      `a child's data.${key} that no guard checks`,
+      [
+        async () => {
+          const children = [{ path: 'admin', data: { [key]: ['admin'] }, children: [] }];
+          const tab = await withRoutes([{ path: 'shell', canActivate: [authGuard], children }]);
+          await tab.login();
+          return () => tab.router.navigateByUrl('/shell/admin');
+        },
+        new RegExp(`'admin' has data.${key}, but no guard checks.*canActivateChild`),
+      ],
+    ]),
+  ),
+  'a role in another spelling': [
+    async () => {
+      server.roles['alice'] = ['ROLE_ADMIN'];
+      const tab = await routedTab();
+      await tab.login();
+      return () => tab.go('/admin');
+    },
+    /roles \[admin\], and the user has \[ROLE_ADMIN\]/,
+  ],
+  'a loginRoute that no route has': [
+    async () => {
+      const { router } = await withRoutes([
+        { path: 'auth', children: [{ path: 'login', children: [] }] },
+        { path: 'notes', canActivate: [authGuard], children: [] },
+      ]);
+      return () => router.navigateByUrl('/notes');
+    },
+    /No route matches \/login.*Set loginRoute/,
+  ],
+  'a refresh token that will go by another name': [
+    async () => {
+      const body = { access_token: testToken({}), refresh_token: 'right-horse' };
+      server.script('/api/login', { body }, { body });
+      return (await openTab()).login;
+    },
+    /has 'refresh_token', but the refresh will post { refreshToken }/,
+  ],
+  'a refresh that gets 422': [
+    async () => {
+      const { auth } = await signedInTab();
+      server.script('/api/refresh', { status: 422 });
+      return () => auth.refresh();
+    },
+    /refresh got HTTP 422, with the fields refreshToken/,
+  ],
+  'a login that gets 400': [
+    async () => {
+      server.script('/api/login', { status: 400 }, { status: 400 });
+      return (await openTab()).login;
+    },
+    /login got HTTP 400, with the fields username, password/,
+  ],
+  'a second import of AuthModule': [
+    async () => {
+      const { app } = await signedInTab();
+      return async () => createEnvironmentInjector([importProvidersFrom(AuthModule)], app.injector);
+    },
+    /imports AuthModule again.*once, in the root module/,
+  ],
+  'a second API that says 403': [
+    async () => {
+      const tab = await signedInTab();
+      server.script('/api/me', { status: 403 }, { status: 403 });
+      return () => tab.get('https://api.test/api/me');
+    },
+    /got 403, and had no token.*apiUrls/,
+  ],
+  'a wrong csrfCookie': [
+    async () => {
+      spyOnProperty(document, 'cookie').and.returnValue('csrftoken=right-horse; theme=dark');
+      const backend = cookieSession({ csrfHeader: 'X-CSRF', csrfCookie: 'csrf' });
+      const tab = await signedInTab({ features: [withBackend(backend)] });
+      server.script('/api/me', { status: 403 }, { status: 403 });
+      return tab.post;
+    },
+    /no cookie 'csrf'.*csrftoken, theme/,
+  ],
   CORS: [
     async () => {
       server.script('/api/login', { status: 0 }, { status: 0 });
@@ -138,6 +230,17 @@ describe('in development mode, the library', () => {
     server.voidAccessTokens();
     server.script('/api/refresh', { status: 0 });
     await failure(tab.get());
+    expect(warnings()).toEqual([]);
+  });
+
+  it('says nothing of roles that canActivateChild or a guard of the app checks', async () => {
+    const data = { roles: ['user'] };
+    const tab = await withRoutes([
+      { path: 'a', canActivateChild: [authGuard], children: [{ path: 'b', data, children: [] }] },
+      { path: 'c', canActivate: [authGuard, () => true], data: { role: 'x' }, children: [] },
+    ]);
+    await tab.login();
+    for (const url of ['/a/b', '/c']) expect(await tab.router.navigateByUrl(url)).toBeTrue();
     expect(warnings()).toEqual([]);
   });
 

@@ -1,17 +1,14 @@
-import type { Route } from '@angular/router';
-import { dig, isObject } from '../core/unknown-data';
+import type { ActivatedRouteSnapshot, Route } from '@angular/router';
+import { isObject } from '../core/unknown-data';
 import type { Advisor } from './advisor';
 
-/** Explains a redirect from a route that wants a role, for a user who has none at all. */
-export function adviseOnRoles(
-  advisor: Advisor,
-  routes: readonly (Pick<Route, 'data'> | null)[],
-): void {
+/** Explains a redirect for a missing role, where that looks like a slip. */
+export function adviseOnRoles(advisor: Advisor, wanted: readonly string[]): void {
   const session = advisor.runtime?.session;
   const active = session?.state.active;
-  if (!active || !routes.some((route) => dig(route, 'data', 'roles', 'length'))) return;
+  if (!active || !wanted.length) return;
   const { roles, user, userStatus } = session.user.profileOf(active);
-  if (roles.length) return;
+  if (roles.length) return adviseOnSpelling(advisor, wanted, roles);
   const found = [
     active.claims
       ? `The token has the claims ${Object.keys(active.claims).join(', ')}.`
@@ -26,4 +23,54 @@ export function adviseOnRoles(
       'withUser({ url, roles }).',
     'a-role-guard-always-redirects',
   );
+}
+
+/** A user who simply lacks a role is no slip. One who has it in another spelling is. */
+function adviseOnSpelling(
+  advisor: Advisor,
+  wanted: readonly string[],
+  roles: readonly string[],
+): void {
+  const isAlike = (a: string, b: string): boolean =>
+    a !== b && a.toLowerCase().includes(b.toLowerCase());
+  const missing = wanted.map(String).filter((role) => !roles.includes(role));
+  if (!missing.some((role) => roles.some((own) => isAlike(own, role) || isAlike(role, own))))
+    return;
+  advisor.advise(
+    `roles ${String(wanted)}`,
+    `A route wants one of the roles [${wanted.join(', ')}], and the user has [${roles.join(', ')}]. ` +
+      'Roles are compared exactly, prefix and letter case included.',
+    'a-role-guard-always-redirects',
+  );
+}
+
+/** Warns of roles on the routes of an open page that no guard has looked at. */
+export function adviseOnUncheckedRoles(
+  advisor: Advisor,
+  shown: readonly ActivatedRouteSnapshot[],
+  isGuarded: (route: Route | null) => boolean,
+): void {
+  const checked = shown
+    .filter(({ routeConfig }) => isGuarded(routeConfig))
+    .flatMap(({ pathFromRoot }) => pathFromRoot);
+  for (const snapshot of shown) {
+    const { data, path, canActivate = [], canMatch = [] } = snapshot.routeConfig ?? {};
+    const parents = snapshot.pathFromRoot.slice(0, -1);
+    const guards = [
+      canActivate,
+      canMatch,
+      ...parents.map(({ routeConfig }) => routeConfig?.canActivateChild ?? []),
+    ].flat();
+    // A guard of the app's own may be reading them.
+    if (guards.length > (isGuarded(snapshot.routeConfig) ? 1 : 0)) continue;
+    const hasSingular = !!data?.['role'] && !data['roles'];
+    if (!hasSingular && !(data?.['roles'] && !checked.includes(snapshot))) continue;
+    advisor.advise(
+      `unchecked roles ${path}`,
+      `The route '${path}' has data.${hasSingular ? 'role' : 'roles'}, but no guard checks that, so ` +
+        'anyone who is signed in sees the page. authGuard reads data.roles, and only where it runs: put it in that ' +
+        "route's canActivate, or in its parent's canActivateChild.",
+      'a-page-opens-without-its-role',
+    );
+  }
 }

@@ -4,12 +4,14 @@ import { tap } from 'rxjs';
 import type { AuthReply } from '../core/backend';
 import { isHtml, isSuccess } from '../core/flows/kinds-of-reply';
 import type { CallName } from '../core/ports';
-import { dig, isObject } from '../core/unknown-data';
+import { dig } from '../core/unknown-data';
 import type { HttpHooks } from '../platform/http/http-hooks';
 import { hasLastInterceptor } from '../platform/http/last-interceptor';
 import { isResponse, replyOf } from '../platform/http/replies';
 import type { Runtime } from '../runtime/runtime';
 import { Advisor } from './advisor';
+import { adviseOnCsrfCookie } from './csrf';
+import { adviseOnFields, adviseOnRefreshName, keysOf } from './field-names';
 
 /** Hooks that explain a failed login, refresh or logout, and a request that CORS has stopped. */
 export function adviseOnServerCalls(runtime: Runtime): HttpHooks {
@@ -35,13 +37,16 @@ export function adviseOnServerCalls(runtime: Runtime): HttpHooks {
           adviseOnCors(advisor, target, origin, request.withCredentials);
         } else if (call && call.name in runtime.session.env.endpoints) {
           adviseOnEndpoint(advisor, call.name, target, reply);
+          adviseOnFields(advisor, call, reply);
         }
+        adviseOnCsrfCookie(advisor, request, reply, call);
       };
       return next(request).pipe(tap<HttpEvent<unknown>>({ next: look, error: look }));
     },
 
     onLogin(record, { reply }) {
       const { endpoints, mode } = runtime.session.env;
+      if (reply) adviseOnRefreshName(advisor, reply);
       if (!reply || !endpoints.refresh || mode.renewableUntil(record)) return;
       advisor.advise(
         'no refresh token',
@@ -87,21 +92,19 @@ function adviseOnEndpoint(
   // A dev server answers a path that it does not know with the app's own page.
   const isPage = isSuccess(reply) && isHtml(reply);
   if (!isPage && reply.status !== 404 && reply.status !== 405) return;
+  // A framework's own login and logout do answer with a page, or lead on to one.
+  const { env, user } = advisor.runtime!.session;
+  if (
+    env.mode.inCookies === 'everything' &&
+    user.question?.isReliable &&
+    isHtml(reply) &&
+    reply.status !== 405
+  )
+    return;
   advisor.advise(
     `endpoint ${target}`,
     `The ${call} went to ${target}, which answered with ${isPage ? 'a web page' : `HTTP ${reply.status}`}. ` +
       `Check endpoints.${call}, any interceptor that changes URLs, and the dev server's proxy.`,
     'the-login-gets-404',
   );
-}
-
-/** The names of the fields, two levels deep. A key that looks like data is left out. */
-function keysOf(body: unknown, depth = 2): string[] {
-  if (!depth || !isObject(body) || Array.isArray(body)) return [];
-  return Object.entries(body)
-    .filter(([key]) => /^[a-z_$][\w$-]{0,31}$/i.test(key))
-    .flatMap(([key, value]) => [
-      key,
-      ...keysOf(value, depth - 1).map((inner) => `${key}.${inner}`),
-    ]);
 }

@@ -43,7 +43,7 @@ export function authFetch(): typeof fetch {
     }
 
     const response = await fetch(request);
-    if (ngDevMode && !isApi && response.status === 401) adviseOnUnlistedFetch(advisor!, request);
+    if (ngDevMode && !isApi) adviseOnUnlistedFetch(advisor!, request, response.status);
     return response;
   };
 }

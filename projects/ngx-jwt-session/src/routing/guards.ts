@@ -4,10 +4,11 @@ import type { ActivatedRouteSnapshot, GuardResult, Route } from '@angular/router
 import type { RouterStateSnapshot, UrlSegment } from '@angular/router';
 import { badConfig } from '../core/auth-error';
 import { Advisor } from '../diagnostics/advisor';
+import { adviseOnLoginRoute } from '../diagnostics/login-route';
 import { adviseOnRoles } from '../diagnostics/roles';
 import { pathOf } from '../platform/path-of';
 import { RUNTIME } from '../runtime/runtime';
-import { GUESTS, USERS, type Audience } from './audiences';
+import { GUESTS, rolesWantedBy, USERS, type Audience } from './audiences';
 import { blankPage } from './blank-page';
 import { PageWatch } from './page-watch';
 
@@ -89,7 +90,10 @@ async function guard(
     };
     return true;
   }
-  if (ngDevMode && advisor && audience === USERS) adviseOnRoles(advisor, configs);
+  if (ngDevMode && advisor)
+    adviseOnRoles(advisor, audience === USERS ? configs.flatMap(rolesWantedBy) : []);
+  const noLoginRoute =
+    ngDevMode && advisor && !session.state.active && adviseOnLoginRoute(advisor, router);
   const target = pathOf(String(detour));
   // An empty-path parent is tried for every URL, that of the login page included.
   if (isMatching && target === pathOf(page)) return false;
@@ -99,7 +103,10 @@ async function guard(
   }
   if ((redirects.get(target) ?? navigation?.id) !== navigation?.id) {
     errors.handleError(
-      badConfig(ngDevMode && `the guards redirect in a circle. Unguard ${target || '/'}`),
+      badConfig(
+        ngDevMode &&
+          `the guards redirect in a circle. ${noLoginRoute || `Unguard ${target || '/'}`}`,
+      ),
     );
     return false;
   }

@@ -1,10 +1,11 @@
 import { inject, Injectable, NgZone } from '@angular/core';
 import { EventType, NavigationCancellationCode, Router, RouteReuseStrategy } from '@angular/router';
-import type { ActivatedRouteSnapshot, Event, NavigationEnd, Route } from '@angular/router';
+import type { Event, NavigationEnd, Route } from '@angular/router';
 import type { ActiveSession, OwnerId } from '../core/active-session';
 import { ignore } from '../core/auth-error';
 import { isSameUser } from '../core/user-source';
-import { adviseOnKeptPages } from '../diagnostics/kept-pages';
+import { adviseOnPages } from '../diagnostics/pages';
+import { withDescendants } from '../platform/route-tree';
 import { RUNTIME } from '../runtime/runtime';
 import { USERS, type Audience } from './audiences';
 import { blankPage } from './blank-page';
@@ -39,9 +40,7 @@ export class PageWatch {
       () => this.#viewer,
       (viewer) => !!state.active && isSameUser(session.user, viewer, state.active),
     );
-    if (ngDevMode) {
-      adviseOnKeptPages(this.#runtime, (route) => this.audiences.get(route!) === USERS);
-    }
+    if (ngDevMode) adviseOnPages(this.#runtime, (route) => this.audiences.get(route!) === USERS);
     this.#router.events.subscribe((event) => {
       if (!isAtRest(event)) return;
       this.redirects.clear();
@@ -118,10 +117,6 @@ function isAtRest(event: Event): boolean {
     : [EventType.NavigationEnd, EventType.NavigationError, EventType.NavigationSkipped].includes(
         event.type,
       );
-}
-
-function withDescendants(route: ActivatedRouteSnapshot): ActivatedRouteSnapshot[] {
-  return [route, ...route.children.flatMap(withDescendants)];
 }
 
 /** The router has no other way to overrule these guards. The routes are its own copies. */

@@ -4,6 +4,7 @@ import type { EnvironmentProviders } from '@angular/core';
 import type { AuthBackend } from '../core/backend';
 import type { AuthEndpoints } from '../core/ports';
 import { adviseOnApiRequests } from '../diagnostics/api-requests';
+import { IS_SET_UP } from '../diagnostics/second-import';
 import { adviseOnServerCalls } from '../diagnostics/server-calls';
 import { lastInterceptor, provideLastInterceptor } from '../platform/http/last-interceptor';
 import type { AuthStorageChoice } from '../platform/storage';
@@ -14,8 +15,8 @@ import {
   AUTH_ENDPOINTS,
   AUTH_OPTIONS,
   AUTH_STORAGE,
+  type AuthOptions,
 } from '../runtime/injection-tokens';
-import type { AuthOptions } from '../runtime/injection-tokens';
 import { RUNTIME } from '../runtime/runtime';
 
 export interface AuthConfig extends AuthOptions {
@@ -42,7 +43,10 @@ export function provideAuth(
     Object.keys(options).length ? { provide: AUTH_OPTIONS, useValue: options } : [],
     features.map((feature) => feature.ɵproviders),
     ngDevMode
-      ? [provideLastInterceptor(adviseOnApiRequests), authFeature(adviseOnServerCalls).ɵproviders]
+      ? [
+          provideLastInterceptor(adviseOnApiRequests),
+          authFeature(adviseOnServerCalls, { provide: IS_SET_UP, useValue: true }).ɵproviders,
+        ]
       : [],
     provideLastInterceptor(lastInterceptor),
     // A developer hears of wrong config ahead of anything that it could break.

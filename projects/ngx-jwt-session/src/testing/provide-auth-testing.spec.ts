@@ -1,7 +1,16 @@
+import { HttpClient, provideHttpClient, withInterceptors } from '@angular/common/http';
+import { HttpTestingController, provideHttpClientTesting } from '@angular/common/http/testing';
 import { provideLocationMocks } from '@angular/common/testing';
 import { TestBed } from '@angular/core/testing';
 import { provideRouter, Router } from '@angular/router';
-import { authGuard, AuthService, IdleTimeout, provideAuth, withUser } from 'ngx-jwt-session';
+import {
+  authGuard,
+  AuthService,
+  IdleTimeout,
+  provideAuth,
+  withUser,
+  authInterceptor,
+} from 'ngx-jwt-session';
 import { provideAuthTesting, testToken } from 'ngx-jwt-session/testing';
 
 function start(options?) {
@@ -68,4 +77,25 @@ describe('provideAuthTesting', () => {
     expect(auth.status()).toBe('signed-out');
     world.forEach((spy) => expect(spy).not.toHaveBeenCalled());
   });
+});
+
+it('provideAuthTesting adds the token only inside its apiUrls, if it is given some', () => {
+  TestBed.configureTestingModule({
+    providers: [
+      provideHttpClient(withInterceptors([authInterceptor])),
+      provideHttpClientTesting(),
+      provideAuthTesting({ signedIn: true, apiUrls: ['/api'] }),
+    ],
+  });
+  const hasToken = (url) => {
+    TestBed.inject(HttpClient).get(url).subscribe();
+    return TestBed.inject(HttpTestingController)
+      .expectOne(url)
+      .request.headers.has('Authorization');
+  };
+  expect(['/api/me', '/assets/a.json', 'https://other.test/api/me'].map(hasToken)).toEqual([
+    true,
+    false,
+    false,
+  ]);
 });

@@ -10,6 +10,7 @@ import { userFromClaims, type UserSource } from '../core/user-source';
 import { userReader } from '../features/user/user-reader';
 import { USER_OPTIONS } from '../features/user/with-user';
 import { timerlessClock } from '../platform/clock';
+import { apiUrlMatcher } from '../platform/http/api-urls';
 import { singleTab } from '../platform/other-storages';
 import { noStorage } from '../platform/storage';
 import { AUTH_BACKEND, AUTH_OPTIONS, BACKEND } from '../runtime/injection-tokens';
@@ -23,6 +24,8 @@ export interface AuthTestingOptions {
   readonly claims?: object;
   /** What `auth.user()` gives while signed in. The app's `withUser`, if any, says how to read it. */
   readonly user?: object;
+  /** Where the interceptor adds the token. Default: everywhere. */
+  readonly apiUrls?: readonly string[];
 }
 
 /**
@@ -39,7 +42,12 @@ export function provideAuthTesting(options: AuthTestingOptions = {}): Environmen
   return makeEnvironmentProviders([{ provide: RUNTIME, useFactory }]);
 }
 
-function testRuntime({ claims, user, signedIn = !!(claims ?? user) }: AuthTestingOptions): Runtime {
+function testRuntime({
+  claims,
+  user,
+  apiUrls,
+  signedIn = !!(claims ?? user),
+}: AuthTestingOptions): Runtime {
   const tokens = { accessToken: testToken(claims), refreshToken: 'test-refresh-token' };
   const { headers, roles, userId, isRejected } =
     inject(AUTH_BACKEND, { optional: true }) ?? restBackend();
@@ -80,8 +88,8 @@ function testRuntime({ claims, user, signedIn = !!(claims ?? user) }: AuthTestin
     options: inject(AUTH_OPTIONS, { optional: true }) ?? {},
     storageChoice: 'memory',
     baseUrl: () => document.baseURI,
-    apiUrls: [],
-    isApiUrl: () => true,
+    apiUrls: apiUrls ?? [],
+    isApiUrl: apiUrls ? apiUrlMatcher(apiUrls, session.env.baseUrl) : () => true,
     injector: inject(Injector),
     ReplyBodies: BACKEND.ReplyBodies,
     isServer: false,

@@ -18,6 +18,7 @@ export type CookieOnlyOptions = CsrfOptions &
  * With no refresh endpoint it is a plain server session, as web frameworks ship them.
  */
 export function cookieOnly(options: CookieOnlyOptions, endpoints: AuthEndpoints): ModeSetup {
+  const { csrfHeader = 'X-XSRF-TOKEN', csrfCookie = 'XSRF-TOKEN' } = options;
   const isServerSession = !endpoints.refresh;
   const readsFrameworkHabits = isServerSession && !options.isRejected;
   return {
@@ -33,9 +34,10 @@ export function cookieOnly(options: CookieOnlyOptions, endpoints: AuthEndpoints)
       canRestore: (record) => !record.accessToken,
       canAuthorize: () => true,
       readsFrameworkHabits,
+      csrfNames: options,
     },
     flows(parts) {
-      const csrf = new CsrfToken(parts, options);
+      const csrf = new CsrfToken(parts, { ...options, csrfHeader, csrfCookie });
       const flows = cookieFlows(parts, csrf);
       const authorize = sendRequestsWithCookies(parts, csrf, options);
       const login = isServerSession ? new SessionLogin(parts, csrf, options) : undefined;

@@ -21,6 +21,7 @@ export function refreshInCookie(
     mode: {
       ...COOKIE_MODE,
       inCookies: 'refresh-token',
+      csrfNames: csrf,
       canAuthorize: (record) => !!record.accessToken,
       tokensFrom: (found) => ({ ...cleanTokens(found), refreshToken: undefined }),
       toStored: withoutTokens,

@@ -3,11 +3,16 @@ import { ChildrenOutletContexts, EventType, Router } from '@angular/router';
 import type { ActivatedRouteSnapshot, Route } from '@angular/router';
 import type { ActiveSession } from '../core/active-session';
 import { isSameUser } from '../core/user-source';
+import { withDescendants } from '../platform/route-tree';
 import type { Runtime } from '../runtime/runtime';
 import { Advisor } from './advisor';
+import { adviseOnUncheckedRoles } from './roles';
 
-/** Warns when an outlet shows a user a guarded page that was made for another. Needs an injection context. */
-export function adviseOnKeptPages(
+/**
+ * Looks at each page that opens: for roles that no guard checks, and for a guarded page that was made
+ * for another user. Needs an injection context.
+ */
+export function adviseOnPages(
   { session }: Runtime,
   isForUsers: (route: Route | null) => boolean,
 ): void {
@@ -43,6 +48,7 @@ export function adviseOnKeptPages(
   router.events.subscribe(({ type }) => {
     const { active } = session.state;
     if (type !== EventType.NavigationEnd) return;
+    adviseOnUncheckedRoles(advisor, withDescendants(router.routerState.snapshot.root), isForUsers);
     [shown, showing] = [showing, new Set()];
     if (active) {
       router.routerState.snapshot.root.children.forEach((child) => visit(child, root, active));
