@@ -6,7 +6,7 @@ import { AuthService, type AuthError } from 'ngx-jwt-session';
   selector: 'app-two-step-login',
   imports: [FormsModule],
   template: `
-    <form #form="ngForm" (ngSubmit)="submit(form.value)">
+    <form #form="ngForm" method="dialog" (ngSubmit)="submit(form.value)">
       @if (ticket()) {
         <label>Code <input name="code" autocomplete="one-time-code" ngModel /></label>
         <button>Confirm</button>

@@ -6,7 +6,7 @@ import { AuthService, type AuthError } from 'ngx-jwt-session';
   selector: 'app-sign-up',
   imports: [FormsModule],
   template: `
-    <form #form="ngForm" (ngSubmit)="submit(form.value)">
+    <form #form="ngForm" method="dialog" (ngSubmit)="submit(form.value)">
       <label>E-mail <input name="email" type="email" ngModel /></label>
       <label>
         Password <input name="password" type="password" autocomplete="new-password" ngModel />

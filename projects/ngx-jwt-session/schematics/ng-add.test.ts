@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { resolve } from 'node:path';
+import { posix, resolve } from 'node:path';
 import { test } from 'node:test';
 import { SchematicTestRunner } from '@angular-devkit/schematics/testing';
 
@@ -217,4 +217,63 @@ test('turns down a proxy that cannot work', async () => {
   await assert.rejects(addTo({}, { proxy, login: '/login' }), /hide the login page/);
   const elsewhere = { proxy, login: `${proxy}/login`, refresh: 'none', logout: 'none' };
   await assert.rejects(addTo({}, elsewhere), /endpoints that are paths/);
+});
+
+const HTTP_IMPORT = `import { provideHttpClient } from '@angular/common/http';\n`;
+const WIRED = 'provideHttpClient(withInterceptors([authInterceptor]))';
+const SOURCES = '/projects/app/src/app';
+
+async function appWith(config, files = {}) {
+  const tree = await newApp();
+  if (config) tree.overwrite(CONFIG, config);
+  for (const [name, text] of Object.entries(files)) {
+    const path = posix.join(SOURCES, name);
+    tree[tree.exists(path) ? 'overwrite' : 'create'](path, text);
+  }
+  return tree;
+}
+
+test('gives the root a client too when only a lazy route has one, and leaves a test helper alone', async () => {
+  const helper = `${HTTP_IMPORT}import { TestBed } from '@angular/core/testing';\nexport const all = [provideHttpClient()];`;
+  const routes = `${HTTP_IMPORT}export const routes = [{ path: 'lazy', providers: [provideHttpClient()] }];`;
+  const tree = await ngAdd(await appWith('', { 'app.routes.ts': routes, 'helper.ts': helper }));
+  assert.ok(squeezed(tree).includes(WIRED));
+  assert.ok(squeezed(tree, `${SOURCES}/app.routes.ts`).includes(WIRED));
+  assert.equal(tree.readText(`${SOURCES}/helper.ts`), helper);
+});
+
+for (const property of ['providers', 'providers: providers']) {
+  test(`adds to { ${property} } from another file, with no second key or client`, async () => {
+    const config = `import { providers } from '@app/core';\nexport const appConfig = { ${property} };`;
+    const core = `${HTTP_IMPORT}const http = () => provideHttpClient();\nexport const providers = [http()];`;
+    const tree = await ngAdd(await appWith(config, { 'core.ts': core }));
+    assert.ok(squeezed(tree).endsWith(`={providers:[...providers,provideAuth(${ENDPOINTS})]};`));
+    assert.ok(squeezed(tree, `${SOURCES}/core.ts`).includes(WIRED));
+  });
+}
+
+test('adds no function to an import of types', async () => {
+  const config = `import type { HttpInterceptorFn } from '@angular/common/http';\nexport const appConfig = { providers: [] };`;
+  const text = squeezed(await ngAdd(await appWith(config)));
+  assert.match(text, /import{typeHttpInterceptorFn,(provideHttpClient,?|withInterceptors,?){2}}/);
+});
+
+test('passes over a file in Latin-1', async () => {
+  const old = Buffer.from('// Caf\u00e9\nexport {};', 'latin1');
+  const tree = await ngAdd(await appWith('', { 'old.ts': old }));
+  assert.ok(squeezed(tree).includes(WIRED));
+  assert.deepEqual(tree.read(`${SOURCES}/old.ts`), old);
+});
+
+test('points to the set-up by hand where the bootstrap call cannot be followed', async () => {
+  const main = `import { bootstrapApplication } from '@angular/platform-browser';\nbootstrapApplication(App, await load());`;
+  await assert.rejects(
+    ngAdd(await appWith('', { '../main.ts': main })),
+    /by hand.*getting-started/,
+  );
+});
+
+test('writes a form that the browser itself sends nowhere', async () => {
+  const page = (await ngAdd(await newApp())).readText(`${SOURCES}/login/login.ts`);
+  assert.match(page, /<form [^>]*method="dialog"/);
 });

@@ -1,10 +1,11 @@
-import { chain, SchematicsException, type Rule } from '@angular-devkit/schematics';
+import { chain, noop, type Rule } from '@angular-devkit/schematics';
 import { addRootImport, addRootProvider } from '@schematics/angular/utility';
 import { isStandaloneApp } from '@schematics/angular/utility/ng-ast-utils';
 import { getMainFilePath } from '@schematics/angular/utility/standalone/util';
 import type { App } from './app.ts';
 import { addInterceptor, importAuthModuleFirst } from './edits.ts';
 import { endpointsOf, given, type Options } from './options.ts';
+import { hasRootHttpClient, writeOutProviders } from './root-providers.ts';
 
 /** Imports a symbol, and returns the name that it goes by. */
 type External = (symbol: string, from: string) => string;
@@ -15,7 +16,8 @@ const HTTP = '@angular/common/http';
 /** Adds the library and its interceptor to the app's root providers. */
 export function addProviders({ name, sources }: App, options: Options): Rule {
   return async (tree) => {
-    if (!isStandaloneApp(tree, await getMainFilePath(tree, name))) {
+    const mainPath = await getMainFilePath(tree, name);
+    if (!isStandaloneApp(tree, mainPath)) {
       return chain([
         addRootImport(name, ({ code, external }) => {
           return code`${external('AuthModule', LIBRARY)}.forRoot(${settings(options, external)})`;
@@ -23,10 +25,12 @@ export function addProviders({ name, sources }: App, options: Options): Rule {
         (edited): void => sources.forEach((path) => importAuthModuleFirst(edited, path)),
       ]);
     }
-    // A second provideHttpClient() would undo the app's choice of fetch or XHR.
-    const withHttpClient = sources.filter((path) => addInterceptor(tree, path));
+    writeOutProviders(tree, mainPath);
+    const hasHttpClient = hasRootHttpClient(tree, mainPath, sources);
+    sources.forEach((path) => addInterceptor(tree, path));
     return chain([
-      withHttpClient.length ? chain([]) : provideHttpClient(name),
+      // A second provideHttpClient() would undo the app's choice of fetch or XHR.
+      hasHttpClient ? noop() : provideHttpClient(name),
       addRootProvider(name, ({ code, external }) => {
         return code`${external('provideAuth', LIBRARY)}(${settings(options, external)})`;
       }),
@@ -42,11 +46,7 @@ function provideHttpClient(project: string): Rule {
 }
 
 function settings(options: Options, external: External): string {
-  const { backend, login, refresh, clientId } = options;
-  if (!given(login)) throw new SchematicsException('A login URL is needed.');
-  if (backend === 'rest-cookie' && !given(refresh)) {
-    throw new SchematicsException('A refresh cookie needs a refresh URL.');
-  }
+  const { backend, clientId } = options;
   const endpoints = endpointsOf(options).map(([name, url]) => `${name}: ${quote(url)}`);
   const parts = [`{ endpoints: { ${endpoints.join(', ')} } }`];
   if (backend !== 'rest') {

@@ -1,8 +1,13 @@
 import type { Tree } from '@angular-devkit/schematics';
 import ts from 'typescript';
 
+/** Unlike `tree.readText`, this does not fail on a file that is not in UTF-8. */
+export function textOf(tree: Tree, path: string): string {
+  return new TextDecoder().decode(tree.read(path) ?? undefined);
+}
+
 export function parse(tree: Tree, path: string): ts.SourceFile {
-  return ts.createSourceFile(path, tree.readText(path), ts.ScriptTarget.Latest, true);
+  return ts.createSourceFile(path, textOf(tree, path), ts.ScriptTarget.Latest, true);
 }
 
 export function findCall(node: ts.Node, name: string): ts.CallExpression | undefined {
