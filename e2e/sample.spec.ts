@@ -34,8 +34,7 @@ async function addNoteAfterRevoking(page) {
   await signIn(page);
   await expect(page.getByText('No notes yet.')).toBeVisible();
   await page.getByLabel('New note').fill('Half a');
-  await press(page, 'Revoke session');
-  await expect(log(page)).toContainText('revoked');
+  await api.database.exec('delete from auth.sessions');
   await page.getByLabel('New note').press('End');
   await page.keyboard.type(' note');
   await page.keyboard.press('Enter');
@@ -127,21 +126,51 @@ test('the admin page is for admins, and the next user sees nothing of the last',
   await expect(page.getByRole('row')).toHaveCount(3);
 });
 
-test('the session panel voids a token, fires 50 requests and revokes the session', async ({
-  page,
-}) => {
-  await signIn(page, 'user', '/profile');
+test('each step of the tour is one click, and says what happened', async ({ page, context }) => {
+  await signIn(page);
+  const panel = page.getByRole('complementary');
+  const step = (number) => panel.getByRole('button', { name: `${number}.` }).click();
+  await step(1);
+  await expect(panel).toContainText('50 of 50 succeeded, with 1 refresh.');
+  const [other] = await Promise.all([context.waitForEvent('page'), step(2)]);
+  await expect(panel).toContainText('has shared its new token with this tab');
+  await expect(other.getByText('No notes yet.')).toBeVisible();
+  await other.close();
+  await step(3);
+  await expect(panel).toContainText(
+    'The request failed, and you stayed signed in. The next one worked.',
+  );
+  await step(4);
+  await page.getByRole('dialog').getByLabel('Password').fill('user-demo');
+  await page.keyboard.press('Enter');
+  await expect(panel).toContainText('The draft stayed, and the waiting request went.');
+  await expect(page.getByLabel('New note')).toHaveValue('Half a thought');
+  await expect(log(page)).toContainText('Signed in again');
+  if (process.env.SCREENSHOT)
+    await page.screenshot({ path: process.env.SCREENSHOT, fullPage: true });
+});
+
+test("the keyboard's focus outlasts sign-in, Delete and sign-out", async ({ page }) => {
+  await signIn(page);
+  await expect(page.getByRole('heading', { name: 'Notes' })).toBeFocused();
+  await addNote(page, 'Gone');
+  await press(page, 'Delete Gone');
+  await expect(page.getByText('No notes yet.')).toBeVisible();
+  await expect(page.getByLabel('New note')).toBeFocused();
+  await press(page, 'Sign out');
+  await expect(page.getByRole('heading', { name: 'Sign in' })).toBeFocused();
+});
+
+test('a remembered user is not signed out for being away', async ({ page }) => {
+  await page.clock.install();
+  await page.goto(`${api.url}/profile`);
+  await page.getByLabel('Remember me').check();
+  await enter(page, 'user@example.com', 'user-demo');
+  await expect(page.getByText('remembers you')).toBeVisible();
   await expect(page.getByRole('definition').first()).toBeVisible();
-  await press(page, 'Void access token');
-  await expect(log(page)).toContainText('voided');
-  await press(page, 'Fire 50 requests at once');
-  await expect(log(page)).toContainText('50 of 50 succeeded, refreshes: 1');
-  await press(page, 'Revoke session');
-  await expect(log(page)).toContainText('revoked');
-  await press(page, 'Fire 50 requests at once');
-  await press(page, 'Leave without saving');
-  await expect(page.getByText('The server has ended your session.')).toBeVisible();
-  await expect(log(page)).toContainText('0 of 50 succeeded, refreshes: 1 (refused)');
+  await page.clock.fastForward('20:00');
+  await page.getByRole('link', { name: 'Notes' }).click();
+  await expect(page.getByText('No notes yet.')).toBeVisible();
 });
 
 test("sign-up shows the server's objections, and ends on the wanted page", async ({ page }) => {
@@ -184,6 +213,7 @@ for (const isRemembered of [true, false]) {
     await page.goto(api.url);
     await page.getByLabel('Remember me').setChecked(isRemembered);
     await enter(page, 'user@example.com', 'user-demo');
+    await expect(page.getByText(isRemembered ? 'remembers you' : 'After 15 minutes')).toBeVisible();
     await expect(page.getByText('No notes yet.')).toBeVisible();
     await page.close();
     // A browser that closes drops the cookies that have no expiry.

@@ -15,14 +15,15 @@ import {
 import { authLink } from 'ngx-jwt-session/apollo';
 import { authWsLink } from 'ngx-jwt-session/apollo-ws';
 import { routes } from './app.routes';
-import { countRefreshes } from './session-panel/refresh-count';
+import { isRememberedHere } from './remember-me';
+import { watchRefreshes } from './tour/refresh-line';
 import type { User } from './user';
 
 export const appConfig: ApplicationConfig = {
   providers: [
     provideBrowserGlobalErrorListeners(),
     provideRouter(routes),
-    provideHttpClient(withInterceptors([authInterceptor, countRefreshes])),
+    provideHttpClient(withInterceptors([authInterceptor, watchRefreshes])),
     provideAuth(
       {
         endpoints: {
@@ -37,18 +38,19 @@ export const appConfig: ApplicationConfig = {
       withUser<User>({ url: '/api/profile', roles: (user) => user.roles }),
       withReauthentication(),
       withSlidingSession(),
-      withIdleTimeout({ afterMs: 900_000, warnBeforeMs: 60_000 }),
+      ...(isRememberedHere() ? [] : [withIdleTimeout({ afterMs: 900_000, warnBeforeMs: 60_000 })]),
     ),
-    provideApollo(() => ({
-      link: ApolloLink.split(
+    provideApollo(() => {
+      // A list of notes always arrives whole.
+      const cache = new InMemoryCache({
+        typePolicies: { Query: { fields: { notes: { merge: false } } } },
+      });
+      const link = ApolloLink.split(
         ({ operationType }) => operationType === OperationTypeNode.SUBSCRIPTION,
         authWsLink({ url: '/graphql' }),
-        ApolloLink.from([authLink(), inject(HttpLink).create({ uri: '/graphql' })]),
-      ),
-      // A list of notes always arrives whole.
-      cache: new InMemoryCache({
-        typePolicies: { Query: { fields: { notes: { merge: false } } } },
-      }),
-    })),
+        ApolloLink.from([authLink({ cache }), inject(HttpLink).create({ uri: '/graphql' })]),
+      );
+      return { cache, link };
+    }),
   ],
 };

@@ -1,6 +1,8 @@
 import { Component } from '@angular/core';
 import { RouterLink, RouterLinkActive, RouterOutlet } from '@angular/router';
 import { IdleWarning } from './idle-warning/idle-warning';
+import { keepFocusAcrossPages } from './keep-focus';
+import { followRememberMe } from './remember-me';
 import { SessionPanel } from './session-panel/session-panel';
 import { SignInAgain } from './sign-in-again/sign-in-again';
 import { injectAuth } from './user';
@@ -13,4 +15,9 @@ import { injectAuth } from './user';
 })
 export class App {
   protected readonly auth = injectAuth();
+
+  constructor() {
+    followRememberMe();
+    keepFocusAcrossPages();
+  }
 }

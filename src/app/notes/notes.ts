@@ -4,6 +4,7 @@ import { FormsModule } from '@angular/forms';
 import { Apollo } from 'apollo-angular';
 import { firstValueFrom, type Observable } from 'rxjs';
 import { explainError } from '../explain-error';
+import { TourSteps } from '../tour/tour-steps';
 import { ADD_NOTE, DELETE_NOTE, LIVE_NOTES, NOTES } from './operations';
 
 @Component({
@@ -28,6 +29,9 @@ export class Notes {
   });
 
   constructor() {
+    inject(TourSteps)
+      .drafts.pipe(takeUntilDestroyed())
+      .subscribe((text) => this.draft.update((own) => own || text));
     this.apollo
       .subscribe({ query: LIVE_NOTES })
       .pipe(takeUntilDestroyed())

@@ -1,11 +1,10 @@
 import { DatePipe, JsonPipe } from '@angular/common';
-import { HttpClient } from '@angular/common/http';
 import { Component, computed, effect, inject, signal } from '@angular/core';
 import { takeUntilDestroyed, toSignal } from '@angular/core/rxjs-interop';
 import { AuthService, Reauthentication, type AuthEvent } from 'ngx-jwt-session';
-import { firstValueFrom, interval, map } from 'rxjs';
-import { explainError } from '../explain-error';
-import { RefreshCount } from './refresh-count';
+import { interval, map } from 'rxjs';
+import { isRememberedHere } from '../remember-me';
+import { Tour } from '../tour/tour';
 
 interface Entry {
   readonly at: number;
@@ -13,22 +12,20 @@ interface Entry {
 }
 
 const KEPT_ENTRIES = 50;
-const BURST = 50;
 
-/** Shows what the library is doing, and offers ways to make its life hard. */
+/** Shows what the library is doing. */
 @Component({
   selector: 'app-session-panel',
-  imports: [DatePipe, JsonPipe],
+  imports: [DatePipe, JsonPipe, Tour],
   templateUrl: './session-panel.html',
   styleUrl: './session-panel.css',
 })
 export class SessionPanel {
   protected readonly auth = inject<AuthService<{ iat: number; exp: number }>>(AuthService);
-  private readonly http = inject(HttpClient);
   private readonly tick = toSignal(interval(250).pipe(map(Date.now)), { initialValue: 0 });
-  private readonly refreshes = inject(RefreshCount);
   private readonly reauthentication = inject(Reauthentication);
 
+  protected readonly isRemembered = isRememberedHere();
   protected readonly entries = signal<readonly Entry[]>([]);
   protected readonly secondsLeft = computed(() => {
     const leftMs = (this.auth.expiresAt() ?? 0) - Math.max(this.tick(), Date.now());
@@ -40,35 +37,17 @@ export class SessionPanel {
   });
 
   constructor() {
-    this.auth.events$.pipe(takeUntilDestroyed()).subscribe((event) => this.note(describe(event)));
+    let wasAsked = false;
     effect(() => {
-      if (this.reauthentication.isNeeded()) this.note('Waiting for you to sign in again');
+      if (!this.reauthentication.isNeeded()) return;
+      wasAsked = true;
+      this.note('Waiting for you to sign in again');
     });
-  }
-
-  protected voidAccessToken(): Promise<void> {
-    return this.sabotage('void-access-token', 'Access token voided. Now make a request.');
-  }
-
-  protected revokeSession(): Promise<void> {
-    return this.sabotage('revoke', 'Session revoked. Now make a request.');
-  }
-
-  protected async burst(): Promise<void> {
-    const { sent, refused } = this.refreshes;
-    const results = await Promise.allSettled(
-      Array.from({ length: BURST }, () => firstValueFrom(this.http.get('/api/profile'))),
-    );
-    const succeeded = results.filter(({ status }) => status === 'fulfilled').length;
-    const outcome = `${succeeded} of ${BURST} succeeded, refreshes: ${this.refreshes.sent - sent}`;
-    this.note(this.refreshes.refused > refused ? `${outcome} (refused)` : outcome);
-  }
-
-  private sabotage(how: string, done: string): Promise<void> {
-    return firstValueFrom(this.http.post(`/api/session/${how}`, null)).then(
-      () => this.note(done),
-      (error: unknown) => this.note(explainError(error)),
-    );
+    this.auth.events$.pipe(takeUntilDestroyed()).subscribe((event) => {
+      // To the app, the same user's login at the dialog is a refresh.
+      this.note(wasAsked && event.type === 'refreshed' ? 'Signed in again' : describe(event));
+      wasAsked = false;
+    });
   }
 
   private note(text: string): void {
