@@ -134,6 +134,7 @@ const slips: Record<string, [() => Promise<() => Promise<unknown>>, RegExp]> = {
       const { router } = await withRoutes([
         { path: 'auth', children: [{ path: 'login', children: [] }] },
         { path: 'notes', canActivate: [authGuard], children: [] },
+        { path: '**', children: [] },
       ]);
       return () => router.navigateByUrl('/notes');
     },
