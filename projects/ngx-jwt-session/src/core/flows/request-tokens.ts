@@ -40,7 +40,7 @@ export async function requestTokens(
     return {
       error,
       isUnclear,
-      isTokenless: isTokenless && !challenge,
+      isTokenless: isTokenless && !cause,
       reply,
       retryAfterMs: positive(+retryAfter * 1000 || Date.parse(retryAfter) - (date ?? receivedAt)),
     };

@@ -11,6 +11,15 @@ const cookie = { features: [withBackend(restBackend({ refreshCookie: true }))] }
 describe('a refresh cookie', () => {
   beforeEach(() => (server.jar = {}));
 
+  it('takes { success: false } for no login, although the last cookie would refresh', async () => {
+    const tab = await signedInTab(cookie);
+    server.script('/api/login', { body: { success: false } });
+    expect([(await failure(tab.login())).code, tab.events]).toEqual([
+      'bad-response',
+      ['signed-in'],
+    ]);
+  });
+
   it('stores no token', async () => {
     const { auth } = await signedInTab(cookie);
     await auth.refresh();
