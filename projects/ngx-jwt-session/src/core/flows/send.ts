@@ -58,12 +58,12 @@ export class RequestWithOneReplay {
     // If nothing stands between the two places, it is enough to watch at the second.
     if (outcomes === sentOn) return void outcomes.subscribe(caller);
     let isTakenOver = false;
-    const passes = (outcome: unknown, isError: boolean): boolean =>
+    const goesToCaller = (outcome: unknown, isError: boolean): boolean =>
       !(isTakenOver ||= this.#takeOver(place, outcome, isError));
     caller.add(
       outcomes.subscribe({
-        next: (value) => passes(value, false) && caller.next(value),
-        error: (error: unknown) => passes(error, true) && caller.error(error),
+        next: (value) => goesToCaller(value, false) && caller.next(value),
+        error: (error: unknown) => goesToCaller(error, true) && caller.error(error),
         complete: () => isTakenOver || caller.complete(),
       }),
     );
@@ -72,8 +72,11 @@ export class RequestWithOneReplay {
   #sendOn<T>(exchange: Exchange<T>): Observable<T> {
     return new Observable((caller) => {
       const place = this.#placeFor(exchange, caller);
-      // The app's interceptors may have held the request, and a cookie would be the next user's.
-      if (!this.#failIfUserChanged(place)) this.#send(place, false);
+      // The app's interceptors may have delayed the request, and a cookie would be the next user's.
+      const { active } = this.#pass;
+      if (active && this.#session.state.name === 'held') {
+        this.#authorize(place, active.ownerId, false);
+      } else if (!this.#failIfUserChanged(place)) this.#send(place, false);
     });
   }
 

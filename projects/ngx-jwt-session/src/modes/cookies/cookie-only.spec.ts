@@ -3,6 +3,7 @@ import { inject, runInInjectionContext } from '@angular/core';
 import { gql, HttpLink as FetchLink } from '@apollo/client';
 import { HttpLink } from 'apollo-angular/http';
 import { authFetch, withBackend, withIdleTimeout, withUser } from 'ngx-jwt-session';
+import { withReauthentication } from 'ngx-jwt-session';
 import { authLink } from 'ngx-jwt-session/apollo';
 import { cookieSession, graphqlBackend } from 'ngx-jwt-session/backends';
 import { from, switchMap } from 'rxjs';
@@ -17,7 +18,7 @@ import {
   signInAtTheServer,
   storageKey,
 } from '../../../test/tab';
-import { failure, jump, until, useFakeClock } from '../../../test/waiting';
+import { failure, jump, settle, until, useFakeClock } from '../../../test/waiting';
 
 const user = (more = {}) =>
   withUser<any>({ url: '/api/user', roles: (it) => it.permissions, id: (it) => it.name, ...more });
@@ -50,6 +51,7 @@ describe('cookieSession', () => {
 
   const failures: [object, string][] = [
     [{ status: 401 }, 'invalid-credentials'],
+    [{ body: { success: false } }, 'bad-response'],
     [{ body: '<html>Hotel wifi</html>' }, 'unavailable'],
     [{ body: { errors: [{ message: 'Boom' }] } }, 'bad-response'],
     [{ body: { data: { login: null } } }, 'invalid-credentials'],
@@ -176,6 +178,25 @@ describe('cookieSession', () => {
       const write = failure(tab.post());
       await tab.login('bob');
       gate.resolve();
+      expect([(await write).error.code, server.to('/api/me')]).toEqual(['session-changed', []]);
+    });
+
+    it('nor is it sent while the tab is still finding out who has signed in', async () => {
+      const gate = deferred();
+      const holding = (request, next) =>
+        request.url === '/api/me'
+          ? from(gate.promise).pipe(switchMap((): any => next(request)))
+          : next(request);
+      const providers = [provideHttpClient(withInterceptors([holding]))];
+      const tab = await signedInTab({ ...cookies({}, user(), withReauthentication()), providers });
+      const write = failure(tab.post());
+      const answer = server.hold('/api/user');
+      const login = tab.login('bob');
+      await until(() => server.to('/api/user').length > 1);
+      gate.resolve();
+      await settle();
+      answer();
+      await login;
       expect([(await write).error.code, server.to('/api/me')]).toEqual(['session-changed', []]);
     });
 
