@@ -21,6 +21,18 @@ describe('load with no url', () => {
     expect(stateOf(tab)).toEqual(['signed-in', 'failed']);
   });
 
+  it('asks again if a refresh has overtaken a load that found nobody', async () => {
+    const tab = await signedInTab(loading(() => get('/api/user')));
+    server.script('/api/user', { body: null });
+    const answer = server.hold('/api/user');
+    const reloading = tab.auth.reloadUser();
+    await settle();
+    await tab.auth.refresh();
+    answer();
+    await reloading;
+    expect(stateOf(tab)).toEqual(['signed-in', 'loaded']);
+  });
+
   it('takes an empty value ahead of the reply for a failure', async () => {
     const tab = await signedInTab(loading(() => merge(get('/api/user'), of(undefined))));
     expect(stateOf(tab)).toEqual(['signed-in', 'failed']);

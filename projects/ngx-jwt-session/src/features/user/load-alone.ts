@@ -18,6 +18,8 @@ import type { Ask } from './ask-url';
 interface Seen {
   /** It began inside the call of `load`, and so is certainly that function's. */
   readonly isOwn: boolean;
+  /** The credentials that it last went with. */
+  sentAs?: ActiveSession;
   /** Unset until it is answered. */
   answer?: Answer['kind'];
   failure?: Answer;
@@ -69,9 +71,13 @@ export class LoadAlone {
     this.#runs.delete(run);
     const own = run.requests.filter(({ isOwn }) => isOwn);
     // The load may have caught the rejection, and have made up a guest.
-    return own.length && own.every((seen) => seen.answer === 'nobody')
-      ? { kind: 'nobody' }
-      : answer;
+    const wasRejected = own.length && own.every((seen) => seen.answer === 'nobody');
+    if (!wasRejected && answer.kind !== 'nobody') return answer;
+    // A refresh may have retired the token while the load was on its way. The new one gets a try.
+    const latest = state.active;
+    const isRenewed = !sendAs && latest !== active && latest?.record.id === active.record.id;
+    const isUntried = isRenewed && !run.requests.some(({ sentAs }) => sentAs === latest);
+    return isUntried ? this.ask(latest) : { kind: 'nobody' };
   };
 
   #answerWith({ sendAs, requests }: Run, active: ActiveSession, user: unknown): Answer {
@@ -161,6 +167,7 @@ export class LoadAlone {
         // With no token, the load would only learn that nobody is signed in.
         if (pass.whyNoToken && seen.isOwn) throw pass.whyNoToken;
         seen.answer = undefined;
+        seen.sentAs = pass.active;
         return exchange.dispatch(
           pass,
           (below) => sendOn(this.#watching(below, seen, true)),
