@@ -5,9 +5,10 @@ import { dig, positive } from '../../core/unknown-data';
 import { COOKIE_MODE, cookieFlows } from './cookie-flows';
 import { sendRequestsWithCookies } from './cookie-requests';
 import { CsrfToken, type CsrfOptions } from './csrf';
+import { csrfRequest } from './csrf-request';
 import { SessionLogin } from './session-login';
 
-/** What `cookieSession` tells its mode. The two functions are set only if the app gave its own. */
+/** What `cookieSession` tells its mode. `isRefused` and `isRejected` are the app's own, or unset. */
 export type CookieOnlyOptions = CsrfOptions &
   Partial<Pick<AuthBackend, 'isRefused' | 'isRejected'>>;
 
@@ -18,7 +19,7 @@ export type CookieOnlyOptions = CsrfOptions &
  * With no refresh endpoint it is a plain server session, as web frameworks ship them.
  */
 export function cookieOnly(options: CookieOnlyOptions, endpoints: AuthEndpoints): ModeSetup {
-  const { csrfHeader = 'X-XSRF-TOKEN', csrfCookie = 'XSRF-TOKEN' } = options;
+  const { csrfUrl, csrfHeader = 'X-XSRF-TOKEN', csrfCookie = 'XSRF-TOKEN' } = options;
   const isServerSession = !endpoints.refresh;
   const readsFrameworkHabits = isServerSession && !options.isRejected;
   return {
@@ -37,7 +38,8 @@ export function cookieOnly(options: CookieOnlyOptions, endpoints: AuthEndpoints)
       csrfNames: options,
     },
     flows(parts) {
-      const csrf = new CsrfToken(parts, { ...options, csrfHeader, csrfCookie });
+      const request = csrfUrl ? csrfRequest(parts.env, csrfUrl, csrfHeader) : undefined;
+      const csrf = new CsrfToken(parts, { ...options, csrfHeader, csrfCookie }, request);
       const flows = cookieFlows(parts, csrf);
       const authorize = sendRequestsWithCookies(parts, csrf, options);
       const login = isServerSession ? new SessionLogin(parts, csrf, options) : undefined;

@@ -1,14 +1,11 @@
 import { ignore } from '../../core/auth-error';
 import type { AuthReply } from '../../core/backend';
 import type { Environment } from '../../core/environment';
-import { isNoAnswer } from '../../core/flows/kinds-of-reply';
 import type { SessionParts } from '../../core/flows/mode-flows';
-import { callServer } from '../../core/flows/server-calls';
 import type { CallName } from '../../core/ports';
 import type { StateMachine } from '../../core/state-machine';
 import type { SessionId } from '../../core/tabs/record';
-import { isUsableToken } from '../../core/tokens/clean';
-import { dig, isObject, unlessItThrows } from '../../core/unknown-data';
+import { isObject, unlessItThrows } from '../../core/unknown-data';
 
 export interface CsrfOptions {
   /** The header in which the server wants a CSRF token on writes. Default: `X-XSRF-TOKEN`. */
@@ -35,6 +32,9 @@ export function isUsualCsrfRefusal({ status, body }: AuthReply): boolean {
   return isRails || REFUSAL_WORDS.test(JSON.stringify(body ?? ''));
 }
 
+/** Has the server issue a token. Undefined in an outage. One that came in a cookie is not named. */
+export type RequestCsrfToken = () => Promise<{ token?: string; isInPage: boolean } | undefined>;
+
 /** The server's CSRF token: where it is now, and how to get a new one. */
 export class CsrfToken {
   /** The latest token came in a web page's `<meta>`, which is Rails's way. */
@@ -42,14 +42,16 @@ export class CsrfToken {
   readonly #env: Environment;
   readonly #state: StateMachine;
   readonly #options: CsrfOptions;
+  readonly #request?: RequestCsrfToken;
   /** A token that came in a reply. Servers change it at a login and a logout, in whichever tab. */
   #fromReply?: { readonly token?: string; readonly sessionId?: SessionId };
   #renewing?: Promise<void>;
 
-  constructor({ env, state }: SessionParts, options: CsrfOptions) {
+  constructor({ env, state }: SessionParts, options: CsrfOptions, request?: RequestCsrfToken) {
     this.#env = env;
     this.#state = state;
     this.#options = options;
+    this.#request = request;
   }
 
   /** The header with the present token, or nothing if there is none. */
@@ -93,31 +95,11 @@ export class CsrfToken {
   }
 
   async #ask(): Promise<void> {
-    const { csrfUrl: url, csrfHeader } = this.#options;
     const sessionId = this.#state.latest?.id;
-    // Rails has no page to give to a client that prefers JSON.
-    const request = { method: 'GET', headers: { Accept: 'text/html, */*;q=0.8' } };
-    const shaped = await callServer(this.#env, 'csrf', () => request, { url });
-    const reply = shaped.unshaped ?? shaped;
-    if (isNoAnswer(reply) || reply.status >= 500) return;
-    const inPage = typeof reply.body === 'string' ? tokenInPage(reply.body) : undefined;
-    const token = [
-      reply.header(csrfHeader!),
-      inPage,
-      ...[shaped.body, reply.body].flatMap((body) => [dig(body, 'csrfToken'), dig(body, 'token')]),
-    ].find(isUsableToken);
-    this.isFromPage = !!inPage && !this.#inCookie();
+    const issued = await this.#request?.();
+    if (!issued) return;
+    const { token, isInPage } = issued;
+    this.isFromPage = isInPage && !this.#inCookie();
     if (token) this.#fromReply = { token, sessionId };
   }
-}
-
-/** The content of `<meta name="csrf-token">`, whatever the order and quoting of its attributes. */
-function tokenInPage(html: string): string | undefined {
-  const tags = html.match(/<meta\s[^>]*>/gi) ?? [];
-  const tag = tags.find((each) => /\sname\s*=\s*["']?csrf-token["'\s/>]/i.test(each));
-  const content = tag?.match(/\scontent\s*=\s*["']?([^"'\s>]+)/i)?.[1];
-  // Some template engines write the signs of Base64 as character references.
-  return content?.replace(/&#(x?[\da-f]+);/gi, (_, code: string) =>
-    String.fromCharCode(+`0${code}`),
-  );
 }

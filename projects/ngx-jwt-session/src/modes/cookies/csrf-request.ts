@@ -1,0 +1,35 @@
+import type { Environment } from '../../core/environment';
+import { isNoAnswer } from '../../core/flows/kinds-of-reply';
+import { callServer } from '../../core/flows/server-calls';
+import { isUsableToken } from '../../core/tokens/clean';
+import { dig } from '../../core/unknown-data';
+import type { RequestCsrfToken } from './csrf';
+
+/** Gets `csrfUrl`, and looks for a token in the reply's header, its page and its JSON. */
+export function csrfRequest(env: Environment, url: string, csrfHeader: string): RequestCsrfToken {
+  return async () => {
+    // Rails has no page to give to a client that prefers JSON.
+    const request = { method: 'GET', headers: { Accept: 'text/html, */*;q=0.8' } };
+    const shaped = await callServer(env, 'csrf', () => request, { url });
+    const reply = shaped.unshaped ?? shaped;
+    if (isNoAnswer(reply) || reply.status >= 500) return undefined;
+    const inPage = typeof reply.body === 'string' ? tokenInPage(reply.body) : undefined;
+    const token = [
+      reply.header(csrfHeader),
+      inPage,
+      ...[shaped.body, reply.body].flatMap((body) => [dig(body, 'csrfToken'), dig(body, 'token')]),
+    ].find(isUsableToken);
+    return { token, isInPage: !!inPage };
+  };
+}
+
+/** The content of `<meta name="csrf-token">`, whatever the order and quoting of its attributes. */
+function tokenInPage(html: string): string | undefined {
+  const tags = html.match(/<meta\s[^>]*>/gi) ?? [];
+  const tag = tags.find((each) => /\sname\s*=\s*["']?csrf-token["'\s/>]/i.test(each));
+  const content = tag?.match(/\scontent\s*=\s*["']?([^"'\s>]+)/i)?.[1];
+  // Some template engines write the signs of Base64 as character references.
+  return content?.replace(/&#(x?[\da-f]+);/gi, (_, code: string) =>
+    String.fromCharCode(+`0${code}`),
+  );
+}
