@@ -50,11 +50,10 @@ export class SessionLogin {
     question.doubt();
     const after = await whoIsThere(env, question);
     if (after.kind === 'failed') return after;
-    const wasAnswered = !!reply?.status;
-    if (after.kind === 'somebody' && this.#isNewLogin(before, after, credentials, wasAnswered)) {
+    if (after.kind === 'somebody' && this.#isNewLogin(before, after, credentials, reply)) {
       return after.issued;
     }
-    if (!wasAnswered) return result;
+    if (!reply?.status) return result;
     const shown = { status: reply.status, body: redact(reply.body, credentials) };
     // A form that is shown again, with no redirect, is a "no".
     if (after.kind === 'nobody' || (isPage(reply) && !isRedirectToPage(env, reply))) {
@@ -96,22 +95,25 @@ export class SessionLogin {
     return (isSuccess(reply) && isPage(reply)) || isRedirectToPage(env, reply);
   }
 
-  #isNewLogin(before: Before, after: Somebody, credentials: object, wasAnswered: boolean): boolean {
+  #isNewLogin(before: Before, after: Somebody, credentials: object, reply?: Reply): boolean {
     if (before.kind === 'nobody') return true;
-    if (before.kind === 'unknown') {
-      return wasAnswered && !contradicts(credentials, after.issued.user);
-    }
-    const isAnother = before.kind === 'somebody' && before.userId !== after.userId;
-    // The app's own `isRefused` has seen the reply, and has found no fault with it.
-    const isVouchedFor =
-      wasAnswered && !!this.#options.isRefused && !contradicts(credentials, after.issued.user);
-    return isAnother || isVouchedFor;
+    if (before.kind === 'somebody' && before.userId !== after.userId) return true;
+    if (!reply?.status || contradicts(credentials, after.issued.user)) return false;
+    if (before.kind === 'unknown') return !asksForPassword(reply);
+    // The app's own `isRefused` has seen the reply, and has found no fault with it. That proves
+    // nothing with Devise, which has not looked at the password.
+    return !!this.#options.isRefused && !this.#csrf.isFromPage;
   }
+}
+
+function asksForPassword({ body }: Reply): boolean {
+  return typeof body === 'string' && /<input[^>]+type=["']?password/i.test(body);
 }
 
 const CANNOT_TELL =
   'Somebody may have been signed in before this login, and its reply does not tell whether the ' +
-  'server took the credentials. Give cookieSession an isRefused that knows a wrong password.';
+  'server took the credentials. If the server checks the password of a user who is signed in, ' +
+  'give cookieSession an isRefused that knows a wrong one. If not, as Devise, log out first.';
 
 /** Whether the credentials name another person: a field like `email` has a value that `user` lacks. */
 function contradicts(credentials: object, user: unknown): boolean {
