@@ -33,6 +33,10 @@ export class SessionUser {
   isAwaited = true;
   /** The cookie may be another person's, so writes wait. */
   isInDoubt: boolean;
+  /** Counts the causes for doubt. An answer that was asked for before one does not settle it. */
+  doubts = 0;
+  /** The cookie was another person's when the server last answered. */
+  hasMetStranger = false;
   /** True for `timeoutMs`. Until then, a failed load does not mean that there are no roles. */
   isPatient = true;
   readonly #parts: SessionUserParts;

@@ -151,7 +151,7 @@ export class UserKeeper implements UserSource, SessionHooks {
     const { env, state } = this.#session;
     // A session that is held has its own way of keeping requests back.
     const isCertain = (): boolean => !this.#current?.isInDoubt || state.name === 'held';
-    // The app's `load` may be making this request, and must not wait for itself.
+    // With no `url`, the app's `load` may be making this request, and must not wait for itself.
     if (isRead || !this.question?.isReliable || isCertain()) return undefined;
     // Long enough to ask, and then to wait for the lock.
     return withinTime(env.clock, env.timeoutMs * 3, 'The load of the user', this.#until(isCertain));
@@ -188,8 +188,10 @@ export class UserKeeper implements UserSource, SessionHooks {
       forget: (record) => this.#notes.removeFor(record),
       verify: () => this.#current?.verify(),
       doubt: () => {
-        if (this.#current) this.#current.isInDoubt = true;
-        this.#current?.load().catch(ignore);
+        if (!this.#current) return;
+        this.#current.isInDoubt = true;
+        this.#current.doubts++;
+        this.#current.load().catch(ignore);
       },
     };
   }
@@ -218,17 +220,18 @@ export class UserKeeper implements UserSource, SessionHooks {
   }
 
   async #inquire(user: SessionUser, answerAtHand?: Answer): ReturnType<typeof inquire> {
-    let hasMetStranger = false;
+    const { doubts } = user;
     const parts: InquiryParts = {
       ...this.question!,
       session: this.#session,
       isStranger: (record, found) => this.#identifier.isStranger(record, found),
       sessionFor: (record, found) => this.#identifier.sessionFor(record, found),
-      onStranger: () => (user.isInDoubt = hasMetStranger = true),
+      onStranger: () => (user.isInDoubt = user.hasMetStranger = true),
     };
     const answer = await inquire(parts, user.first, answerAtHand);
+    if (answer.kind === 'user') user.hasMetStranger = false;
     // An outage leaves the server to judge the writes, unless the cookie is known to be another's.
-    if (user.isInDoubt && (answer.kind === 'user' || !hasMetStranger)) {
+    if (user.isInDoubt && doubts === user.doubts && !user.hasMetStranger) {
       user.isInDoubt = false;
       this.#session.updates.next();
     }
