@@ -76,14 +76,17 @@ function keepUser(runtime: Runtime, options: UserOptions<unknown>): UserKeeper {
 }
 
 /** The user's `url` is no endpoint, so `apiUrls` decide on it: as it is given, or as it goes out. */
-function keepTokenInsideApiUrls({ isApiUrl }: Runtime): HttpHooks {
+function keepTokenInsideApiUrls({ isApiUrl, session }: Runtime): HttpHooks {
   return {
     aroundSend(request, next, call) {
       if (call?.name !== 'user' || isApiUrl(call.url) || isApiUrl(request.url)) {
         return next(request);
       }
       const { added } = call as UserCall;
-      const headers = added.headers.reduce((all, [name]) => all.delete(name), request.headers);
+      // The CSRF token may have been fetched only after the call was authorised.
+      const csrfHeader = session.env.mode.csrfNames?.csrfHeader ?? 'X-XSRF-TOKEN';
+      const secrets = [csrfHeader, ...added.headers.map(([name]) => name)];
+      const headers = secrets.reduce((all, name) => all.delete(name), request.headers);
       return next(request.clone({ headers, withCredentials: false }));
     },
   };
