@@ -2,6 +2,7 @@ import type { ModeFlows, SessionParts } from '../../core/flows/mode-flows';
 import { enterLogin } from '../../core/tabs/ledger';
 import { LOGGED_OUT } from '../../core/tabs/rank';
 import type { SessionRecord } from '../../core/tabs/record';
+import { Revocation } from '../revocation';
 import { sendWithCookies } from './cookie-calls';
 import { CookieLock } from './cookie-lock';
 import { CookieLogout } from './cookie-logout';
@@ -42,7 +43,12 @@ export function cookieFlows(parts: SessionParts, csrf: CsrfToken): ModeFlows {
       lock.hold(async () => {
         // Whoever's the cookie is, this login is about to replace it.
         await logout.deliverOwed({ asksFirst: false });
-        return landWithCookie(parts, land);
+        // The reply sets the cookie even if the login has been overtaken.
+        const published = await landWithCookie(parts, () =>
+          land((overtaken) => new Revocation(env, overtaken).run()),
+        );
+        logout.isPutOff = false;
+        return published;
       }),
 
     takeTurn: (record, task) =>

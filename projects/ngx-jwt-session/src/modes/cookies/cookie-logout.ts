@@ -41,7 +41,9 @@ export class CookieLogout {
     const live = state.latest?.ended ? undefined : state.latest;
     // An app that logs out on each 401 would otherwise answer the logout's own 401 with another.
     if (!live && this.#underWay) return void (await this.#underWay);
-    const record = live ?? newSession(logins.nextOrder());
+    // A logout that is still owed keeps its record, which tells whose it is.
+    const owed = this.#owed?.id === state.latest?.id ? this.#owed : undefined;
+    const record = live ?? owed ?? newSession(logins.nextOrder());
     this.#owed = endOf(record, reason);
     const { entered, stored } = state.end(record, reason, true);
 

@@ -18,8 +18,8 @@ import { auth as spring } from '../../../../../docs/recipes/sessions/spring';
 import { clientOf } from '../../../test/apollo';
 import { redirectTo } from '../../../test/fake-server';
 import { endpoints, openTab, server, signedInTab, signInAtTheServer } from '../../../test/tab';
-import { startApp, storageKey, tabOf } from '../../../test/tab';
-import { failure, jump, pass, until, useFakeClock } from '../../../test/waiting';
+import { mapStorage, startApp, storageKey, tabOf } from '../../../test/tab';
+import { failure, jump, pass, settle, until, useFakeClock } from '../../../test/waiting';
 
 const user = (more = {}) => withUser<any>({ url: '/api/user', id: (it) => it.name, ...more });
 const session = (options = {}, more = {}, ...features) => ({
@@ -61,11 +61,49 @@ describe('a server session', () => {
       expect(message).toContain('isRefused');
     });
 
+    it('takes a form that is shown again for a refusal, over an unknown cookie too', async () => {
+      const tab = await openTab(session());
+      signInAtTheServer('alice');
+      const body = '<!doctype html><input name="password" type="password">';
+      server.script('/api/login', { ...redirectTo('/api/login'), body });
+      expect((await failure(tab.login())).code).toBe('invalid-credentials');
+    });
+
+    it("does not go by the app's isRefused where Devise skips the password", async () => {
+      const page = { ...redirectTo('/'), body: '<html><meta name="csrf-token" content="t">' };
+      server.script('/', ...Array(5).fill(page));
+      const isRefused = ({ status }) => status === 401;
+      const tab = await signedInTab(session({ csrfUrl: '/', csrfHeader: 'X-CSRF', isRefused }));
+      server.script('/api/login', { status: 201 });
+      expect([(await failure(tab.login())).code, nameIn(tab)]).toEqual(['bad-response', 'alice']);
+    });
+
     it("goes by the app's isRefused, which sees the final URL", async () => {
       const tab = await signedInTab(session({ isRefused: ({ url }) => url === '/login' }));
       server.script('/api/login', redirectTo('/login'), loginAs('alice'));
       expect((await failure(tab.login())).code).toBe('invalid-credentials');
       await expectAsync(tab.login()).toBeResolved();
+    });
+
+    it('keeps writes back after it, whatever an earlier question then answers', async () => {
+      const tab = await signedInTab(session());
+      const answerEarlier = server.hold('/api/user');
+      const earlier = tab.auth.reloadUser().catch(() => undefined);
+      await until(() => server.to('/api/user').length === 2);
+      let answerLater: (() => void)[] = [];
+      server.script('/api/login', () => {
+        answerLater = [server.hold('/api/user'), server.hold('/api/user')];
+        return loginAs('bob')();
+      });
+      const login = tab.login('bob');
+      await until(() => server.to('/api/user').length === 5);
+      const write = failure(tab.post());
+      answerEarlier();
+      await earlier;
+      await settle();
+      answerLater.forEach((answer) => answer());
+      await Promise.all([login, write]);
+      expect(server.to('/api/me')).toEqual([]);
     });
 
     it('logs out a cookie that the app knows nothing of, with findSession', async () => {
@@ -78,6 +116,25 @@ describe('a server session', () => {
         'signed-out',
       ]);
     });
+  });
+
+  it('does not log out the session that another tab has found first', async () => {
+    const [storage, ofOtherTab] = [mapStorage(), mapStorage()];
+    const other = await signedInTab({ ...session(), storage: ofOtherTab });
+    other.close();
+    const tab = await openTab({ ...session(), storage });
+    const answer = server.hold('/api/user');
+    const asked = server.to('/api/user').length;
+    const search = tab.auth.reloadUser();
+    await until(() => server.to('/api/user').length > asked);
+    ofOtherTab.entries.forEach((value, key) => storage.setItem(key, value));
+    await tab.auth.getAccessToken();
+    dispatchEvent(new Event('focus'));
+    document.dispatchEvent(new Event('visibilitychange'));
+    await until(() => tab.auth.isAuthenticated());
+    answer();
+    await search;
+    expect([nameIn(tab), server.to('/api/logout')]).toEqual(['alice', []]);
   });
 
   describe('owes its logout', () => {
@@ -120,13 +177,14 @@ describe('a server session', () => {
     it('no longer when the next person has come, who is then found', async () => {
       const setup = session({}, { findSession: true });
       const first = await signedInTab(setup);
-      server.script('/api/logout', { status: 0 });
+      server.script('/api/logout', { status: 0 }, { status: 0 });
+      await first.auth.logout();
       await first.auth.logout();
       first.close();
       signInAtTheServer('bob');
       const tab = await openTab(setup);
       await tab.auth.whenReady();
-      expect([nameIn(tab), server.to('/api/logout').length]).toEqual(['bob', 1]);
+      expect([nameIn(tab), server.to('/api/logout').length]).toEqual(['bob', 2]);
     });
 
     it("not to the next person's cookie, when it is overdue", async () => {
@@ -187,12 +245,32 @@ describe('a server session', () => {
       expect(nameIn(tab)).toBe('bob');
     });
 
+    it('sends the idle logout of a later login, although the arrival met an outage', async () => {
+      server.script('/api/user', { status: 503 });
+      const tab = await arrive({ ...modes['cookies only'](), timeoutMs: 500 });
+      await until(() => server.calls.length);
+      while (tab.auth.status() === 'restoring') await pass(250);
+      await tab.login();
+      while (tab.auth.isAuthenticated()) await pass(10_000);
+      await until(() => server.to('/api/logout').length);
+      expect(tab.auth.signOutReason()).toBe('idle');
+    });
+
     it('needs cookies', async () => {
       expect((await failure(arrive({}))).message).toMatch(/callbackRoute needs cookieSession/);
     });
   });
 
   describe('with csrfUrl', () => {
+    it("sends no CSRF token to a user's URL outside apiUrls", async () => {
+      server.script('/csrf', ...Array(5).fill({ body: { token: 'secret' } }));
+      const url = 'https://other.test/api/user';
+      const tab = await openTab(session({ csrfUrl: '/csrf' }, { url, request: { body: {} } }));
+      await tab.login();
+      const sent = server.to('/api/user').map(({ headers }) => headers.get('X-XSRF-TOKEN'));
+      expect(new Set(sent)).toEqual(new Set([null]));
+    });
+
     const csrf = () => ({
       ...session({ csrfUrl: '/api/csrf' }),
       apiUrls: ['/api', '/graphql', 'https://api.test'],

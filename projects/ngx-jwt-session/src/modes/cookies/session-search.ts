@@ -1,12 +1,11 @@
 import { AuthError, ignore, sessionChanged, sessionGone } from '../../core/auth-error';
 import type { Failure } from '../../core/failure';
-import type { LandLogin, Obtain } from '../../core/flows/login';
+import type { Obtain } from '../../core/flows/login';
 import type { SessionParts } from '../../core/flows/mode-flows';
 import { enterLogin } from '../../core/tabs/ledger';
 import type { Published } from '../../core/tabs/shared-record';
 import { thenOrNow, type Soon } from '../../core/time-limit';
 import type { Issued } from '../../core/tokens/deadlines';
-import { Revocation } from '../revocation';
 import type { CookieLock } from './cookie-lock';
 import type { CookieLogout } from './cookie-logout';
 import { keepAsking } from './keep-asking';
@@ -14,12 +13,11 @@ import { whoIsThere, type Finding } from './who-is-there';
 
 /** Runs a login under the cookie's lock, which the caller holds. */
 export async function landWithCookie(
-  { env, logins }: SessionParts,
-  land: LandLogin,
+  { logins }: SessionParts,
+  land: () => Promise<Published>,
 ): Promise<Published> {
   await logins.learnLatestOrder();
-  // The reply sets the cookie even if the login has been overtaken.
-  const published = await land((overtaken) => new Revocation(env, overtaken).run());
+  const published = await land();
   // The lock's next holder must know whose cookie it is.
   await published.entered;
   return published;
@@ -64,6 +62,7 @@ export class SessionSearch {
   }
 
   async #begin(obtain: Obtain, isByServer = false): Promise<void> {
+    // If this is overtaken, nothing is revoked: another tab may have found the same cookie.
     const land = this.#parts.logins.prepare(obtain, undefined, isByServer);
     const { stored } = await this.#lock.hold(() => landWithCookie(this.#parts, land));
     await stored;
