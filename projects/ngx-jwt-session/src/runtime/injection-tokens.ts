@@ -28,10 +28,14 @@ export interface AuthOptions {
 }
 
 /** The login, refresh and logout URLs. */
-export const AUTH_ENDPOINTS = /* @__PURE__ */ new InjectionToken<AuthEndpoints>('AUTH_ENDPOINTS');
+export const AUTH_ENDPOINTS = /* @__PURE__ */ new InjectionToken<AuthEndpoints>(
+  ngDevMode ? 'AUTH_ENDPOINTS' : '',
+);
 
 /** All other settings. */
-export const AUTH_OPTIONS = /* @__PURE__ */ new InjectionToken<AuthOptions>('AUTH_OPTIONS');
+export const AUTH_OPTIONS = /* @__PURE__ */ new InjectionToken<AuthOptions>(
+  ngDevMode ? 'AUTH_OPTIONS' : '',
+);
 
 // Only an app with a backend or a storage of its own can need the code below. So that hangs on the
 // two public tokens, and a bundler drops it from an app that never uses their names. The library
@@ -49,10 +53,10 @@ interface StorageParts {
 }
 
 export const BACKEND: InjectionToken<AuthBackend> & Partial<BackendParts> =
-  /* @__PURE__ */ new InjectionToken<AuthBackend>('AUTH_BACKEND');
+  /* @__PURE__ */ new InjectionToken<AuthBackend>(ngDevMode ? 'AUTH_BACKEND' : '');
 
 export const STORAGE: InjectionToken<AuthStorageChoice> & Partial<StorageParts> =
-  /* @__PURE__ */ new InjectionToken<AuthStorageChoice>('AUTH_STORAGE');
+  /* @__PURE__ */ new InjectionToken<AuthStorageChoice>(ngDevMode ? 'AUTH_STORAGE' : '');
 
 /** The server's wire format. Default: `restBackend()`. */
 export const AUTH_BACKEND: InjectionToken<AuthBackend> = /* @__PURE__ */ Object.assign(BACKEND, {
