@@ -19,7 +19,7 @@ export interface Authorization {
  */
 export type OwnerId = string & { readonly kind: 'owner' };
 
-/** A live record with everything worked out that a request needs. Times are in order of life. */
+/** A live record with everything worked out that a request needs. */
 export interface ActiveSession extends Authorization {
   readonly ownerId: OwnerId;
   readonly record: SessionRecord;

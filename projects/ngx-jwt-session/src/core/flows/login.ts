@@ -31,7 +31,7 @@ export type LandLogin = (
 
 /**
  * Begins sessions. A login lands only if nothing has come after it: no login or logout in this tab,
- * and no session begun or logged out in another.
+ * no login in another, and no logout there of this tab's session.
  */
 export class Logins {
   readonly #env: Environment;

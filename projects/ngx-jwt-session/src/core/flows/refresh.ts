@@ -51,7 +51,10 @@ export class Refresher {
     this.#user = user;
   }
 
-  /** Resolves once `from` is replaced or over. Rejects if the session stays as it was. */
+  /**
+   * Resolves once `from` is replaced, held or over, and rejects if the session stays as it was. It
+   * joins an attempt that is under way.
+   */
   refresh(from: ActiveSession): Promise<void> {
     return this.#attempt ?? this.#begin(this.#refreshUntilFresh(from));
   }

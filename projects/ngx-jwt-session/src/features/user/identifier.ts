@@ -81,7 +81,7 @@ export class Identifier {
     return this.knownIdOf(record);
   }
 
-  /** If this tab's own login has not stuck, the page that is being held is worth keeping. */
+  /** A login of this tab that the server does not know ends at once, so that a prompt can ask again. */
   #settleHeldLogin(record: SessionRecord, answer: Answer): void {
     const { env, state } = this.#session;
     const isOwnLogin = record.id === state.ownLogin?.id;

@@ -18,7 +18,7 @@ export interface UserNote {
   readonly roles?: readonly string[];
   /** In a stored note, this is there only if the user cannot be loaded again. */
   readonly user?: unknown;
-  /** The user of `staleWhileRevalidate`. Under the name above, the last release would not reload. */
+  /** For `staleWhileRevalidate`. Older tabs that find a stored `user` never ask the server again. */
   readonly staleUser?: unknown;
 }
 

@@ -14,7 +14,7 @@ const TIMES_THE_SLOWEST = 3;
 const FADING = 0.8;
 
 /**
- * All tabs and sessions share one cookie, so everything that sets or sends it shares one lock.
+ * All tabs and sessions share one cookie, so the login, refresh and logout share one lock.
  *
  * A page that is left gives up its lock, but its refresh goes on and still replaces the cookie.
  * No page can see that happen. So each refresh enters a deadline in the ledger, by which it should
@@ -46,7 +46,7 @@ export class CookieLock {
     });
   }
 
-  /** Sends a call of the lock's holder. */
+  /** Sends any of the library's calls. Those that may replace the cookie come from the lock's holder. */
   send(call: ServerCall, network: Transport): Observable<ShapedReply> {
     const { tabs, clock, timeoutMs } = this.#env;
     if (call.name !== 'login' && call.name !== 'refresh') return network(call);
