@@ -146,8 +146,6 @@ test('each step of the tour is one click, and says what happened', async ({ page
   await expect(panel).toContainText('The draft stayed, and the waiting request went.');
   await expect(page.getByLabel('New note')).toHaveValue('Half a thought');
   await expect(log(page)).toContainText('Signed in again');
-  if (process.env.SCREENSHOT)
-    await page.screenshot({ path: process.env.SCREENSHOT, fullPage: true });
 });
 
 test("the keyboard's focus outlasts sign-in, Delete and sign-out", async ({ page }) => {

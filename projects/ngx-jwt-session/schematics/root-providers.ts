@@ -39,8 +39,9 @@ export function hasRootHttpClient(tree: Tree, mainPath: string, paths: readonly 
 
 /** An import is followed by its name, so that a path alias needs no resolving. */
 function declarationsOf(identifier: ts.Identifier, sources: ts.SourceFile[]): ts.Node[] {
-  if (ts.isPropertyAssignment(identifier.parent) && identifier.parent.name === identifier)
+  if (ts.isPropertyAssignment(identifier.parent) && identifier.parent.name === identifier) {
     return [];
+  }
   const own = identifier.getSourceFile();
   const imported = findNodes(own, ts.isImportSpecifier).find(
     ({ name }) => name.text === identifier.text,

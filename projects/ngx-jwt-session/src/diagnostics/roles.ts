@@ -34,8 +34,9 @@ function adviseOnSpelling(
   const isAlike = (a: string, b: string): boolean =>
     a !== b && a.toLowerCase().includes(b.toLowerCase());
   const missing = wanted.map(String).filter((role) => !roles.includes(role));
-  if (!missing.some((role) => roles.some((own) => isAlike(own, role) || isAlike(role, own))))
+  if (!missing.some((role) => roles.some((own) => isAlike(own, role) || isAlike(role, own)))) {
     return;
+  }
   advisor.advise(
     `roles ${String(wanted)}`,
     `A route wants one of the roles [${wanted.join(', ')}], and the user has [${roles.join(', ')}]. ` +

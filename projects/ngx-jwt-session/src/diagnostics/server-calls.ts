@@ -99,8 +99,9 @@ function adviseOnEndpoint(
     user.question?.isReliable &&
     isHtml(reply) &&
     reply.status !== 405
-  )
+  ) {
     return;
+  }
   advisor.advise(
     `endpoint ${target}`,
     `The ${call} went to ${target}, which answered with ${isPage ? 'a web page' : `HTTP ${reply.status}`}. ` +

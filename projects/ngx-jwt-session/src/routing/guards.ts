@@ -90,8 +90,9 @@ async function guard(
     };
     return true;
   }
-  if (ngDevMode && advisor)
+  if (ngDevMode && advisor) {
     adviseOnRoles(advisor, audience === USERS ? configs.flatMap(rolesWantedBy) : []);
+  }
   const noLoginRoute =
     ngDevMode && advisor && !session.state.active && adviseOnLoginRoute(advisor, router);
   const target = pathOf(String(detour));
