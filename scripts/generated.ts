@@ -3,7 +3,7 @@ import { basename, dirname, join } from 'node:path';
 import ts from 'typescript';
 
 const RECIPE_BLOCK = /(<!-- (\S+\.ts) -->\s+```ts\n)[^]*?(```)/g;
-const CHUNK_HASH = /\b(backend|runtime|tokens|ports|record)-[\w-]{8}(?=\.(js|d\.ts))/g;
+const CHUNK_HASH = /(?<=(?:\.\/|\/\/ )(?!ngx-)[\w-]+)-[\w-]{8}(?=\.(?:js|d\.ts))/g;
 
 const read = (path: string): string => readFileSync(path, 'utf8');
 
@@ -23,7 +23,7 @@ function publicApi(): string {
     .sort()
     .map((path) => {
       const source = ts.createSourceFile(path, read(path), ts.ScriptTarget.Latest);
-      return `// ${basename(path)}\n${printer.printFile(source)}`.replace(CHUNK_HASH, '$1');
+      return `// ${basename(path)}\n${printer.printFile(source)}`.replace(CHUNK_HASH, '');
     })
     .join('\n');
 }
