@@ -45,11 +45,13 @@ test(
 
     expect(new Set(requests.map(({ proof }) => decodeJwt(proof).jti)).size).toBe(requests.length);
     expect(requests.filter(({ path }) => path === '/me').map(({ scheme }) => scheme)).toEqual(
-      Array(4).fill('DPoP'),
+      Array(5).fill('DPoP'),
     );
     expect(summary(requests)).toEqual([
       '/token 400',
       '/token 200',
+      // The API has a nonce of its own.
+      '/me 401',
       '/me 200',
       '/me 200',
       '/me 401',
@@ -123,7 +125,7 @@ test('stolen tokens fail from another browser profile', async ({ site, signIn, b
     'failed: 401',
     'failed: session-expired',
   ]);
-  expect(summary(requests)).toEqual(['/me 401', '/me 401', '/token 400']);
+  expect(summary(requests)).toEqual(['/me 401', '/me 401', '/token 400', '/token 400']);
   expect(await tab.get('/oidc/me')).toBe('alice');
   await profile.close();
 });
