@@ -29,6 +29,15 @@ const cookies = (options = {}, ...features) => ({
 const refreshes = () => server.to('/api/refresh').length;
 const nameIn = (tab) => tab.auth.user()?.name;
 
+function holdingInterceptor() {
+  const gate = deferred();
+  const holding = (request, next) =>
+    request.url === '/api/me'
+      ? from(gate.promise).pipe(switchMap((): any => next(request)))
+      : next(request);
+  return { gate, providers: [provideHttpClient(withInterceptors([holding]))] };
+}
+
 describe('cookieSession', () => {
   useFakeClock();
   beforeEach(() => {
@@ -168,12 +177,7 @@ describe('cookieSession', () => {
     });
 
     it("a request that the app's interceptor has held is not sent", async () => {
-      const gate = deferred();
-      const holding = (request, next) =>
-        request.url === '/api/me'
-          ? from(gate.promise).pipe(switchMap((): any => next(request)))
-          : next(request);
-      const providers = [provideHttpClient(withInterceptors([holding]))];
+      const { gate, providers } = holdingInterceptor();
       const tab = await signedInTab({ ...cookies(), providers });
       const write = failure(tab.post());
       await tab.login('bob');
@@ -182,12 +186,7 @@ describe('cookieSession', () => {
     });
 
     it('nor is it sent while the tab is still finding out who has signed in', async () => {
-      const gate = deferred();
-      const holding = (request, next) =>
-        request.url === '/api/me'
-          ? from(gate.promise).pipe(switchMap((): any => next(request)))
-          : next(request);
-      const providers = [provideHttpClient(withInterceptors([holding]))];
+      const { gate, providers } = holdingInterceptor();
       const tab = await signedInTab({ ...cookies({}, user(), withReauthentication()), providers });
       const write = failure(tab.post());
       const answer = server.hold('/api/user');
