@@ -24,6 +24,8 @@ export interface Description {
   tokenCookie?: string;
   /** What a caller gets from the part of the API that is for admins. */
   forbidden: string;
+  /** With a plain server session, that answer makes the library ask here who is signed in. */
+  askedAfterForbidden?: string;
   /** `call` matches a refresh's URL or body. Without one, `endsAs` is the reason at expiry. */
   refresh: { call: RegExp; onPageLoad: boolean } | (Missing & { endsAs: 'expired' | 'refused' });
   logout: { call: RegExp } | Missing;
@@ -155,6 +157,7 @@ export const descriptions: Description[] = [
     recipe: 'betterAuth',
     command: node('servers/better-auth.ts', 'cookie'),
     tokenCookie: 'better-auth.session_token',
+    askedAfterForbidden: '/api/auth/get-session',
   },
   {
     ...betterAuth,

@@ -159,7 +159,8 @@ function defineChecks(description: Description) {
     const [tab] = await signIn(openTab);
     relay.calls = [];
     expect(await tab.readAsAdmin()).toBe(`failed: ${description.forbidden}`);
-    expect(relay.calls.filter(({ method }) => method !== 'OPTIONS')).toHaveLength(1);
+    const [, ...further] = relay.calls.filter(({ method }) => method !== 'OPTIONS');
+    expect(further.map(({ url }) => url)).toEqual([description.askedAfterForbidden ?? []].flat());
     expect([await tab.app.status(), await tab.read()]).toEqual(['signed-in', 'alice']);
   });
 
