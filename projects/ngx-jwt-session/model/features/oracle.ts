@@ -76,7 +76,14 @@ export class Oracle {
     const isDropped = site.grants.slice(site.grants.indexOf(grant!)).some(({ isLive }) => !isLive);
     const isCookieGone = usesCookies(site.setup) && site.cookie?.grant !== grant;
     const isMisleading = site.wasOdd || site.hasVoidedRefresh;
-    const hasCause = !grant || isDropped || isCookieGone || isMisleading || this.#cannotRenew();
+    // Another person's tokens have replaced it, and a login has then beaten those. The tabs are told
+    // of its end, because one with a storage of its own will never see that login.
+    const successors = site.grants.slice(site.grants.indexOf(grant!) + 1);
+    const isReplacedTwice =
+      successors.length > 1 &&
+      successors.some(({ person }) => person.includes('@') && person !== grant?.person);
+    const hasCause =
+      !grant || isDropped || isReplacedTwice || isCookieGone || isMisleading || this.#cannotRenew();
     this.expect(hasCause, `A session that the server honours was ended (${reason}).`);
   }
 
