@@ -66,6 +66,8 @@ export class Oracle {
     const reason = tab.app.reason();
     const { grant } = this.#shown.get(tab)!;
     if (reason === 'idle') {
+      // The logout that follows is this session's own.
+      this.spared.delete(grant!);
       return this.expect(
         site.world.now - this.lastInputAt >= IDLE_MS,
         'An idle logout came early.',
@@ -93,7 +95,9 @@ export class Oracle {
     const [, ...laterLogins] = this.loginTimes.values();
     const isOutOfTime = laterLogins.some((at) => site.world.now - at >= TIMEOUT_MS);
     const isSamePerson = site.grants.every((grant) => grant.person === person && grant.isLive);
-    const isNeedless = tab.app.status() === 'signed-in' && isSamePerson && !this.loggedOut.size;
+    const isCookieGone = usesCookies(site.setup) && !site.cookie;
+    const isNeedless =
+      tab.app.status() === 'signed-in' && isSamePerson && !isCookieGone && !this.loggedOut.size;
     this.expect(
       !isNeedless || isOutOfTime || site.wasOdd || site.voidCount,
       "A draft was wiped at its own user's login.",
