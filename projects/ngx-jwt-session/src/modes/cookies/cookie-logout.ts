@@ -9,7 +9,7 @@ import type { CookieLock } from './cookie-lock';
 import { isPage, isRedirectToPage } from './redirects';
 import { whoIsThere } from './who-is-there';
 
-/** How a logout stands. `stranger` means that the cookie is a later person's, and was left alone. */
+/** How a logout stands. `stranger` means that the cookie is a later login's, and was left alone. */
 type Outcome = 'delivered' | 'owed' | 'stranger';
 
 /** What a server says to a logout that it has not carried out, mostly for its CSRF token. */
@@ -82,15 +82,15 @@ export class CookieLogout {
     const { env, state, user } = this.#parts;
     const isLaterLoginsCookie = (await enterLogin(env.tabs, state.latest?.order)) > record.order;
     const outcome = isLaterLoginsCookie
-      ? 'delivered'
+      ? 'stranger'
       : ((asksFirst ? await this.#askFirst(record) : undefined) ??
         (await this.#sendAndCheck(record, revocation)));
     if (outcome === 'owed') return outcome;
     if (this.#owed?.id === record.id) this.#owed = undefined;
-    if (!isLaterLoginsCookie) {
-      await state.store.remove();
-      user.question?.forget(record);
-    }
+    // The storage is that login's too.
+    if (isLaterLoginsCookie) return outcome;
+    await state.store.remove();
+    user.question?.forget(record);
     if (outcome === 'stranger') this.#onStranger();
     return outcome;
   }

@@ -187,6 +187,20 @@ describe('a server session', () => {
       expect([nameIn(tab), server.to('/api/logout').length]).toEqual(['bob', 2]);
     });
 
+    it("no longer after a later login, even if the logout has overwritten that login's record", async () => {
+      const setup = session({}, { findSession: true });
+      const first = await signedInTab(setup);
+      server.script('/api/logout', { status: 0 });
+      await first.auth.logout();
+      const owed = localStorage.getItem(storageKey)!;
+      await first.login('bob');
+      first.close();
+      localStorage.setItem(storageKey, owed);
+      const tab = await openTab(setup);
+      await tab.auth.whenReady();
+      expect(nameIn(tab)).toBe('bob');
+    });
+
     it("not to the next person's cookie, when it is overdue", async () => {
       const setup = session({}, { findSession: true }, withIdleTimeout({ afterMs: 60_000 }));
       (await signedInTab(setup)).close();
