@@ -74,6 +74,8 @@ export class SessionUser {
     const { notes, inquire } = this.#parts;
     const { record } = this.first;
     const isFirst = !this.#loadCount++;
+    // A load that is under way went with the earlier tokens.
+    this.#lastShownLoad = this.#loadCount;
     this.isAwaited = true;
     await notes.read();
     const note = notes.of(record);
