@@ -63,7 +63,7 @@ export interface UserQuestion {
   /** Asks about the live session, and ends or replaces it if need be. Never rejects. */
   verify(): Promise<unknown> | undefined;
   /** The cookie may have been replaced. Asks again in the background. */
-  doubt(): void;
+  doubt(isKnownToBeAnothers?: boolean): void;
 }
 
 export const userFromClaims: UserSource = {

@@ -187,9 +187,10 @@ export class UserKeeper implements UserSource, SessionHooks {
       knownIdOf: (record) => this.#notes.read().then(() => this.#identifier.knownIdOf(record)),
       forget: (record) => this.#notes.removeFor(record),
       verify: () => this.#current?.verify(),
-      doubt: () => {
+      doubt: (isAnothers = false) => {
         if (!this.#current) return;
         this.#current.isInDoubt = true;
+        this.#current.hasMetStranger ||= isAnothers;
         this.#current.doubts++;
         this.#current.load().catch(ignore);
       },

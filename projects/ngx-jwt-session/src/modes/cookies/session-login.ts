@@ -73,7 +73,7 @@ export class SessionLogin {
     const finding = await whoIsThere(env, question);
     if (finding.kind !== 'somebody') return finding;
     if (hasSession && finding.userId !== (await question.knownIdOf(state.latest!))) {
-      question.doubt();
+      question.doubt(true);
     }
     if (hasSession || !env.endpoints.logout) return finding;
     // The app shows a visitor, so there is no session to keep. Some servers would answer the login
