@@ -2,7 +2,7 @@ import { test } from 'node:test';
 import * as fc from 'fast-check';
 import { Scene, TABS } from './features/scene';
 import { IDLE_MS, MODES, setups } from './features/setup';
-import { play, runOptions, storiesOf, type Actions } from './stories';
+import { parseStory, play, runOptions, storiesOf, type Actions, type Story } from './stories';
 
 const person = (n: number) => (n % 4 ? 'alice' : 'bob');
 const call = (method: string) => (scene: Scene, n: number) => {
@@ -47,11 +47,30 @@ const actions: Actions<Scene> = {
   refuseLogouts: [1, ({ site }, n) => (site.refusesLogouts = n % 2 === 0)],
 };
 
+/** Stories that once broke a promise, and are too rare for a short run to find. */
+const examples = (
+  [
+    [
+      { mode: 'stored tokens', user: 'url and load' },
+      'reloadUser 27, changeTenant 24, wait 6, fault 23',
+    ],
+    [
+      { mode: 'tokens in cookies', user: 'url' },
+      'refuseLogouts 16, reload 20, logout 15, reload 10, step 22',
+    ],
+    [
+      { mode: 'a server session', framework: 'laravel', user: 'url' },
+      'replaceCookie 2, login 11, wait 10, step 4, step 16, write 2, wait 21',
+    ],
+  ] as const
+).map(([setup, story]): [any, Story] => [{ framework: 'json', ...setup }, parseStory(story)]);
+
 for (const mode of MODES) {
   test(`keeps its promises with any features together, with ${mode}`, async () => {
     const property = fc.asyncProperty(setups(mode), storiesOf(actions, 60), (setup, story) =>
       play(new Scene(setup), actions, story),
     );
-    await fc.assert(property, runOptions(150));
+    const ofMode = examples.filter(([setup]) => setup.mode === mode);
+    await fc.assert(property, { ...runOptions(150), examples: ofMode });
   });
 }

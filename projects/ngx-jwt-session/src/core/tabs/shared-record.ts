@@ -151,6 +151,8 @@ export abstract class SharedRecord {
     };
     if (!isBehind(stored) || !isBehind(await this.store.read())) return;
     const record = this.latest!;
+    // The ledger does not say whether a cookie's logout is owed. The tab that logged out stores that.
+    if (this.#env.mode.inCookies && isRemoval(record)) return;
     await this.store.write(record);
     // What was read may have been stale, so other tabs must hear of this write. Not of one that
     // failed: they would try it too, without end.
