@@ -4,6 +4,7 @@ import type { ServerCall } from '../core/ports';
 import { unlessItThrows } from '../core/unknown-data';
 import { isReadMethod } from '../platform/http/replies';
 import type { Advisor } from './advisor';
+import { DEFAULT_CSRF_HEADER } from '../modes/cookies/csrf';
 
 /** At a write that is turned down, and has gone with no CSRF token because its cookie is not there. */
 export function adviseOnCsrfCookie(
@@ -20,7 +21,7 @@ export function adviseOnCsrfCookie(
   const refusals = call?.name === 'login' ? [403, 419] : [400, 401, 403, 419, 422];
   const needsToken = request.withCredentials && !isReadMethod(request.method);
   if (isServer || !name || !needsToken || !refusals.includes(status)) return;
-  if (cookies.get(name) || request.headers.has(csrfHeader ?? 'X-XSRF-TOKEN')) return;
+  if (cookies.get(name) || request.headers.has(csrfHeader ?? DEFAULT_CSRF_HEADER)) return;
   const names = (unlessItThrows(() => document.cookie) ?? '')
     .split('; ')
     .map((pair) => pair.split('=')[0]);

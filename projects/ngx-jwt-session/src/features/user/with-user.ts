@@ -22,6 +22,7 @@ import { askAtUrl, type UserCall } from './ask-url';
 import { LoadAlone } from './load-alone';
 import { UserKeeper } from './user-keeper';
 import type { UserOptions } from './user-options';
+import { DEFAULT_CSRF_HEADER } from '../../modes/cookies/csrf';
 
 /** For `provideAuthTesting`, which reads a test's user as the app would. */
 export const USER_OPTIONS = /* @__PURE__ */ new InjectionToken<UserOptions<unknown>>('');
@@ -84,7 +85,7 @@ function keepTokenInsideApiUrls({ isApiUrl, session }: Runtime): HttpHooks {
       }
       const { added } = call as UserCall;
       // The CSRF token may have been fetched only after the call was authorised.
-      const csrfHeader = session.env.mode.csrfNames?.csrfHeader ?? 'X-XSRF-TOKEN';
+      const csrfHeader = session.env.mode.csrfNames?.csrfHeader ?? DEFAULT_CSRF_HEADER;
       const secrets = [csrfHeader, ...added.headers.map(([name]) => name)];
       const headers = secrets.reduce((all, name) => all.delete(name), request.headers);
       return next(request.clone({ headers, withCredentials: false }));

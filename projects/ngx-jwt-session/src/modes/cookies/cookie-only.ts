@@ -4,7 +4,7 @@ import type { AuthEndpoints } from '../../core/ports';
 import { dig, positive } from '../../core/unknown-data';
 import { COOKIE_MODE, cookieFlows } from './cookie-flows';
 import { sendRequestsWithCookies } from './cookie-requests';
-import { CsrfToken, type CsrfOptions } from './csrf';
+import { CsrfToken, DEFAULT_CSRF_HEADER, type CsrfOptions } from './csrf';
 import { csrfRequest } from './csrf-request';
 import { SessionLogin } from './session-login';
 
@@ -19,7 +19,7 @@ export type CookieOnlyOptions = CsrfOptions &
  * With no refresh endpoint it is a plain server session, as web frameworks ship them.
  */
 export function cookieOnly(options: CookieOnlyOptions, endpoints: AuthEndpoints): ModeSetup {
-  const { csrfUrl, csrfHeader = 'X-XSRF-TOKEN', csrfCookie = 'XSRF-TOKEN' } = options;
+  const { csrfUrl, csrfHeader = DEFAULT_CSRF_HEADER, csrfCookie = 'XSRF-TOKEN' } = options;
   const isServerSession = !endpoints.refresh;
   const readsFrameworkHabits = isServerSession && !options.isRejected;
   return {

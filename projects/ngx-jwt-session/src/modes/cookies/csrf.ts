@@ -20,6 +20,8 @@ export interface CsrfOptions {
   isCsrfRefused?(reply: AuthReply): boolean;
 }
 
+export const DEFAULT_CSRF_HEADER = 'X-XSRF-TOKEN';
+
 /** The words of Django, Laravel, Rails's error pages, and Express's middleware. */
 const REFUSAL_WORDS =
   /CSRF (Failed|verification failed|token mismatch)|InvalidAuthenticityToken|change you wanted was rejected|invalid csrf token/i;
@@ -74,11 +76,7 @@ export class CsrfToken {
 
   /** Whether a new token can be had, and would mend this reply. */
   isStaleIn(reply: AuthReply): boolean {
-    return !!this.#options.csrfUrl && this.isRefusedIn(reply);
-  }
-
-  isRefusedIn(reply: AuthReply): boolean {
-    return !!unlessItThrows(() => this.#options.isCsrfRefused?.(reply));
+    return !!this.#options.csrfUrl && !!unlessItThrows(() => this.#options.isCsrfRefused?.(reply));
   }
 
   /** All callers share one request. If that fails, theirs go without, and the server decides. */
