@@ -5,6 +5,7 @@ import type { AuthReply } from '../core/backend';
 import { isHtml, isSuccess } from '../core/flows/kinds-of-reply';
 import type { CallName } from '../core/ports';
 import { dig } from '../core/unknown-data';
+import { wasRedirected } from '../modes/cookies/redirects';
 import type { HttpHooks } from '../platform/http/http-hooks';
 import { hasLastInterceptor } from '../platform/http/last-interceptor';
 import { isResponse, replyOf } from '../platform/http/replies';
@@ -30,7 +31,7 @@ export function adviseOnServerCalls(runtime: Runtime): HttpHooks {
         if (!isResponse(outcome)) return;
         const { origin, address } = advisor.addressOf(request.url);
         const target = `${request.method} ${address}`;
-        const reply = replyOf(outcome);
+        const reply = replyOf(outcome, undefined, request.urlWithParams);
         const isCrossOrigin = origin !== advisor.addressOf('/').origin;
         const isTimeout = dig(reply.body, 'name') === 'TimeoutError';
         if (!reply.status && isCrossOrigin && !isTimeout && !runtime.isServer && navigator.onLine) {
@@ -94,14 +95,8 @@ function adviseOnEndpoint(
   if (!isPage && reply.status !== 404 && reply.status !== 405) return;
   // A framework's own login and logout do answer with a page, or lead on to one.
   const { env, user } = advisor.runtime!.session;
-  if (
-    env.mode.inCookies === 'everything' &&
-    user.question?.isReliable &&
-    isHtml(reply) &&
-    reply.status !== 405
-  ) {
-    return;
-  }
+  const isFrameworksPage = wasRedirected(env, reply) || (isHtml(reply) && reply.status !== 405);
+  if (env.mode.inCookies === 'everything' && user.question?.isReliable && isFrameworksPage) return;
   advisor.advise(
     `endpoint ${target}`,
     `The ${call} went to ${target}, which answered with ${isPage ? 'a web page' : `HTTP ${reply.status}`}. ` +

@@ -1,4 +1,4 @@
-import { concatMap, defer, of, tap, type Observable } from 'rxjs';
+import { concatMap, merge, NEVER, of, take, tap, type Observable } from 'rxjs';
 import type { ServerCall, ShapedReply, Transport } from '../../core/ports';
 import type { CsrfToken } from './csrf';
 
@@ -10,16 +10,21 @@ export function sendWithCookies(
   call: ServerCall,
   csrf: CsrfToken,
   send: Transport,
+  pageLeft: Observable<void> = NEVER,
 ): Observable<ShapedReply> {
   const { name, method = 'POST' } = call;
   if (method === 'GET' && (name === 'csrf' || name === 'user')) return send(call);
   const sendNow = (): Observable<ShapedReply> =>
     send({ ...call, headers: { ...call.headers, ...csrf.headers(name) } });
-  const sendAfter = (renewal?: Promise<void>): Observable<ShapedReply> =>
-    renewal ? defer(() => renewal).pipe(concatMap(sendNow)) : sendNow();
-  return sendAfter(csrf.whenAtHand(name)).pipe(
+  // If the page is being left, a logout with the token at hand is better than none.
+  const lastChance = name === 'logout' ? pageLeft : NEVER;
+  const sendAfter = (fetching?: Promise<void>): Observable<ShapedReply> =>
+    fetching ? merge(fetching, lastChance).pipe(take(1), concatMap(sendNow)) : sendNow();
+  // The server's session may have run out unnoticed, as while the login page stood open.
+  if (name === 'login') csrf.forget();
+  return sendAfter(csrf.fetchIfNeeded(name)).pipe(
     concatMap((reply) =>
-      csrf.isStaleIn(reply.unshaped ?? reply) ? sendAfter(csrf.renew()) : of(reply),
+      csrf.isStaleIn(reply.unshaped ?? reply) ? sendAfter(csrf.fetch(name)) : of(reply),
     ),
     tap(() => (name === 'login' || name === 'logout') && csrf.forget()),
   );

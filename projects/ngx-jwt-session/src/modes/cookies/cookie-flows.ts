@@ -31,8 +31,11 @@ export function cookieFlows(parts: SessionParts, csrf: CsrfToken): ModeFlows {
     // A call for the user is authorised as the app's requests are.
     const withCredentials = call.name !== 'user' || call.withCredentials;
     if (!withCredentials) return network(call);
-    return sendWithCookies({ ...call, withCredentials }, csrf, (ready) =>
-      lock.send(ready, network),
+    return sendWithCookies(
+      { ...call, withCredentials },
+      csrf,
+      (ready) => lock.send(ready, network),
+      env.tabs.pageLeft,
     );
   };
   void parts.restored.then(() => logout.catchUp());

@@ -39,7 +39,7 @@ export function sendRequestsWithCookies(
   // A render could not pass the server's new cookie on to the browser.
   const isBrowser = env.cookies.header === undefined;
   const passes = waitingFor(parts.passes, ({ needsCsrfToken }) =>
-    needsCsrfToken && isBrowser ? csrf.whenAtHand() : undefined,
+    needsCsrfToken && isBrowser ? csrf.fetchIfNeeded() : undefined,
   );
   const first: Passes['first'] = (owner, request) =>
     thenOrNow(passes.first(owner, request), (pass) => withCookies(pass, request));
@@ -53,7 +53,7 @@ export function sendRequestsWithCookies(
       // The token may have gone with the session. If the server remembers the user, this also signs
       // them in again, which the new token has to come after.
       if (rejected.active) await parts.user.question?.verify();
-      await csrf.renew();
+      await csrf.fetch();
       return first(rejected.active?.ownerId, request);
     },
   };

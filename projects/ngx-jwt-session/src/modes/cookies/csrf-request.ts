@@ -1,11 +1,11 @@
 import type { Environment } from '../../core/environment';
-import { isNoAnswer } from '../../core/flows/kinds-of-reply';
+import { isNoAnswer, isSuccess } from '../../core/flows/kinds-of-reply';
 import { callServer } from '../../core/flows/server-calls';
 import { isUsableToken } from '../../core/tokens/clean';
 import { dig } from '../../core/unknown-data';
 import type { RequestCsrfToken } from './csrf';
 
-/** Gets `csrfUrl`, and looks for a token in the reply's header, its page and its JSON. */
+/** Gets `csrfUrl`, and looks for a token in the reply's header, its page, its JSON or its plain text. */
 export function csrfRequest(env: Environment, url: string, csrfHeader: string): RequestCsrfToken {
   return async () => {
     // Rails has no page to give to a client that prefers JSON.
@@ -18,9 +18,16 @@ export function csrfRequest(env: Environment, url: string, csrfHeader: string): 
       reply.header(csrfHeader),
       inPage,
       ...[shaped.body, reply.body].flatMap((body) => [dig(body, 'csrfToken'), dig(body, 'token')]),
+      isSuccess(reply) && tokenInText(reply.body),
     ].find(isUsableToken);
     return { token, isInPage: !!inPage };
   };
+}
+
+/** A body that is one word, other than the `OK` that some servers send in place of nothing. */
+function tokenInText(body: unknown): string | undefined {
+  const text = typeof body === 'string' ? body.trim() : '';
+  return /^[^\s<]+$/.test(text) && !/^ok$/i.test(text) ? text : undefined;
 }
 
 /** The content of `<meta name="csrf-token">`, whatever the order and quoting of its attributes. */

@@ -4,7 +4,6 @@ import type { Environment } from '../../core/environment';
 import type { SessionParts } from '../../core/flows/mode-flows';
 import type { CallName } from '../../core/ports';
 import type { StateMachine } from '../../core/state-machine';
-import type { SessionId } from '../../core/tabs/record';
 import { isObject, unlessItThrows } from '../../core/unknown-data';
 
 export interface CsrfOptions {
@@ -37,17 +36,22 @@ export function isUsualCsrfRefusal({ status, body }: AuthReply): boolean {
 /** Has the server issue a token. Undefined in an outage. One that came in a cookie is not named. */
 export type RequestCsrfToken = () => Promise<{ token?: string; isInPage: boolean } | undefined>;
 
-/** The server's CSRF token: where it is now, and how to get a new one. */
+/**
+ * The server's CSRF token: where it is now, and how to get a new one.
+ *
+ * A token belongs to one session. Some servers bind it to the user, and turn down a stale one with
+ * a bare 400 that looks like any other. So with `csrfUrl`, a token counts only if this page has
+ * fetched it during the present session, even if it sits in a cookie.
+ */
 export class CsrfToken {
-  /** The latest token came in a web page's `<meta>`, which is Rails's way. */
-  isFromPage = false;
   readonly #env: Environment;
   readonly #state: StateMachine;
   readonly #options: CsrfOptions;
   readonly #request?: RequestCsrfToken;
-  /** A token that came in a reply. Servers change it at a login and a logout, in whichever tab. */
-  #fromReply?: { readonly token?: string; readonly sessionId?: SessionId };
-  #renewing?: Promise<void>;
+  /** The last answer of `csrfUrl`. It has no `token` if that came in a cookie. */
+  #fetched?: { readonly token?: string; readonly period: string };
+  #isFromPage = false;
+  #fetching?: Promise<void>;
 
   constructor({ env, state }: SessionParts, options: CsrfOptions, request?: RequestCsrfToken) {
     this.#env = env;
@@ -56,34 +60,43 @@ export class CsrfToken {
     this.#request = request;
   }
 
+  /** The latest token came in a web page's `<meta>`, which is Rails's way. */
+  get isFromPage(): boolean {
+    return this.#isFromPage;
+  }
+
   /** The header with the present token, or nothing if there is none. */
   headers(call?: CallName): Record<string, string> {
     const { csrfHeader } = this.#options;
-    const token = this.#inCookie(call) ?? this.#fromReply?.token;
+    const token = this.#token(call);
     return csrfHeader && token ? { [csrfHeader]: token } : {};
   }
 
-  /** Starts to get a token if none is at hand for the present session, and returns that promise. */
-  whenAtHand(call?: CallName): Promise<void> | undefined {
-    const isCurrent = this.#fromReply && this.#fromReply.sessionId === this.#state.latest?.id;
-    return !this.#options.csrfUrl || this.#inCookie(call) || isCurrent ? undefined : this.renew();
-  }
-
-  /** Drops a token that came in a reply, as the server has just changed its session. */
-  forget(): void {
-    this.#fromReply = undefined;
-  }
-
-  /** Whether a new token can be had, and would mend this reply. */
-  isStaleIn(reply: AuthReply): boolean {
-    return !!this.#options.csrfUrl && !!unlessItThrows(() => this.#options.isCsrfRefused?.(reply));
+  /** Starts to fetch a token if the present session has none, and returns that promise. */
+  fetchIfNeeded(call?: CallName): Promise<void> | undefined {
+    const isCurrent = this.#fetched?.period === this.#period(call) && this.#token(call);
+    return this.#request && !isCurrent ? this.fetch(call) : undefined;
   }
 
   /** All callers share one request. If that fails, theirs go without, and the server decides. */
-  renew(): Promise<void> {
-    return (this.#renewing ??= this.#ask()
+  fetch(call?: CallName): Promise<void> {
+    return (this.#fetching ??= this.#ask(call)
       .catch(ignore)
-      .finally(() => (this.#renewing = undefined)));
+      .finally(() => (this.#fetching = undefined)));
+  }
+
+  /** Drops the token, as the server's session may have changed. */
+  forget(): void {
+    this.#fetched = undefined;
+  }
+
+  /** Whether this reply turns a request down for its token, and a new one can be fetched. */
+  isStaleIn(reply: AuthReply): boolean {
+    return !!this.#request && !!unlessItThrows(() => this.#options.isCsrfRefused?.(reply));
+  }
+
+  #token(call?: CallName): string | undefined {
+    return this.#inCookie(call) ?? this.#fetched?.token;
   }
 
   #inCookie(call?: CallName): string | undefined {
@@ -92,12 +105,18 @@ export class CsrfToken {
     return (name && this.#env.cookies.get(name)) || undefined;
   }
 
-  async #ask(): Promise<void> {
-    const sessionId = this.#state.latest?.id;
+  /** Names the present session, or the time after one. For its logout, a session still lasts. */
+  #period(call?: CallName): string {
+    const { id = '', ended } = this.#state.latest ?? {};
+    return ended && call !== 'logout' ? `after ${id}` : id;
+  }
+
+  async #ask(call?: CallName): Promise<void> {
+    const period = this.#period(call);
     const issued = await this.#request?.();
     if (!issued) return;
-    const { token, isInPage } = issued;
-    this.isFromPage = isInPage && !this.#inCookie();
-    if (token) this.#fromReply = { token, sessionId };
+    if (period !== this.#period(call)) return this.#ask(call);
+    this.#isFromPage = issued.isInPage && !this.#inCookie();
+    this.#fetched = { token: issued.token, period };
   }
 }

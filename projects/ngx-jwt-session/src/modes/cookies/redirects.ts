@@ -4,9 +4,12 @@ import { isHtml } from '../../core/flows/kinds-of-reply';
 import type { Reply } from '../../core/ports';
 import { dig, isObject } from '../../core/unknown-data';
 
-/** Whether the server has sent the browser on to a web page, as a form's handler does. */
+/**
+ * Whether the server has sent the browser on to a web page, as a form's handler does. A backend with
+ * no pages of its own does that all the same, and then answers 404.
+ */
 export function isRedirectToPage(env: Environment, reply: Reply): boolean {
-  return reply.status < 500 && wasRedirected(env, reply) && isPage(reply);
+  return reply.status < 500 && wasRedirected(env, reply) && (isPage(reply) || reply.status === 404);
 }
 
 /** A client that asked for JSON may have lost the body, and then only its type is left. */
@@ -21,7 +24,10 @@ function isData({ body }: AuthReply): boolean {
   return isObject(body) && !isParseFailure && !(body instanceof Blob);
 }
 
-function wasRedirected({ baseUrl }: Environment, { url, askedUrl, wasRedirected }: Reply): boolean {
+export function wasRedirected(
+  { baseUrl }: Environment,
+  { url, askedUrl, wasRedirected }: Reply,
+): boolean {
   if (wasRedirected !== undefined || !url || !askedUrl) return !!wasRedirected;
   const [final, asked] = [url, askedUrl].map((each) => new URL(each, baseUrl()));
   // A server may add a closing slash, and the library a parameter.

@@ -47,6 +47,18 @@ describe('a server session', () => {
       expect([nameIn(tab), paths()]).toEqual(['alice', ['login', 'user', 'login', 'user']]);
     });
 
+    for (const status of [404, 403, 500]) {
+      it(`asks after a redirect that ends in ${status}, with no warning`, async () => {
+        const tab = await openTab(session());
+        const end = { status, url: '/' };
+        server.script('/api/login', end, () => (signInAtTheServer('alice'), end));
+        expect((await failure(tab.login())).code).toBe('invalid-credentials');
+        await tab.login();
+        expect(nameIn(tab)).toBe('alice');
+        expect(console.warn).not.toHaveBeenCalled();
+      });
+    }
+
     it("takes a captive portal's page for an outage", async () => {
       const tab = await openTab(session());
       ['/api/login', '/api/user'].forEach((path) => server.script(path, { body: '<html>Wifi' }));
@@ -299,6 +311,7 @@ describe('a server session', () => {
         body: '<head><meta name="csrf-param" content="x"><meta content=\'a&#43;b&#x3D;\' name=csrf-token>',
       },
       { body: { csrfToken: 'a+b=' } },
+      { body: 'a+b=\n' },
     ];
     for (const reply of replies) {
       it(`reads the token from ${JSON.stringify(reply)}`, async () => {
@@ -332,6 +345,43 @@ describe('a server session', () => {
       }
     }
 
+    for (const way of ['a cookie', 'JSON']) {
+      it(`fetches one token for each session, if it comes as ${way}`, async () => {
+        const cookie = spyOnProperty(document, 'cookie').and.returnValue('');
+        const boundToUser = (call) => {
+          const token = `for-${server.userOf(call.token) ?? 'nobody'}`;
+          if (way === 'a cookie') cookie.and.returnValue(`XSRF-TOKEN=${token}`);
+          return { body: way === 'JSON' ? { token } : null };
+        };
+        server.script('/api/csrf', ...Array(9).fill(boundToUser));
+        const tab = await signedInTab(csrf());
+        await Promise.all([tab.post(), tab.post()]);
+        server.revokeAll();
+        await failure(tab.get());
+        await tab.post('/api/public');
+        await tab.login('bob');
+        await tab.auth.logout();
+        expect(['me', 'public', 'login', 'logout'].map((path) => sentTo(`/api/${path}`))).toEqual([
+          ['for-alice', 'for-alice', null],
+          ['for-nobody'],
+          ['for-nobody', 'for-nobody'],
+          ['for-bob'],
+        ]);
+        expect(server.to('/api/csrf').length).toBe(5);
+      });
+    }
+
+    it('does not keep a logout waiting for a token when the page is left', async () => {
+      const tab = await signedInTab(csrf());
+      server.hold('/api/csrf');
+      const asked = server.to('/api/csrf').length;
+      void tab.auth.logout();
+      await until(() => server.to('/api/csrf').length > asked);
+      dispatchEvent(new Event('pagehide'));
+      await settle();
+      expect(server.to('/api/logout').length).toBe(1);
+    });
+
     it('replays no failed validation, and no write a second time', async () => {
       issue('a', 'b', 'c');
       const tab = await signedInTab(csrf());
@@ -359,6 +409,7 @@ describe('a server session', () => {
       'a 403': { status: 403 },
       'a 419': { status: 419 },
       'a redirect': redirectTo('/login'),
+      'a redirect to a missing page': { status: 404, url: '/Account/Login' },
     };
     for (const [name, reply] of Object.entries(replies)) {
       it(`${name}, which ends only a session that is gone`, async () => {
@@ -391,7 +442,7 @@ describe('a server session', () => {
         { body: {} }
       );
       const clearing = (act) => () => (cookie.and.returnValue(''), act());
-      server.script('/csrf', issuing('before'), issuing('after'));
+      server.script('/csrf', issuing('first'), issuing('before'), issuing('after'));
       server.script('/login', redirectTo('/login?error'), clearing(loginAs('alice')));
       server.script(
         '/logout',

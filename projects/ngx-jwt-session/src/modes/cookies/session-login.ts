@@ -12,7 +12,7 @@ import { isObject, plainFields } from '../../core/unknown-data';
 import type { UserQuestion } from '../../core/user-source';
 import { Revocation } from '../revocation';
 import type { CsrfOptions, CsrfToken } from './csrf';
-import { isPage, isRedirectToPage } from './redirects';
+import { isPage, wasRedirected } from './redirects';
 import { whoIsThere, type Finding, type Somebody } from './who-is-there';
 
 /** What is known of the cookie ahead of a login. `unknown` means that the server was not asked. */
@@ -56,7 +56,7 @@ export class SessionLogin {
     if (!reply?.status) return result;
     const shown = { status: reply.status, body: redact(reply.body, credentials) };
     // A form that is shown again, with no redirect, is a "no".
-    if (after.kind === 'nobody' || (isPage(reply) && !isRedirectToPage(env, reply))) {
+    if (after.kind === 'nobody' || (isPage(reply) && !wasRedirected(env, reply))) {
       return {
         error: new AuthError('invalid-credentials', 'The server refused the login.', shown),
       };
@@ -89,10 +89,13 @@ export class SessionLogin {
       return this.#csrf.isFromPage && before.kind !== 'nobody';
     }
     const { code, challenge } = result.error;
-    if (challenge || code === 'invalid-credentials' || code === 'bad-config') return false;
+    if (challenge || code === 'bad-config') return false;
+    // The status at the end of a redirect is that of another page, and says nothing of the login.
+    const isRedirect = !!reply && wasRedirected(env, reply);
+    if (code === 'invalid-credentials') return isRedirect && !this.#options.isRefused;
     // A redirect to a page that the app may not read looks like no answer at all.
     if (!reply?.status) return true;
-    return (isSuccess(reply) && isPage(reply)) || isRedirectToPage(env, reply);
+    return (isSuccess(reply) && isPage(reply)) || isRedirect;
   }
 
   #isNewLogin(before: Before, after: Somebody, credentials: object, reply?: Reply): boolean {
