@@ -35,6 +35,7 @@ export function cookieSession(options: CookieSessionOptions = {}): AuthBackend {
     ...restBackend({
       ...parts,
       headers: (tokens) => withoutEmptyScheme(parts.headers?.(tokens) ?? {}),
+      logout: parts.logout ?? (() => ({ body: {} })),
       readTokens: parts.readTokens ?? readLifetimes,
       // A stale CSRF token says nothing against the password or the refresh token.
       isRefused:

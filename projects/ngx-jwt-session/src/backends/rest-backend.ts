@@ -26,13 +26,21 @@ const BARE_JWT = /^\s*(bearer\s+)?eyJ[\w-]+\.[\w-]*\.[\w.-]*\s*$/i;
  */
 export function restBackend(overrides: Partial<AuthBackend> = {}): AuthBackend {
   const given = Object.entries(overrides).filter(([, value]) => value !== undefined);
-  return { ...defaultBackend, ...Object.fromEntries(given) };
+  const backend: AuthBackend = {
+    ...defaultParts,
+    // The logout says whose session it ends: by the refresh token, or else by the access token.
+    logout: (tokens) => ({
+      body: { refreshToken: tokens.refreshToken },
+      headers: tokens.refreshToken || backend.refreshCookie ? undefined : backend.headers(tokens),
+    }),
+    ...Object.fromEntries(given),
+  };
+  return backend;
 }
 
-export const defaultBackend: AuthBackend = {
+export const defaultParts: Omit<AuthBackend, 'logout'> = {
   login: (credentials) => ({ body: credentials }),
   refresh: ({ refreshToken }) => ({ body: { refreshToken } }),
-  logout: ({ refreshToken }) => ({ body: { refreshToken } }),
   readTokens: ({ body }) =>
     typeof body === 'string' && BARE_JWT.test(body)
       ? { accessToken: body }

@@ -1,4 +1,4 @@
-import { defaultBackend } from '../backends/rest-backend';
+import { defaultParts } from '../backends/rest-backend';
 import type { AuthReply } from '../core/backend';
 import type { ServerCall } from '../core/ports';
 import { dig, isObject, plainFields } from '../core/unknown-data';
@@ -41,7 +41,7 @@ export function adviseOnFields(
 
 function usesDefaultRefresh({ runtime }: Advisor): boolean {
   const { backend, endpoints, mode } = runtime!.session.env;
-  return !!endpoints.refresh && !mode.inCookies && backend.refresh === defaultBackend.refresh;
+  return !!endpoints.refresh && !mode.inCookies && backend.refresh === defaultParts.refresh;
 }
 
 /** The names of the fields, two levels deep. A key that looks like data is left out. */

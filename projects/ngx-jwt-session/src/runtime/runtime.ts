@@ -1,7 +1,7 @@
 import { isPlatformServer } from '@angular/common';
 import { DestroyRef, inject, InjectionToken, Injector, NgZone } from '@angular/core';
 import { PendingTasks, PLATFORM_ID } from '@angular/core';
-import { defaultBackend } from '../backends/rest-backend';
+import { restBackend } from '../backends/rest-backend';
 import { badConfig } from '../core/auth-error';
 import type { AuthBackend } from '../core/backend';
 import { storedTokens } from '../core/flows/stored-tokens';
@@ -70,7 +70,7 @@ function createRuntime(): Runtime {
   const endpoints = inject(AUTH_ENDPOINTS, optional);
   const options = inject(AUTH_OPTIONS, optional) ?? {};
   const ownBackend = inject<AuthBackend>(BACKEND, optional);
-  const backend = ownBackend ?? defaultBackend;
+  const backend = ownBackend ?? restBackend();
   const choice = inject<AuthStorageChoice>(STORAGE, optional) ?? 'local';
   checkEndpoints(endpoints);
   checkOptions(options);

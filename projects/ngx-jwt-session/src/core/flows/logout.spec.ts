@@ -92,6 +92,19 @@ describe('a logout', () => {
     });
   }
 
+  it('carries the access token where there is no refresh token, and only there', async () => {
+    const headers = ({ accessToken }) => ({ 'X-Token': accessToken });
+    for (const features of [[], [withBackend(restBackend({ headers }))]]) {
+      const { auth } = await openTab({ features });
+      for (const refreshToken of [undefined, 'refresh']) {
+        await auth.setTokens({ accessToken: 'access', refreshToken });
+        await auth.logout();
+      }
+    }
+    const sent = server.calls.map((call) => call.token ?? call.headers.get('X-Token'));
+    expect(sent).toEqual(['access', null, 'access', null]);
+  });
+
   async function logOutWith(...providers) {
     TestBed.configureTestingModule({
       providers: [providers, provideAuth({ endpoints }, withStorage('memory'))],

@@ -59,7 +59,7 @@ async function logOut(
   await Promise.all([entered, stored]);
 }
 
-/** For the default backend, whose logout needs nothing but the refresh token. */
+/** For the default backend, whose logout never needs a refresh first. */
 function plainLogout(env: Environment, record: SessionRecord): PendingLogout {
   const build = (): ReturnType<AuthBackend['logout']> => env.backend.logout(tokensOf(record));
   let reply: Promise<unknown> | undefined;
