@@ -156,6 +156,14 @@ const slips: Record<string, [() => Promise<() => Promise<unknown>>, RegExp]> = {
     },
     /refresh got HTTP 422, with the fields refreshToken/,
   ],
+  'a logout that the server refuses': [
+    async () => {
+      const tab = await openTab();
+      server.script('/api/logout', { status: 400 }, { status: 400 });
+      return () => tab.login().then(() => tab.auth.logout());
+    },
+    /answered the logout with HTTP 400.*backend's logout/,
+  ],
   'a login that gets 400': [
     async () => {
       server.script('/api/login', { status: 400 }, { status: 400 });

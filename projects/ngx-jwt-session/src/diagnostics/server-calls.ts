@@ -1,4 +1,4 @@
-import type { HttpEvent } from '@angular/common/http';
+import type { HttpEvent, HttpRequest } from '@angular/common/http';
 import { inject } from '@angular/core';
 import { tap } from 'rxjs';
 import type { AuthReply } from '../core/backend';
@@ -39,6 +39,7 @@ export function adviseOnServerCalls(runtime: Runtime): HttpHooks {
         } else if (call && call.name in runtime.session.env.endpoints) {
           adviseOnEndpoint(advisor, call.name, target, reply);
           adviseOnFields(advisor, call, reply);
+          if (call.name === 'logout') adviseOnRefusedLogout(advisor, request, reply);
         }
         adviseOnCsrfCookie(advisor, request, reply, call);
       };
@@ -72,6 +73,23 @@ export function adviseOnServerCalls(runtime: Runtime): HttpHooks {
       );
     },
   };
+}
+
+function adviseOnRefusedLogout(
+  advisor: Advisor,
+  { headers, withCredentials }: HttpRequest<unknown>,
+  { status }: AuthReply,
+): void {
+  // A 401 to a request with credentials only means that those have expired.
+  const isExpired = status === 401 && (withCredentials || headers.has('Authorization'));
+  if (![400, 401, 403, 415, 419, 422].includes(status) || isExpired) return;
+  advisor.advise(
+    'refused logout',
+    `The server answered the logout with HTTP ${status}, so the session may still be valid there. ` +
+      'claims() and user() are already empty when the request passes your interceptors. If the ' +
+      "server needs a header or another body, add it in the backend's logout function.",
+    'the-server-refuses-the-logout',
+  );
 }
 
 function adviseOnCors(advisor: Advisor, target: string, origin: string, hasCookies: boolean): void {
