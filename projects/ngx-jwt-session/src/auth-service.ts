@@ -80,8 +80,8 @@ export class AuthService<AppClaims extends object = Claims, AppUser = unknown> {
   }
 
   /** Whether the user has any of these roles. It reads a signal, so a template keeps up. */
-  hasRole(...roles: string[]): boolean {
-    return this.roles().some((role) => roles.includes(role));
+  hasRole(...roles: (string | number)[]): boolean {
+    return this.roles().some((role) => roles.map(String).includes(role));
   }
 
   /** Loads the user again, for all tabs. Needs `withUser`. */

@@ -73,7 +73,7 @@ export function bestOf(found: Partial<AuthTokens>[]): Partial<AuthTokens> | unde
 
 /** These claims hold one role as a string, which may have a space in it, and several as a list. */
 function asList(claim: unknown): unknown[] | undefined {
-  return claim ? [claim].flat() : undefined;
+  return claim || claim === 0 ? [claim].flat() : undefined;
 }
 
 /** Reads the usual spellings, in camel or snake case. The more specific name wins. */

@@ -8,10 +8,13 @@ export function claimsOf(token = ''): Claims | null {
   return isObject(claims) ? claims : null;
 }
 
-/** From a list, or from one string that separates the roles by commas or spaces. */
+/** From a list, or from one string with commas or spaces between roles. Numbers become text. */
 export function roleList(found: unknown): string[] {
   const list: unknown = typeof found === 'string' ? found.match(/[^\s,[\]]+/g) : found;
-  return Array.isArray(list) ? list.filter((role) => typeof role === 'string') : [];
+  return [list]
+    .flat()
+    .filter((role) => typeof role === 'string' || Number.isFinite(role))
+    .map(String);
 }
 
 export function rolesOf(backend: AuthBackend, token: string): string[] {
