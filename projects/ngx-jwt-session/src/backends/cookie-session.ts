@@ -1,6 +1,6 @@
 import { badConfig } from '../core/auth-error';
 import type { AuthBackend, AuthReply, AuthTokens } from '../core/backend';
-import { dig } from '../core/unknown-data';
+import { dig, textFields } from '../core/unknown-data';
 import type { BackendWithMode } from '../modes/choose';
 import { cookieOnly } from '../modes/cookies/cookie-only';
 import { isUsualCsrfRefusal, type CsrfOptions } from '../modes/cookies/csrf';
@@ -34,7 +34,7 @@ export function cookieSession(options: CookieSessionOptions = {}): AuthBackend {
   const backend: BackendWithMode = {
     ...restBackend({
       ...parts,
-      headers: (tokens) => withoutEmptyScheme(parts.headers?.(tokens) ?? {}),
+      headers: (tokens) => withoutEmptyScheme(textFields(parts.headers?.(tokens))),
       logout: parts.logout ?? (() => ({ body: {} })),
       readTokens: parts.readTokens ?? readLifetimes,
       // A stale CSRF token says nothing against the password or the refresh token.

@@ -2,6 +2,7 @@ import type { Claims } from './backend';
 import type { Environment } from './environment';
 import { tokensOf, type SessionRecord } from './tabs/record';
 import { claimsOf } from './tokens/claims';
+import { textFields } from './unknown-data';
 
 /** A token that is about to expire would be dead by the time it reached the server. */
 const LONGEST_TIME_IN_TRANSIT_MS = 1000;
@@ -55,7 +56,7 @@ export function activate(
   const timeInTransit = Math.min(lifetime / 10, LONGEST_TIME_IN_TRANSIT_MS);
   const staleAt = renewableUntil > expiresAt ? expiresAt - timeInTransit : endsAt;
   const canAuthorize = mode.canAuthorize(record);
-  const headers = accessToken ? Object.entries(backend.headers(tokensOf(record))) : [];
+  const headers = accessToken ? Object.entries(textFields(backend.headers(tokensOf(record)))) : [];
   return {
     ownerId,
     record,

@@ -3,6 +3,7 @@ import type { AuthRequest } from '../backend';
 import type { Environment } from '../environment';
 import type { AuthEndpoints, CallName, ServerCall, ShapedReply, Transport } from '../ports';
 import { isPending, withinTime } from '../time-limit';
+import { textFields } from '../unknown-data';
 
 /** What a flow may add to a call. The `url` is by default that of the call's endpoint. */
 export type CallDetails = Partial<Pick<ServerCall, 'url' | 'renews' | 'withCredentials'>>;
@@ -18,7 +19,16 @@ export async function callServer(
     // A refresh whose reply no page can read would only spend the token, so it is left to die.
     const outlivesPage = call === 'logout';
     const url = details.url ?? env.endpoints[call as keyof AuthEndpoints]!;
-    return env.transport({ ...request, ...details, name: call, url, outlivesPage });
+    const [headers, params] = [request.headers, request.params].map(textFields);
+    return env.transport({
+      ...request,
+      headers,
+      params,
+      ...details,
+      name: call,
+      url,
+      outlivesPage,
+    });
   };
   const replies = defer(() => {
     const request = build();
