@@ -5,7 +5,7 @@ export const auth = provideAuth(
   withBackend(
     restBackend({
       login: (form) => ({ form }),
-      roles: (claims) => claims['scope'],
+      roles: (claims) => String(claims['scope'] ?? '').match(/\S+/g),
       isRejected: ({ status, body }: AuthReply<{ detail?: unknown } | null>) =>
         (status === 401 && body?.detail !== 'Not enough permissions') ||
         (status === 400 && body?.detail === 'Inactive user'),

@@ -42,7 +42,7 @@ describe('restBackend', () => {
   });
 
   const roles: [object, string[]][] = [
-    [{ roles: ['a', 'b', 7] }, ['a', 'b']],
+    [{ roles: ['a', 'b', 7] }, ['a', 'b', '7']],
     [{ authorities: '[a, b]' }, ['a', 'b']],
     [{ role: 'Super Admin' }, ['Super Admin']],
     [{ realm_access: { roles: ['a'] } }, ['a']],

@@ -56,6 +56,19 @@ export const adviseOnApiRequests: HttpInterceptorFn = (request, next) => {
   return next(request).pipe(tap({ error: onError }));
 };
 
+/** For a request that has had to wait for the session. */
+export function adviseOnWaitingFile(advisor: Advisor, method: string, url: string): void {
+  const { address } = advisor.addressOf(url);
+  const isFile = /\.(json|svg|html|md|txt|css|js|xlf|po|png|jpe?g|webp|woff2?)$/i.test(address);
+  if (!isFile || method !== 'GET' || advisor.runtime?.options.apiUrls) return;
+  advisor.advise(
+    'waiting file',
+    `GET ${address} had to wait for a token, because apiUrls is not set and so covers the whole ` +
+      "origin. If this is a static file, set apiUrls to your API's paths, such as ['/api'].",
+    'static-files-wait-for-a-refresh',
+  );
+}
+
 /** For a request of `authFetch` outside `apiUrls`. */
 export function adviseOnUnlistedFetch(
   advisor: Advisor,

@@ -8,6 +8,7 @@ import { TestBed } from '@angular/core/testing';
 import { provideRouter, Router } from '@angular/router';
 import { authInterceptor, AuthService, provideAuth, SKIP_AUTH, withStorage } from 'ngx-jwt-session';
 import { authFetch, authGuard, AuthModule, withBackend, withUser } from 'ngx-jwt-session';
+import { restBackend } from 'ngx-jwt-session';
 import { cookieSession } from 'ngx-jwt-session/backends';
 import { testToken } from 'ngx-jwt-session/testing';
 import { firstValueFrom } from 'rxjs';
@@ -163,6 +164,36 @@ const slips: Record<string, [() => Promise<() => Promise<unknown>>, RegExp]> = {
       return () => tab.login().then(() => tab.auth.logout());
     },
     /answered the logout with HTTP 400.*backend's logout/,
+  ],
+  "one string from the backend's roles": [
+    async () => {
+      const backend = restBackend({ roles: () => 'Shop Admin' });
+      return (await openTab({ features: [withBackend(backend)] })).login;
+    },
+    /returned one string with spaces.*Return a list/,
+  ],
+  "one string from withUser's roles": [
+    async () => {
+      const user = withUser({ url: '/api/user', roles: () => 'Shop Admin' });
+      return (await openTab({ features: [user] })).login;
+    },
+    /returned one string with spaces.*Return a list/,
+  ],
+  'load with no url in a cookie session': [
+    async () => {
+      const user = withUser({ load: async () => ({ id: Math.random() }) });
+      return (await openTab({ features: [withBackend(cookieSession()), user] })).login;
+    },
+    /has load but no url.*Give withUser a url/,
+  ],
+  'a static file that waits for a refresh': [
+    async () => {
+      const tab = await openTab();
+      const { refreshToken } = server.issue('bob');
+      await tab.auth.setTokens({ accessToken: testToken({ exp: 1 }), refreshToken });
+      return () => tab.get('/i18n/en.json');
+    },
+    /i18n\/en.json had to wait.*set apiUrls/,
   ],
   'a login that gets 400': [
     async () => {

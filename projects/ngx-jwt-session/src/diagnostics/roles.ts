@@ -1,5 +1,5 @@
 import type { ActivatedRouteSnapshot, Route } from '@angular/router';
-import { isObject } from '../core/unknown-data';
+import { isObject, unlessItThrows } from '../core/unknown-data';
 import type { Advisor } from './advisor';
 
 /** Explains a redirect for a missing role, where that looks like a slip. */
@@ -74,4 +74,17 @@ export function adviseOnUncheckedRoles(
       'a-page-opens-without-its-role',
     );
   }
+}
+
+/** Warns if one of the app's `roles` functions has returned a string that is split at its spaces. */
+export function adviseOnRolesInOneString(advisor: Advisor, readRoles: () => unknown): void {
+  const found = unlessItThrows(readRoles);
+  if (typeof found !== 'string' || !/[^\s,]\s+[^\s,]/.test(found)) return;
+  advisor.advise(
+    'roles in one string',
+    'Your roles function returned one string with spaces in it, which is split into several roles: ' +
+      "'Shop Admin' becomes 'Shop' and 'Admin'. Return a list: [role] for one role, or " +
+      "scope.split(' ') for several.",
+    'a-role-with-a-space-is-split',
+  );
 }

@@ -1,6 +1,7 @@
 import type { HttpEvent, HttpRequest } from '@angular/common/http';
 import { inject } from '@angular/core';
 import { tap } from 'rxjs';
+import { defaultParts } from '../backends/rest-backend';
 import type { AuthReply } from '../core/backend';
 import { isHtml, isSuccess } from '../core/flows/kinds-of-reply';
 import type { CallName } from '../core/ports';
@@ -13,6 +14,7 @@ import type { Runtime } from '../runtime/runtime';
 import { Advisor } from './advisor';
 import { adviseOnCsrfCookie } from './csrf';
 import { adviseOnFields, adviseOnRefreshName, keysOf } from './field-names';
+import { adviseOnRolesInOneString } from './roles';
 
 /** Hooks that explain a failed login, refresh or logout, and a request that CORS has stopped. */
 export function adviseOnServerCalls(runtime: Runtime): HttpHooks {
@@ -44,6 +46,13 @@ export function adviseOnServerCalls(runtime: Runtime): HttpHooks {
         adviseOnCsrfCookie(advisor, request, reply, call);
       };
       return next(request).pipe(tap<HttpEvent<unknown>>({ next: look, error: look }));
+    },
+
+    onChange() {
+      const { env, state } = runtime.session;
+      const claims = state.active?.claims;
+      if (!claims || env.backend.roles === defaultParts.roles) return;
+      adviseOnRolesInOneString(advisor, () => env.backend.roles(claims));
     },
 
     onLogin(record, { reply }) {

@@ -1,5 +1,28 @@
 import type { AuthError } from '../core/auth-error';
+import type { Runtime } from '../runtime/runtime';
 import type { Advisor } from './advisor';
+import { adviseOnRolesInOneString } from './roles';
+
+/** Looks for slips in the options of `withUser`: at once, and in each user that is loaded. */
+export function adviseOnUserOptions(
+  advisor: Advisor,
+  { session }: Runtime,
+  options: { url?: string; load?: unknown; roles?(user: unknown): unknown },
+): void {
+  if (session.env.mode.inCookies === 'everything' && options.load && !options.url) {
+    advisor.advise(
+      'load with cookies',
+      'withUser has load but no url. With cookieSession, only the server knows whether the session ' +
+        "has ended, and an answer from a cache such as Apollo's hides that. Give withUser a url.",
+      'the-user-stays-after-the-session-has-ended',
+    );
+  }
+  session.updates.subscribe(() => {
+    const { active } = session.state;
+    const user = active && session.user.profileOf(active).user;
+    if (user) adviseOnRolesInOneString(advisor, () => options.roles?.(user));
+  });
+}
 
 export function adviseOnCachedUser(advisor: Advisor): void {
   advisor.advise(

@@ -12,6 +12,7 @@ import type { Observable } from 'rxjs';
 import type { Authorization } from '../core/active-session';
 import type { Pass, SendOn } from '../core/flows/exchange';
 import { Advisor } from '../diagnostics/advisor';
+import { adviseOnWaitingFile } from '../diagnostics/api-requests';
 import { CHECK_FOR_LINK, copyOf, SKIP_AUTH } from '../platform/http/context';
 import { RUN_LAST } from '../platform/http/last-interceptor';
 import type { HttpEvents } from '../platform/http/replies';
@@ -63,6 +64,14 @@ function intercept(
 class AppRequest extends HttpExchange {
   isLeftAlone(tokenHeader: string): boolean {
     return this.request.headers.has(tokenHeader);
+  }
+
+  override dispatch(pass: Pass, sendOn: SendOn, waitedMs?: number): HttpEvents {
+    if (ngDevMode && waitedMs !== undefined) {
+      const { method, url } = this.request;
+      adviseOnWaitingFile(this.runtime.injector.get(Advisor), method, url);
+    }
+    return super.dispatch(pass, sendOn, waitedMs);
   }
 
   protected authorize(pass: Pass, sendOn: SendOn): HttpRequest<unknown> {

@@ -11,7 +11,11 @@ import type { Claims } from '../../core/backend';
 import { withinTime } from '../../core/time-limit';
 import { isObject } from '../../core/unknown-data';
 import { Advisor } from '../../diagnostics/advisor';
-import { adviseOnCachedUser, adviseOnFailedUserLoad } from '../../diagnostics/user';
+import {
+  adviseOnCachedUser,
+  adviseOnFailedUserLoad,
+  adviseOnUserOptions,
+} from '../../diagnostics/user';
 import type { HttpHooks } from '../../platform/http/http-hooks';
 import { check, isUrl, type Rule } from '../../runtime/config-checks';
 import { authFeature, type AuthFeature } from '../../runtime/feature';
@@ -53,6 +57,7 @@ function keepUser(runtime: Runtime, options: UserOptions<unknown>): UserKeeper {
   const injector = inject(Injector);
   const pendingTasks = inject(PendingTasks);
   const advisor = ngDevMode ? inject(Advisor) : undefined;
+  if (ngDevMode) adviseOnUserOptions(advisor!, runtime, options);
   const load = (...user: unknown[]): ObservableInput<unknown> =>
     runInInjectionContext(injector, () => options.load!(...user));
   const extend = (user: unknown): Promise<unknown> =>
