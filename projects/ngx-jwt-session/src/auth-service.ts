@@ -1,6 +1,5 @@
 import { inject, Injectable, Injector, NgZone, signal, untracked } from '@angular/core';
 import type { Signal } from '@angular/core';
-import { Router } from '@angular/router';
 import { Observable } from 'rxjs';
 import type { ActiveSession } from './core/active-session';
 import { badConfig } from './core/auth-error';
@@ -9,7 +8,7 @@ import type { AuthEvent, AuthStatus } from './core/events';
 import type { LoginOptions } from './core/flows/login';
 import type { SignOutReason } from './core/tabs/record';
 import type { Profile, UserStatus } from './core/user-source';
-import { returnUrlOf } from './routing/return-url';
+import { ReturnUrls } from './routing/return-urls';
 import { RUNTIME } from './runtime/runtime';
 
 /** What the app may see of the session. */
@@ -136,12 +135,7 @@ export class AuthService<AppClaims extends object = Claims, AppUser = unknown> {
 
   /** Goes to the page that the guard interrupted, or else to `homeRoute`. */
   resumeNavigation(): Promise<boolean> {
-    const router = this.#injector.get(Router);
-    const { options } = this.#runtime;
-    const go = (url: string): Promise<boolean> => router.navigateByUrl(url, { replaceUrl: true });
-    return go(returnUrlOf(router.parseUrl(router.url), options)).catch(() =>
-      go(options.homeRoute ?? '/'),
-    );
+    return this.#injector.get(ReturnUrls).resume();
   }
 
   #signalOf<T>(select: (view: View) => T, equal?: (a: T, b: T) => boolean): Signal<T> {

@@ -3,6 +3,7 @@ import { ignore } from '../core/auth-error';
 import type { Session } from '../core/session';
 import type { Runtime } from '../runtime/runtime';
 import { returnUrlOf } from './return-url';
+import { ReturnUrls } from './return-urls';
 
 /** A route and its parents, from the root down. */
 export type RoutePath = readonly (Pick<Route, 'data'> | null)[];
@@ -24,14 +25,10 @@ export const USERS: Audience = {
     return session.env.hooks.whenReady?.(path.flatMap(rolesWantedBy).length ? 'roles' : undefined);
   },
 
-  detourFrom(page, path, { session, options }, router) {
-    const { loginRoute = '/login', homeRoute = '/', forbiddenRoute = homeRoute } = options;
+  detourFrom(page, path, { session, options, injector }, router) {
+    const { homeRoute = '/', forbiddenRoute = homeRoute } = options;
     const { active } = session.state;
-    if (!active) {
-      const login = router.parseUrl(loginRoute);
-      login.queryParams = { ...login.queryParams, returnUrl: page };
-      return login;
-    }
+    if (!active) return injector.get(ReturnUrls).loginPageFor(page);
     const { roles, isPending } = session.user.profileOf(active);
     const isMet = (wanted: string[]): boolean =>
       !wanted.length || wanted.some((role) => roles.includes(role));
@@ -58,5 +55,5 @@ export const GUESTS: Audience = {
 };
 
 export function rolesWantedBy(route: RoutePath[number]): string[] {
-  return [(route?.data?.['roles'] as string[] | string | undefined) ?? []].flat();
+  return [(route?.data?.['roles'] as unknown) ?? []].flat().map(String);
 }

@@ -1,22 +1,15 @@
-import { Location } from '@angular/common';
-import { Component, ErrorHandler, inject } from '@angular/core';
-import { TestBed } from '@angular/core/testing';
-import { HttpBackend, provideHttpClient } from '@angular/common/http';
-import { provideLocationMocks } from '@angular/common/testing';
+import { Component, inject } from '@angular/core';
 import {
   BaseRouteReuseStrategy,
   mapToCanActivate,
-  provideRouter,
   RouteReuseStrategy,
-  Router,
   RouterOutlet,
   type Routes,
 } from '@angular/router';
-import { RouterTestingHarness } from '@angular/router/testing';
 import { AuthGuard, authGuard, AuthService, guestGuard } from 'ngx-jwt-session';
-import { provideAuth, withStorage } from 'ngx-jwt-session';
 import { deferred } from '../../test/fake-server';
-import { endpoints, mapStorage, server, signedInTab, storageKey } from '../../test/tab';
+import { routedApp } from '../../test/routed-app';
+import { mapStorage, server, signedInTab } from '../../test/tab';
 import { jump, settle, until, useFakeClock } from '../../test/waiting';
 
 let privatePagesMade = 0;
@@ -40,32 +33,9 @@ const usual: Routes = [
   { path: 'admin', ...guarded, ...admins },
 ];
 
-async function start(routes = usual, { storage = 'memory', providers = [], ...config }: any = {}) {
+function start(routes = usual, config = {}) {
   privatePagesMade = 0;
-  const errors: string[] = [];
-  TestBed.configureTestingModule({
-    providers: [
-      provideRouter(routes),
-      provideLocationMocks(),
-      providers,
-      provideHttpClient(),
-      provideAuth({ endpoints, storageKey, ...config }, withStorage(storage)),
-      { provide: HttpBackend, useValue: server },
-      { provide: ErrorHandler, useValue: { handleError: (error) => errors.push(error.message) } },
-    ],
-  });
-  const harness = await RouterTestingHarness.create();
-  const [auth, router] = [TestBed.inject(AuthService), TestBed.inject(Router)];
-  const address = () => decodeURIComponent(TestBed.inject(Location).path(true)) || '/';
-  return {
-    auth,
-    router,
-    errors,
-    address,
-    login: (username = 'alice') => auth.login({ username, password: 'right-horse' }),
-    go: (url) => router.navigateByUrl(url).then(address),
-    text: () => (harness.detectChanges(), harness.fixture.nativeElement.textContent),
-  };
+  return routedApp(routes, config);
 }
 
 describe('the guard', () => {
@@ -91,7 +61,7 @@ describe('the guard', () => {
       await app.auth.resumeNavigation();
       expect([app.address(), app.text()]).toEqual([wanted, 'private for alice']);
       await app.auth.logout();
-      await until(() => app.address() === `/login?returnUrl=${wanted}`);
+      await until(() => app.address() === '/login');
       expect(app.errors).toEqual([]);
     });
   }
@@ -144,6 +114,13 @@ describe('the guard', () => {
     expect(await app.go('/admin')).toBe('/about');
     await app.login('bob');
     expect(await app.go('/admin')).toBe('/admin');
+  });
+
+  it('takes a role that is a number as its text', async () => {
+    const app = await start([...usual, { path: 'two', ...guarded, data: { roles: [2] } }]);
+    server.roles['alice'] = ['2'];
+    await app.login();
+    expect(await app.go('/two')).toBe('/two');
   });
 
   for (const guard of ['canActivate', 'canMatch']) {

@@ -1,14 +1,16 @@
 import { inject, Injectable, NgZone } from '@angular/core';
-import { EventType, NavigationCancellationCode, Router, RouteReuseStrategy } from '@angular/router';
-import type { Event, NavigationEnd, Route } from '@angular/router';
+import { EventType, Router, RouteReuseStrategy } from '@angular/router';
+import type { NavigationEnd, Route } from '@angular/router';
 import type { ActiveSession, OwnerId } from '../core/active-session';
 import { ignore } from '../core/auth-error';
 import { isSameUser } from '../core/user-source';
 import { adviseOnPages } from '../diagnostics/pages';
 import { withDescendants } from '../platform/route-tree';
 import { RUNTIME } from '../runtime/runtime';
+import { isAtRest } from './at-rest';
 import { USERS, type Audience } from './audiences';
 import { blankPage } from './blank-page';
+import { ReturnUrls } from './return-urls';
 import { keepStoredPagesPrivate } from './stored-pages';
 
 /** The app's own navigation may displace the first try. */
@@ -18,11 +20,9 @@ const TRIES_BEFORE_BLANK = 2;
 @Injectable({ providedIn: 'root' })
 export class PageWatch {
   /** Learned as guards run, so that a guard inside the app's own wrapper counts too. */
-  readonly audiences = new WeakMap<Route, Audience>();
-  /** Which navigation redirected to which path, since the last one that came to rest. */
-  readonly redirects = new Map<string, number | undefined>();
+  readonly #audiences = new WeakMap<Route, Audience>();
   /** The navigation that a guard has last let in, and the session that it was for. */
-  entering?: { readonly navigationId?: number; readonly page: string; readonly owner?: OwnerId };
+  #entering?: { readonly navigationId?: number; readonly page: string; readonly owner?: OwnerId };
   readonly #runtime = inject(RUNTIME);
   readonly #router = inject(Router);
   readonly #zone = inject(NgZone);
@@ -34,18 +34,19 @@ export class PageWatch {
   constructor() {
     const { session } = this.#runtime;
     const { state } = session;
+    // It has to be there before a logout, to hear of it.
+    inject(ReturnUrls);
     session.updates.subscribe(() => this.#reviewSoon());
     keepStoredPagesPrivate(
       inject(RouteReuseStrategy),
       () => this.#viewer,
       (viewer) => !!state.active && isSameUser(session.user, viewer, state.active),
     );
-    if (ngDevMode) adviseOnPages(this.#runtime, (route) => this.audiences.get(route!) === USERS);
+    if (ngDevMode) adviseOnPages(this.#runtime, (route) => this.#audiences.get(route!) === USERS);
     this.#router.events.subscribe((event) => {
       if (!isAtRest(event)) return;
-      this.redirects.clear();
-      const { entering } = this;
-      this.entering = undefined;
+      const entering = this.#entering;
+      this.#entering = undefined;
       // A resolver's request has died with the session. The guard knows where to go from here.
       const hasDied =
         entering?.navigationId === (event as NavigationEnd).id &&
@@ -55,9 +56,19 @@ export class PageWatch {
     });
   }
 
+  /** From now on, the page of `route` is left when it is not for `audience`. */
+  watch(route: Route, audience: Audience): void {
+    this.#audiences.set(route, audience);
+  }
+
+  /** A guard has let the present session go on to `page`. */
+  noteEntry(page: string, navigationId: number | undefined): void {
+    this.#entering = { navigationId, page, owner: this.#runtime.session.state.active?.ownerId };
+  }
+
   isGuardedPageOpen(): boolean {
     const shown = withDescendants(this.#router.routerState.snapshot.root);
-    return shown.some(({ routeConfig }) => this.audiences.get(routeConfig!) === USERS);
+    return shown.some(({ routeConfig }) => this.#audiences.get(routeConfig!) === USERS);
   }
 
   #reviewSoon(): void {
@@ -76,7 +87,7 @@ export class PageWatch {
     const shown = withDescendants(router.routerState.snapshot.root);
     const detour = shown
       .map((route) => {
-        const audience = this.audiences.get(route.routeConfig!);
+        const audience = this.#audiences.get(route.routeConfig!);
         if (!audience || audience.mayStay?.(session)) return undefined;
         const configs = route.pathFromRoot.map(({ routeConfig }) => routeConfig);
         return audience.detourFrom(router.url, configs, this.#runtime, router);
@@ -101,22 +112,20 @@ export class PageWatch {
       const { url } = router;
       if (pending) return router.navigateByUrl(pending.extractedUrl, pending.extras);
       if (detour && !isServer && this.#tries++ < TRIES_BEFORE_BLANK) {
-        return router.navigateByUrl(detour, { replaceUrl: true });
+        // Under `canMatch` another route may take this URL now, so the router is asked first.
+        const mayMatchAnother =
+          this.#tries === 1 && shown.some(({ routeConfig }) => routeConfig?.canMatch);
+        return router.navigateByUrl(mayMatchAnother ? url : detour, {
+          replaceUrl: true,
+          onSameUrlNavigation: 'reload',
+        });
       }
       // The page for a new user is made anew, since it may show the last one's data.
       const isBlank = await router.navigateByUrl(blankPage(router), { skipLocationChange: true });
-      this.#viewer = undefined;
+      if (isBlank) this.#viewer = undefined;
       return isBlank && !detour && router.navigateByUrl(url, { replaceUrl: true });
     });
   }
-}
-
-function isAtRest(event: Event): boolean {
-  return event.type === EventType.NavigationCancel
-    ? event.code !== NavigationCancellationCode.Redirect
-    : [EventType.NavigationEnd, EventType.NavigationError, EventType.NavigationSkipped].includes(
-        event.type,
-      );
 }
 
 /** The router has no other way to overrule these guards. The routes are its own copies. */

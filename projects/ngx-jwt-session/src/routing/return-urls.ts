@@ -1,0 +1,71 @@
+import { Location } from '@angular/common';
+import { DOCUMENT, inject, Injectable } from '@angular/core';
+import { Router, type UrlTree } from '@angular/router';
+import { ignore } from '../core/auth-error';
+import { pathOf } from '../platform/path-of';
+import { RUNTIME } from '../runtime/runtime';
+import { returnUrlOf } from './return-url';
+
+/** Takes the wanted URL to the login page, and the user back to it. */
+@Injectable({ providedIn: 'root' })
+export class ReturnUrls {
+  readonly #runtime = inject(RUNTIME);
+  readonly #router = inject(Router);
+  readonly #location = inject(Location);
+  /** After a logout, navigations are the last user's doing until somebody clicks. */
+  #navigator: 'last-user' | 'visitor' = 'visitor';
+  /** Where `resume` last set out for, and the path at which it arrived. */
+  #resumed?: { readonly url: string; readonly arrivedAt: string };
+
+  constructor() {
+    const router = this.#router;
+    const { session, outside, destroyed } = this.#runtime;
+    const document = inject(DOCUMENT);
+    session.state.events.subscribe((event) => {
+      if (event.type !== 'signed-out') return;
+      this.#resumed = undefined;
+      if (event.reason !== 'logout') return;
+      this.#navigator = 'last-user';
+      // A login page may have stayed open in this tab all through the session.
+      const page = router.parseUrl(router.url);
+      if (!page.queryParams['returnUrl'] || router.currentNavigation()) return;
+      delete page.queryParams['returnUrl'];
+      router.navigateByUrl(page, { replaceUrl: true }).catch(ignore);
+    });
+    const onClick = (): void => {
+      // While a navigation is under way, the click may be on the last user's page.
+      if (!router.currentNavigation()) this.#navigator = 'visitor';
+    };
+    if ((typeof ngServerMode === 'undefined' || ngServerMode) && this.#runtime.isServer) return;
+    outside(() =>
+      document.addEventListener('click', onClick, { capture: true, signal: destroyed }),
+    );
+  }
+
+  /** The login page for a visitor who wants `page`. It never leads back to a user who logged out. */
+  loginPageFor(page: string): UrlTree {
+    const { session, options } = this.#runtime;
+    const login = this.#router.parseUrl(options.loginRoute ?? '/login');
+    const isLastUsersPage =
+      session.state.signOutReason === 'logout' &&
+      (this.#navigator === 'last-user' || this.#router.currentNavigation()?.trigger === 'popstate');
+    if (!isLastUsersPage) login.queryParams = { ...login.queryParams, returnUrl: page };
+    return login;
+  }
+
+  /** Goes to the `returnUrl` of the present page, or else home. */
+  async resume(): Promise<boolean> {
+    const router = this.#router;
+    const { options } = this.#runtime;
+    const address = (): string => pathOf(this.#location.path());
+    // Under `canMatch`, the same URL may be another page now.
+    const go = (url: string): Promise<boolean> =>
+      router.navigateByUrl(url, { replaceUrl: true, onSameUrlNavigation: 'reload' });
+    // A second submit of the login form can end after the first has left that page.
+    const earlier = this.#resumed?.arrivedAt === address() ? this.#resumed.url : options.homeRoute;
+    const url = returnUrlOf(router.parseUrl(router.url), { ...options, homeRoute: earlier });
+    const hasArrived = await go(url).catch(() => go(options.homeRoute ?? '/'));
+    if (hasArrived) this.#resumed = { url, arrivedAt: address() };
+    return hasArrived;
+  }
+}
