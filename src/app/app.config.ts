@@ -31,6 +31,7 @@ export const appConfig: ApplicationConfig = {
           refresh: '/api/cookie/refresh',
           logout: '/api/cookie/logout',
         },
+        apiUrls: ['/api', '/graphql'],
         homeRoute: '/notes',
         forbiddenRoute: '/unauthorized',
       },

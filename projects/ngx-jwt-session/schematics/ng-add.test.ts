@@ -8,7 +8,7 @@ const runner = new SchematicTestRunner(
   resolve('dist/ngx-jwt-session/schematics/collection.json'),
 );
 const CONFIG = '/projects/app/src/app/app.config.ts';
-const ENDPOINTS = `{endpoints:{login:'/api/login',refresh:'/api/refresh',logout:'/api/logout'}}`;
+const ENDPOINTS = `{endpoints:{login:'/api/login',refresh:'/api/refresh',logout:'/api/logout'},apiUrls:['/api']}`;
 const squeezed = (tree, path = CONFIG) => tree.readText(path).replace(/\s|,(?=\s*[\])}])/g, '');
 const ngAdd = (tree, options = {}) => runner.runSchematic('ng-add', options, tree);
 
@@ -86,7 +86,7 @@ test('keeps an answer as text, and leaves out an endpoint that there is none of'
     logout: '',
   });
   assert.ok(
-    squeezed(tree).includes(String.raw`{endpoints:{login:'/it\'s\\<%=1%>$&'}}`),
+    squeezed(tree).includes(String.raw`{endpoints:{login:'/it\'s\\<%=1%>$&'},`),
     squeezed(tree),
   );
 });
@@ -116,6 +116,26 @@ async function addTo(files, options = {}, appOptions = {}) {
   const tree = await ngAdd(before, options).finally(() => listening.unsubscribe());
   return { tree, log: lines.join('\n'), made: tree.files.filter((path) => !known.includes(path)) };
 }
+
+const onlyLogin = (login, user = 'none') => ({ login, refresh: 'none', logout: 'none', user });
+for (const [options, apiUrls] of [
+  [onlyLogin('/auth/login', '/me?full'), `'/auth', '/me', '/api'`],
+  [onlyLogin('/graphql'), `'/graphql', '/api'`],
+  [onlyLogin('login.php'), `'./login.php', '/api'`],
+  [onlyLogin('https://api.example.com/v1/login'), `'https://api.example.com'`],
+  [onlyLogin('https://id.example.com/token', '/api/me'), `'https://id.example.com', '/api'`],
+] as const) {
+  test(`sets apiUrls to ${apiUrls} for ${options.login}, and says so`, async () => {
+    const { tree, log } = await addTo({}, options);
+    assert.ok(squeezed(tree).includes(`apiUrls:[${apiUrls.replaceAll(' ', '')}]`), squeezed(tree));
+    assert.ok(log.includes(`Check apiUrls, now [${apiUrls}]`), log);
+  });
+}
+
+test('adds /graphql to apiUrls in an app that has Apollo', async () => {
+  const { log } = await addTo({ '/package.json': '{ "dependencies": { "@apollo/client": "4" } }' });
+  assert.ok(log.includes(`['/api', '/graphql']`), log);
+});
 
 test('wires a cookie session, with the user', async () => {
   const { tree } = await addTo({}, { backend: 'cookie-session', user: '/api/me' });

@@ -1,5 +1,6 @@
 import { callRule, chain, noop, SchematicsException, type Rule } from '@angular-devkit/schematics';
 import { catchError } from 'rxjs';
+import { guessApiUrls } from './api-urls.ts';
 import { findApp } from './app.ts';
 import { mendTypeImports, typeImportsIn } from './edits.ts';
 import { addLoginPage } from './login-page.ts';
@@ -22,13 +23,14 @@ export function ngAdd(options: Options): Rule {
         typeImportsIn(tree, path).flatMap(({ elements }) => elements.map(({ name }) => name.text)),
       );
     const typeImports = new Map(app.sources.map((path) => [path, typeNamesIn(path)]));
+    const apiUrls = guessApiUrls(tree, options);
     const proxy = given(options.proxy);
     return chain([
-      orByHand(addProviders(app, options)),
+      orByHand(addProviders(app, options, apiUrls)),
       options.loginPage ? addLoginPage(app, options) : noop(),
       proxy ? addProxy(app, options, proxy) : noop(),
       (edited): void => typeImports.forEach((names, path) => mendTypeImports(edited, path, names)),
-      (): void => nextSteps(options).forEach((step) => logger.info(step)),
+      (): void => nextSteps(options, apiUrls).forEach((step) => logger.info(step)),
     ]);
   };
 }
@@ -53,14 +55,13 @@ function orByHand(rule: Rule): Rule {
     );
 }
 
-function nextSteps({ backend, clientId, user }: Options): string[] {
-  const steps = ['Next: put canActivate: [authGuard] on the routes that need a signed-in user.'];
-  if (backend === 'oauth2') {
-    steps.push(
-      `Check the clientId, now ${quote(clientId)}. If your API is on another origin than the ` +
-        'token endpoint, list it in apiUrls.',
-    );
-  }
+function nextSteps({ backend, clientId, user }: Options, apiUrls: string[]): string[] {
+  const steps = [
+    'Next: put canActivate: [authGuard] on the routes that need a signed-in user.',
+    `Check apiUrls, now [${apiUrls.map(quote).join(', ')}]. Only requests to those URLs ` +
+      "are sent as the signed-in user, so add the rest of your API, such as '/graphql' or another origin.",
+  ];
+  if (backend === 'oauth2') steps.push(`Check the clientId, now ${quote(clientId)}.`);
   if (backend === 'cookie-session') {
     steps.push(
       'If your server wants a CSRF token, give cookieSession a csrfUrl (docs/cookies.md).',

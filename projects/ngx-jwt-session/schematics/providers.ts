@@ -14,13 +14,13 @@ export const LIBRARY = 'ngx-jwt-session';
 const HTTP = '@angular/common/http';
 
 /** Adds the library and its interceptor to the app's root providers. */
-export function addProviders({ name, sources }: App, options: Options): Rule {
+export function addProviders({ name, sources }: App, options: Options, apiUrls: string[]): Rule {
   return async (tree) => {
     const mainPath = await getMainFilePath(tree, name);
     if (!isStandaloneApp(tree, mainPath)) {
       return chain([
         addRootImport(name, ({ code, external }) => {
-          return code`${external('AuthModule', LIBRARY)}.forRoot(${settings(options, external)})`;
+          return code`${external('AuthModule', LIBRARY)}.forRoot(${settings(options, apiUrls, external)})`;
         }),
         (edited): void => sources.forEach((path) => importAuthModuleFirst(edited, path)),
       ]);
@@ -32,7 +32,7 @@ export function addProviders({ name, sources }: App, options: Options): Rule {
       // A second provideHttpClient() would undo the app's choice of fetch or XHR.
       hasHttpClient ? noop() : provideHttpClient(name),
       addRootProvider(name, ({ code, external }) => {
-        return code`${external('provideAuth', LIBRARY)}(${settings(options, external)})`;
+        return code`${external('provideAuth', LIBRARY)}(${settings(options, apiUrls, external)})`;
       }),
     ]);
   };
@@ -45,10 +45,12 @@ function provideHttpClient(project: string): Rule {
   });
 }
 
-function settings(options: Options, external: External): string {
+function settings(options: Options, apiUrls: string[], external: External): string {
   const { backend, clientId } = options;
   const endpoints = endpointsOf(options).map(([name, url]) => `${name}: ${quote(url)}`);
-  const parts = [`{ endpoints: { ${endpoints.join(', ')} } }`];
+  const parts = [
+    `{ endpoints: { ${endpoints.join(', ')} }, apiUrls: [${apiUrls.map(quote).join(', ')}] }`,
+  ];
   if (backend !== 'rest') {
     const [preset, from, argument] = {
       'rest-cookie': ['restBackend', LIBRARY, '{ refreshCookie: true }'],
