@@ -4,6 +4,7 @@ import {
   cpSync,
   existsSync,
   globSync,
+  mkdirSync,
   mkdtempSync,
   readFileSync,
   rmSync,
@@ -13,6 +14,7 @@ import { tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
 import { after, test } from 'node:test';
 import { pathToFileURL } from 'node:url';
+import { buildSync } from 'esbuild';
 import { startDemoApi } from '../../projects/demo-api/src/server.ts';
 import { settingsFrom } from '../../projects/demo-api/src/settings.ts';
 import { findChromium, QUIET_FLAGS, SANDBOX_FLAGS } from '../../scripts/find-chromium.ts';
@@ -141,6 +143,37 @@ for (const { title, angular, flags = [], testFlags = [], packages, pins = {} } o
     });
   });
 }
+
+test('installs beside older GraphQL packages, and a link names the version that it needs', () => {
+  const app = join(folder, 'older-peers');
+  mkdirSync(app);
+  run(app, 'npm', 'init', '--yes');
+  const install = (...packages) => run(app, 'npm', 'install', ...packages);
+
+  /** Bundled for the browser as the Angular CLI does it, which fails on a missing export. */
+  const errorOf = (link, entryPoint, define = {}) => {
+    const contents = `import '@angular/compiler';
+      import { ${link} } from 'ngx-jwt-session/${entryPoint}';
+      try { ${link}({ url: '/graphql' }); } catch (error) { console.log(error.message); }`;
+    const outfile = join(app, 'main.mjs');
+    const stdin = { contents, resolveDir: app };
+    buildSync({ stdin, outfile, define, bundle: true, format: 'esm' });
+    return run(app, 'node', outfile);
+  };
+
+  install('@apollo/client@3', 'graphql@15', 'graphql-ws@5');
+  install(tarball, '@angular/compiler');
+  const needsApollo = /Link needs @apollo\/client 4\.2\.3 or later/;
+  assert.match(errorOf('authLink', 'apollo'), needsApollo);
+  assert.match(errorOf('authLink', 'apollo', { ngDevMode: 'false' }), needsApollo);
+  assert.match(errorOf('authWsLink', 'apollo-ws'), needsApollo);
+
+  install('@apollo/client@4.0', 'graphql@16');
+  assert.match(errorOf('authLink', 'apollo'), needsApollo);
+
+  install('@apollo/client@4.2.3');
+  assert.match(errorOf('authWsLink', 'apollo-ws'), /needs graphql-ws 6\.0\.3 or later/);
+});
 
 function edit(path, imports, pattern, replacement) {
   const text = readFileSync(path, 'utf8');

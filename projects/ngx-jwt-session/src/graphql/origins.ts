@@ -1,4 +1,4 @@
-import { ApolloLink, type ApolloClient } from '@apollo/client';
+import { ApolloLink, type ApolloClient } from '@apollo/client/core';
 import { from, map, switchMap, type Observable } from 'rxjs';
 import type { ActiveSession } from '../core/active-session';
 import { sessionGone } from '../core/auth-error';

@@ -1,14 +1,16 @@
 import { inject, NgZone } from '@angular/core';
-import { ApolloLink } from '@apollo/client';
+import { ApolloLink } from '@apollo/client/core';
 import { NEVER, Observable, tap } from 'rxjs';
 import type { ActiveSession, OwnerId } from '../../core/active-session';
 import { badConfig, sessionGone } from '../../core/auth-error';
 import type { Owner } from '../../core/flows/exchange';
 import { RUNTIME } from '../../runtime/runtime';
+import { checkApolloVersion } from '../apollo-version';
 import { CacheGuard } from '../cache-guard';
 import { onceUserIsKnown, Origins } from '../origins';
 import { isMutation } from '../verdict';
 import { Connection, type AuthWsLinkOptions } from './connection';
+import { checkGraphqlWsVersion } from './graphql-ws-version';
 import { SocketOperation } from './socket-operation';
 
 type Results = Observable<ApolloLink.Result>;
@@ -26,6 +28,8 @@ type Results = Observable<ApolloLink.Result>;
  * )
  */
 export function authWsLink(options: AuthWsLinkOptions): ApolloLink {
+  checkApolloVersion('authWsLink');
+  if (ngDevMode) checkGraphqlWsVersion();
   if (!options.url) throw badConfig('authWsLink needs a url');
   const runtime = inject(RUNTIME);
   if (runtime.isServer) return new ApolloLink(() => NEVER);

@@ -1,9 +1,10 @@
-import { CombinedGraphQLErrors, type ApolloLink } from '@apollo/client';
+import type { ApolloLink } from '@apollo/client';
 import { defer, filter, map, merge, Observable, retry, switchMap } from 'rxjs';
 import type { ObservableInput } from 'rxjs';
 import { canRefresh, type ActiveSession } from '../../core/active-session';
 import { AuthError } from '../../core/auth-error';
 import type { Session } from '../../core/session';
+import { CombinedGraphQLErrors } from '../apollo-version';
 import type { Flight } from '../cache-guard';
 import { isMutation, verdictOn } from '../verdict';
 import { SocketLost, type AuthWsLinkOptions, type Connection } from './connection';

@@ -2,6 +2,7 @@ import { inject } from '@angular/core';
 import type { ApolloCache, ApolloLink } from '@apollo/client';
 import { tap, type Observable } from 'rxjs';
 import { RUNTIME } from '../../runtime/runtime';
+import { checkApolloVersion } from '../apollo-version';
 import { CacheGuard } from '../cache-guard';
 import { onceUserIsKnown, Origins } from '../origins';
 import { isMutation } from '../verdict';
@@ -23,6 +24,7 @@ type Results = Observable<ApolloLink.Result>;
  * })
  */
 export function authLink({ cache }: { readonly cache?: ApolloCache } = {}): ApolloLink {
+  checkApolloVersion('authLink');
   const runtime = inject(RUNTIME);
   const cacheGuard = inject(CacheGuard);
   const { session } = runtime;

@@ -1,5 +1,5 @@
 import { HttpHeaders, type HttpContext, type HttpRequest } from '@angular/common/http';
-import { ServerError, ServerParseError, type ApolloLink } from '@apollo/client';
+import type { ApolloLink } from '@apollo/client';
 import { catchError, type Observable } from 'rxjs';
 import type { ActiveSession, Authorization } from '../../core/active-session';
 import type { AuthError } from '../../core/auth-error';
@@ -15,6 +15,7 @@ import {
 } from '../../platform/http/context';
 import { parseBody } from '../../platform/http/replies';
 import type { Runtime } from '../../runtime/runtime';
+import { ServerError, ServerParseError } from '../apollo-version';
 import type { Flight } from '../cache-guard';
 import { isMutation, verdictOn } from '../verdict';
 import { replayBelowInterceptors, type Passenger } from './graphql-replay';
