@@ -110,6 +110,18 @@ test('the login works by keyboard, explains errors and returns to the wanted pag
   await expect(page.getByRole('definition')).toContainText(['user@example.com', 'user', 'Yes']);
 });
 
+test('after a sign-out the next user starts at home, in every tab', async ({ page, context }) => {
+  await signIn(page, 'user', '/profile?q=private');
+  const other = await context.newPage();
+  await other.goto(`${api.url}/profile`);
+  await expect(other.getByRole('definition').first()).toBeVisible();
+  await press(page, 'Sign out');
+  for (const tab of [page, other]) await expect(tab).toHaveURL(`${api.url}/login`);
+  await press(page, 'admin@example.com');
+  await press(page, 'Sign in');
+  for (const tab of [page, other]) await expect(tab).toHaveURL(`${api.url}/notes`);
+});
+
 test('the admin page is for admins, and the next user sees nothing of the last', async ({
   page,
 }) => {

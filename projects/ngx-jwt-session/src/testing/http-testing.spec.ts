@@ -1,0 +1,33 @@
+import { provideHttpClient, withInterceptors } from '@angular/common/http';
+import { HttpTestingController, provideHttpClientTesting } from '@angular/common/http/testing';
+import { TestBed } from '@angular/core/testing';
+import { authInterceptor, AuthService, provideAuth, withStorage } from 'ngx-jwt-session';
+
+const endpoints = { login: '/api/login', refresh: '/api/refresh', logout: '/api/logout' };
+
+it('signs in, refreshes and signs out', async () => {
+  TestBed.configureTestingModule({
+    providers: [
+      provideHttpClient(withInterceptors([authInterceptor])),
+      provideHttpClientTesting(),
+      provideAuth({ endpoints }, withStorage('memory')),
+    ],
+  });
+  const auth = TestBed.inject(AuthService);
+  const server = TestBed.inject(HttpTestingController);
+
+  const login = auth.login({ username: 'alice', password: 'secret' });
+  server.expectOne('/api/login').flush({ accessToken: 'access-1', refreshToken: 'refresh-1' });
+  await login;
+
+  const refresh = auth.refresh();
+  server.expectOne('/api/refresh').flush({ accessToken: 'access-2', refreshToken: 'refresh-2' });
+  await refresh;
+  expect(await auth.getAccessToken()).toBe('access-2');
+
+  const logout = auth.logout();
+  server.expectOne('/api/logout').flush(null);
+  await logout;
+  expect(auth.isAuthenticated()).toBe(false);
+  server.verify();
+});
