@@ -5,6 +5,9 @@ import { authInterceptor, AuthService, provideAuth, withStorage } from 'ngx-jwt-
 
 const endpoints = { login: '/api/login', refresh: '/api/refresh', logout: '/api/logout' };
 
+/** Lets the library's pending promises run, so that its request is sent. */
+const requestSent = () => new Promise((resolve) => setTimeout(resolve));
+
 it('signs in, refreshes and signs out', async () => {
   TestBed.configureTestingModule({
     providers: [
@@ -17,15 +20,18 @@ it('signs in, refreshes and signs out', async () => {
   const server = TestBed.inject(HttpTestingController);
 
   const login = auth.login({ username: 'alice', password: 'secret' });
+  await requestSent();
   server.expectOne('/api/login').flush({ accessToken: 'access-1', refreshToken: 'refresh-1' });
   await login;
 
   const refresh = auth.refresh();
+  await requestSent();
   server.expectOne('/api/refresh').flush({ accessToken: 'access-2', refreshToken: 'refresh-2' });
   await refresh;
   expect(await auth.getAccessToken()).toBe('access-2');
 
   const logout = auth.logout();
+  await requestSent();
   server.expectOne('/api/logout').flush(null);
   await logout;
   expect(auth.isAuthenticated()).toBe(false);
