@@ -53,8 +53,11 @@ export function sendRequestsWithCookies(
       // The token may have gone with the session. If the server remembers the user, this also signs
       // them in again, which the new token has to come after.
       if (rejected.active) await parts.user.question?.verify();
+      const owner = rejected.active?.ownerId;
+      // A read carries no CSRF token, so in the same session it would only get the same reply.
+      if (!request.needsCsrfToken && owner === state.active?.ownerId) return undefined;
       await csrf.fetch();
-      return first(rejected.active?.ownerId, request);
+      return first(owner, request);
     },
   };
 

@@ -422,6 +422,18 @@ describe('a server session', () => {
       });
     }
 
+    it('a 403 for a read, which is not replayed even if it looks like a stale CSRF token', async () => {
+      const isCsrfRefused = ({ status }) => status === 403;
+      server.script('/csrf', ...Array(3).fill({ body: { token: 't' } }));
+      const tab = await signedInTab(session({ csrfUrl: '/csrf', isCsrfRefused }));
+      server.script('/api/me', { status: 403 }, { status: 403 });
+      expect((await failure(tab.get())).status).toBe(403);
+      expect(paths().slice(-2)).toEqual(['me', 'user']);
+      server.jar = {};
+      await failure(tab.get());
+      expect(tab.auth.signOutReason()).toBe('refused');
+    });
+
     it("nothing that the app's own isRejected lets pass", async () => {
       const tab = await signedInTab(session({ isRejected: ({ status }) => status === 401 }));
       server.script('/api/me', { status: 403 });
