@@ -110,6 +110,9 @@ const waysToLeave = {
 };
 
 withCache.describe('with the back/forward cache,', () => {
+  // Chrome is turning `unload` off for all sites, so nothing may depend on a listener for it.
+  withCache.beforeEach(({ site }) => void (site.pageHeaders['Permissions-Policy'] = 'unload=()'));
+
   for (const [way, leave] of Object.entries(waysToLeave)) {
     for (const [mode, useMode] of Object.entries(modes)) {
       for (const durable of mode === 'stored tokens' ? [true] : [true, false]) {
@@ -156,23 +159,70 @@ withCache.describe('with the back/forward cache,', () => {
     },
   );
 
-  withCache(
-    'a page that is left in mid-refresh is not frozen with its worker',
-    async ({ site, api, tab: signIn }) => {
-      site.setup.durable = true;
-      const tab = await signIn();
-      const held = api.hold('/api/refresh');
-      await tab.page.evaluate('window.isOldPage = true, void app.refresh()');
-      const answer = await held;
-      await byLink(tab.page);
-      await navigate('history.back()')(tab.page);
-      answer();
-      const back = await tabOf(tab.page);
-      expect([
-        await tab.page.evaluate('!!window.isOldPage'),
-        await back.refresh(),
-        api.reuses,
-      ]).toEqual([false, 'ok', 0]);
-    },
-  );
+  for (const [mode, useMode] of Object.entries(modes)) {
+    withCache.describe(`after a page has gone into it in mid-refresh, with ${mode},`, () => {
+      withCache.beforeEach(async ({ chrome, site, api }) => {
+        const isShell = (await chrome.version()).startsWith('HeadlessChrome');
+        withCache.skip(isShell, 'The headless shell has no back/forward cache.');
+        useMode(site, api);
+        site.setup.durable = true;
+      });
+
+      /** Returns a function that lets the server's reply go. */
+      async function leaveInMidRefresh(api, tab) {
+        const held = api.hold('/api/refresh');
+        await tab.page.evaluate('window.isOldPage = true, void app.refresh()');
+        const answer = await held;
+        await byLink(tab.page);
+        return answer;
+      }
+
+      async function expectSession(api, tab) {
+        expect([await tab.refresh(), await tab.post(), api.reuses]).toEqual(['ok', 'alice', 0]);
+      }
+
+      async function goBack({ page }) {
+        await page.bringToFront();
+        await navigate('history.back()')(page);
+        await tabOf(page);
+        return page.evaluate(`window.isOldPage ? 'restored' : 'loaded again'`);
+      }
+
+      withCache('it finishes the refresh when it is back', async ({ api, tab: signIn }) => {
+        const tab = await signIn();
+        const answer = await leaveInMidRefresh(api, tab);
+        expect(await goBack(tab)).toBe('restored');
+        answer();
+        await expectSession(api, tab);
+      });
+
+      withCache('it may come back after its time limit', async ({ site, api, tab: signIn }) => {
+        site.setup.config = { timeoutMs: 3000 };
+        const tab = await signIn();
+        (await leaveInMidRefresh(api, tab))();
+        // A cached page runs no script, so only real time can take it past the limit.
+        await new Promise((resolve) => setTimeout(resolve, 3500));
+        expect(await goBack(tab)).toBe('restored');
+        await expectSession(api, tab);
+      });
+
+      withCache('it does not hold up an open tab', async ({ api, tab: signIn, open }) => {
+        const tab = await signIn();
+        const other = await open();
+        await expect.poll(other.status).toBe('signed-in');
+        (await leaveInMidRefresh(api, tab))();
+        await expectSession(api, other);
+        expect(await goBack(tab)).toBe('loaded again');
+        await expectSession(api, tab);
+      });
+
+      withCache('its tab may be closed', async ({ api, tab: signIn, open }) => {
+        const tab = await signIn();
+        const answer = await leaveInMidRefresh(api, tab);
+        await tab.page.close();
+        answer();
+        await expectSession(api, await open());
+      });
+    });
+  }
 });

@@ -69,20 +69,15 @@ export class RefreshWorker {
       keepFor,
     };
     const { port1: port, port2 } = new MessageChannel();
-    // A page with this listener stays out of the back/forward cache. In there it would keep the
-    // session's lock, and could have its worker frozen with it.
-    const stayUncached = (): void => undefined;
-    addEventListener('unload', stayUncached);
+    // The page may enter the back/forward cache while it waits here with the session's lock. The
+    // worker still finishes, and the browser evicts the page as soon as another asks for that lock.
     return new Promise<Outcome>((resolve) => {
       port.onmessage = ({ data }: MessageEvent<Outcome | 'locked'>) =>
         data === 'locked' ? port.postMessage('go') : resolve(data);
       worker.postMessage(job, [port2]);
     })
       .catch((): Outcome => 'unsent')
-      .finally(() => {
-        port.close();
-        removeEventListener('unload', stayUncached);
-      });
+      .finally(() => port.close());
   }
 
   async keptReplies(): Promise<KeptReply[]> {
