@@ -1,3 +1,5 @@
+import { aspNet, node, python, spring } from './commands.ts';
+
 /** Why a server has no such endpoint. The checks then expect the library to do without. */
 interface Missing {
   none: string;
@@ -14,7 +16,7 @@ export interface Description {
   command: string[];
   /** On `another` origin than the app, the server's own CORS settings apply. */
   origin: 'same' | 'another';
-  api: 'rest' | 'batched-graphql';
+  api: 'rest' | 'graphql' | 'batched-graphql';
   /** The login's fields, less the password. */
   login: object;
   /** The signal of `AuthService` that has the user, and some of what it must hold. */
@@ -24,17 +26,18 @@ export interface Description {
   tokenCookie?: string;
   /** What a caller gets from the part of the API that is for admins. */
   forbidden: string;
+  /** The status and body with which the API turns down a token. Default: any 401. */
+  rejection?: RegExp;
   /** With a plain server session, that answer makes the library ask here who is signed in. */
   askedAfterForbidden?: string;
   /** `call` matches a refresh's URL or body. Without one, `endsAs` is the reason at expiry. */
   refresh: { call: RegExp; onPageLoad: boolean } | (Missing & { endsAs: 'expired' | 'refused' });
+  /** The server is set to accept each refresh token once, and a check confirms that. */
+  rotates?: boolean;
   logout: { call: RegExp } | Missing;
   /** When the API stops taking the access token of a revoked session. */
   revocation: 'at-once' | 'at-expiry';
 }
-
-const python = (...values) => ['/usr/bin/python3', '-B', ...values];
-const node = (...values) => [process.execPath, ...values];
 
 const flask = {
   api: 'rest',
@@ -68,6 +71,15 @@ const betterAuth = {
   forbidden: '403',
   refresh: { none: 'the server extends a session by itself', endsAs: 'refused' },
   logout: { call: /^\/api\/auth\/sign-out/ },
+  revocation: 'at-once',
+} satisfies Partial<Description>;
+
+const springJwt = {
+  login: { username: 'alice' },
+  user: ['claims', { sub: 'alice' }],
+  roles: ['editor', 'user'],
+  refresh: { call: /^\/login\/refresh/, onPageLoad: false },
+  logout: { none: 'the server keeps no sessions' },
   revocation: 'at-once',
 } satisfies Partial<Description>;
 
@@ -172,6 +184,64 @@ export const descriptions: Description[] = [
     command: node('servers/better-auth.ts', 'jwt'),
     user: ['claims', { name: 'alice' }],
     refresh: { call: /^\/api\/auth\/token/, onPageLoad: true },
+    revocation: 'at-expiry',
+  },
+  {
+    name: 'ASP.NET Core Identity with tokens',
+    recipe: 'aspNet',
+    command: aspNet('tokens'),
+    origin: 'another',
+    api: 'rest',
+    login: { email: 'alice@example.com' },
+    user: ['user', { email: 'alice@example.com' }],
+    // Its tokens are opaque, and `/manage/info` names no roles.
+    roles: [],
+    forbidden: '403',
+    refresh: { call: /^\/refresh/, onPageLoad: false },
+    logout: { none: 'the server keeps no sessions' },
+    revocation: 'at-expiry',
+  },
+  {
+    ...springJwt,
+    name: 'Spring Boot 4 as a resource server',
+    recipe: 'springRest',
+    command: spring(4, 'JwtServer'),
+    origin: 'another',
+    api: 'rest',
+    forbidden: '403',
+  },
+  {
+    ...springJwt,
+    name: 'Spring for GraphQL behind a resource server',
+    recipe: 'springGraphql',
+    command: spring(4, 'JwtServer'),
+    origin: 'another',
+    api: 'graphql',
+    forbidden: 'FORBIDDEN',
+  },
+  {
+    ...springJwt,
+    name: 'Spring for GraphQL behind a filter that ignores a bad token',
+    recipe: 'springGraphql',
+    command: spring(4, 'JwtServer', '--ignoresBadTokens=true'),
+    origin: 'same',
+    api: 'graphql',
+    forbidden: 'FORBIDDEN',
+    rejection: /^200 .*"classification":"UNAUTHORIZED"/,
+  },
+  {
+    name: 'Keycloak',
+    recipe: 'keycloak',
+    command: node('servers/keycloak.ts'),
+    origin: 'another',
+    api: 'rest',
+    login: { username: 'alice' },
+    user: ['claims', { preferred_username: 'alice' }],
+    roles: ['editor'],
+    forbidden: '403',
+    refresh: { call: /grant_type=refresh_token/, onPageLoad: false },
+    rotates: true,
+    logout: { call: /\/revoke / },
     revocation: 'at-expiry',
   },
 ];

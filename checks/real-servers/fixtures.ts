@@ -6,11 +6,9 @@ import { ServerProcess } from './server-process.ts';
 export const LONG_LIFETIME_S = 600;
 
 /** Two reads and a write, which a page starts together. */
-const THREE_CALLS = {
-  rest: '[app.get(), app.fetch(), app.post()]',
-  'batched-graphql': `['{ me { name } }', '{ me { id name } }', 'mutation { saveProfile { name } }']
-    .map(operate)`,
-};
+const THREE_REQUESTS = '[app.get(), app.fetch(), app.post()]';
+const THREE_OPERATIONS = `['{ me { name } }', '{ me { id name } }', 'mutation { saveProfile { name } }']
+  .map(operate)`;
 
 export { expect };
 
@@ -39,7 +37,7 @@ export const test = base.extend<any, any>({
         }
         return servers.get(description);
       });
-      servers.forEach((server) => server.stop());
+      await Promise.all([...servers.values()].map((server) => server.stop()));
     },
     { scope: 'worker' },
   ],
@@ -82,7 +80,8 @@ export const test = base.extend<any, any>({
         user: () => tab.call(description.user[0]),
         read: () => (isRest ? tab.get() : operate('{ me { name } }')),
         readAsAdmin: () => (isRest ? tab.get('/api/admin') : operate('{ admin { name } }')),
-        useApi: () => tab.page.evaluate(`Promise.all(${THREE_CALLS[description.api]})`),
+        useApi: () =>
+          tab.page.evaluate(`Promise.all(${isRest ? THREE_REQUESTS : THREE_OPERATIONS})`),
       };
     }),
 });

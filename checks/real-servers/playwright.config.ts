@@ -8,5 +8,7 @@ export default defineConfig({
   // Much of the time goes on waiting for tokens to expire, so two servers are checked at once.
   fullyParallel: true,
   workers: 2,
+  // A server's first check includes its start, and Keycloak's is slow.
+  timeout: 150_000,
   projects: [{ name: 'chromium' }],
 });

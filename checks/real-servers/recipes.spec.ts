@@ -1,5 +1,6 @@
 import { descriptions, type Description } from './descriptions.ts';
 import { expect, LONG_LIFETIME_S, test } from './fixtures.ts';
+import { matches } from './relay.ts';
 
 const SHORT_LIFETIME_S = 4;
 const ALL_AS_ALICE = ['alice', 'alice', 'alice'];
@@ -33,7 +34,7 @@ function openTabs(openTab, count): Promise<any[]> {
 
 /** The one list of checks. Where a server lacks an endpoint, the title says so, and why. */
 function defineChecks(description: Description) {
-  const { refresh, logout } = description;
+  const { refresh, logout, rejection = /^401 / } = description;
   const refreshCall = 'call' in refresh ? refresh.call : undefined;
   const refreshes = (relay) => (refreshCall ? relay.statusesOf(refreshCall) : []);
   const noRefresh = 'none' in refresh ? ` (no refresh: ${refresh.none})` : '';
@@ -60,7 +61,8 @@ function defineChecks(description: Description) {
     );
     for (const tab of tabs) await expect.poll(tab.app.events).toContain('signed-in');
     relay.calls = [];
-    const expiry = () => expect.poll(() => relay.repeat(read), { intervals: [100] }).toBe(401);
+    const expiry = () =>
+      expect.poll(() => relay.repeat(read), { intervals: [100] }).toMatch(rejection);
     return { tabs, expiry };
   }
 
@@ -154,6 +156,16 @@ function defineChecks(description: Description) {
       expect([results, refreshes(relay)]).toEqual([ALL_AS_ALICE, [200]]);
     }
   });
+
+  if (description.rotates) {
+    test('follows the rotation of the refresh token in two tabs', async ({ openTab, relay }) => {
+      const tabs = await signIn(openTab, 2);
+      for (const tab of [...tabs, ...tabs]) expect(await tab.app.refresh()).toBe('ok');
+      expect([...new Set(refreshes(relay))]).toEqual([200]);
+      const spent = relay.calls.find((call) => matches(refreshCall, call));
+      expect(await relay.repeat(spent)).toMatch(/^400 .*invalid_grant/);
+    });
+  }
 
   test('keeps the session when a permission is missing', async ({ openTab, relay }) => {
     const [tab] = await signIn(openTab);

@@ -41,9 +41,10 @@ export class Relay {
     return this.calls.filter((call) => matches(pattern, call)).map(({ status }) => status);
   }
 
-  /** The status that a call would get now. The browser has no part in it, and it is not listed. */
+  /** The status and body that a call would get now. It skips the browser, and is not listed. */
   async repeat(call: Call) {
-    return (await this.#forward(call)).resume().statusCode;
+    const reply = await this.#forward(call);
+    return `${reply.statusCode} ${await text(reply)}`;
   }
 
   /** Until a call matches, the token's signature is wrong, as after a change of the server's key. */
@@ -55,8 +56,9 @@ export class Relay {
     if (this.#spoiling?.until && matches(this.#spoiling.until, call)) this.#spoiling = undefined;
     if (!this.#spoiling) return;
     const { cookie } = this.#spoiling;
-    const [header, start] = cookie ? ['cookie', `${cookie}=`] : ['authorization', 'Bearer '];
-    const signature = new RegExp(`(${start}[^;]*\\.)(.)`);
+    const [header, start] = cookie ? ['cookie', `${cookie}=`] : ['authorization', '^(?:Bearer )?'];
+    // An opaque token has no dot, and is spoilt at its start.
+    const signature = new RegExp(`(${start}(?:[^;]*\\.)?)(.)`);
     if (!call.headers[header]) return;
     call.headers[header] = call.headers[header].replace(
       signature,

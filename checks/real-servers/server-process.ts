@@ -1,22 +1,30 @@
 import { spawn, type ChildProcess } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 
 /** What our servers, Puma and PHP's own server print when they are ready. */
 const READY =
   /(?:Listening on |Listening on http:\/\/127.0.0.1:|Server \(http:\/\/127.0.0.1:)(\d+)[\n)]/;
 
-/** One real server, in a process of its own. */
+/** One real server, in a process of its own, with an empty `DATA_FOLDER` for what it stores. */
 export class ServerProcess {
   url = '';
   /** All that it has printed, for the report of a failed check. */
   output = '';
   #child: ChildProcess;
+  #closed: Promise<unknown>;
+  #folder: string;
 
   async start([program, ...values]: string[], env: Record<string, string>) {
+    this.#folder = mkdtempSync(join(tmpdir(), 'real-server-'));
     const child = spawn(program, values, {
       cwd: import.meta.dirname,
-      env: { ...process.env, ...env },
+      env: { ...process.env, DATA_FOLDER: this.#folder, ...env },
     });
     this.#child = child;
+    this.#closed = once(child, 'close').catch(() => undefined);
     this.url = await new Promise((resolve, reject) => {
       const read = (text) => {
         const port = READY.exec((this.output += text))?.[1];
@@ -43,7 +51,9 @@ export class ServerProcess {
     return (await response.json()) as { sessions?: number };
   }
 
-  stop() {
+  async stop() {
     this.#child.kill();
+    await this.#closed;
+    rmSync(this.#folder, { recursive: true, force: true });
   }
 }

@@ -1,8 +1,6 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { expect, test as base } from '../../e2e/support/fixtures.ts';
 import { Site } from '../../e2e/support/site.ts';
+import { aspNet, node, python, spring } from './commands.ts';
 import { Relay } from './relay.ts';
 import { ServerProcess } from './server-process.ts';
 
@@ -13,17 +11,32 @@ const byName = (username) => ({ username });
 const byEmail = (name) => ({ email: `${name}@example.com` });
 const django = {
   recipe: 'django',
-  command: ['/usr/bin/python3', '-B', 'servers/sessions/django_server.py'],
+  command: python('servers/sessions/django_server.py'),
   fields: byName,
   sessionCookie: 'sessionid',
   csrfCookie: 'csrftoken',
   invalid: 400,
 };
+const identity = {
+  recipe: 'aspNetSession',
+  fields: byEmail,
+  nameOf: (user) => user.email.split('@')[0],
+  sessionCookie: '.AspNetCore.Identity.Application',
+  invalid: 400,
+};
+const formLogin = {
+  recipe: 'springSession',
+  fields: byName,
+  sessionCookie: 'JSESSIONID',
+  remember: { 'remember-me': true },
+  invalid: 400,
+};
+const formLoginWithCookie = { ...formLogin, recipe: 'springSpa', csrfCookie: 'XSRF-TOKEN' };
 
 const servers: Record<string, any> = {
   Passport: {
     recipe: 'passport',
-    command: [process.execPath, 'servers/sessions/passport.ts'],
+    command: node('servers/sessions/passport.ts'),
     fields: byName,
     sessionCookie: 'connect.sid',
   },
@@ -46,6 +59,27 @@ const servers: Record<string, any> = {
     /** It answers any login over a live cookie as the user who was there. */
     keepsItsUser: true,
   },
+  'ASP.NET Core with the CSRF token in JSON': { ...identity, command: aspNet('json') },
+  'ASP.NET Core on another origin': { ...identity, command: aspNet('json'), isElsewhere: true },
+  'ASP.NET Core with the CSRF token in a cookie': {
+    ...identity,
+    command: aspNet('cookie'),
+    csrfCookie: 'XSRF-TOKEN',
+  },
+  'ASP.NET Core with the CSRF token as text, and a login that redirects': {
+    ...identity,
+    command: aspNet('text'),
+  },
+  'Spring Boot 4 with its defaults': { ...formLogin, command: spring(4, 'SessionServer') },
+  'Spring Boot 4 with csrf.spa()': {
+    ...formLoginWithCookie,
+    command: spring(4, 'SpaSessionServer'),
+  },
+  'Spring Boot 3.5 with its defaults': { ...formLogin, command: spring(3, 'SessionServer') },
+  'Spring Boot 3.5 with the CSRF token in a cookie': {
+    ...formLoginWithCookie,
+    command: spring(3, 'CookieSessionServer'),
+  },
 };
 
 const test = base.extend<any, any>({
@@ -53,9 +87,8 @@ const test = base.extend<any, any>({
   running: [
     async ({ framework }, use) => {
       const [app, other] = [await new Site().start(), await new Site().start()];
-      const folder = mkdtempSync(join(tmpdir(), 'server-session-'));
       const server = new ServerProcess();
-      await server.start(framework.command, { APP_ORIGIN: app.url, DATA_FOLDER: folder });
+      await server.start(framework.command, { APP_ORIGIN: app.url });
       const api = framework.isElsewhere ? other : app;
       const relay = new Relay(server.url);
       api.leavesRootToRoutes = true;
@@ -63,8 +96,7 @@ const test = base.extend<any, any>({
       app.prelude = `document.head.insertAdjacentHTML('beforeend', '<base href="${api.url}/">')`;
       app.setup = { recipe: framework.recipe };
       await use({ app, api, server, relay });
-      [server, app, other].forEach((each) => each.stop());
-      rmSync(folder, { recursive: true, force: true });
+      await Promise.all([server, app, other].map((each) => each.stop()));
     },
     { scope: 'worker' },
   ],
@@ -78,9 +110,12 @@ const test = base.extend<any, any>({
       await tab.call('whenReady');
       const logIn = (name = 'alice', more = {}, options = {}) =>
         tab.call('login', { ...framework.fields(name), password: 'right-horse', ...more }, options);
-      return { tab, logIn, name: async () => (await tab.profile())?.name };
+      const { nameOf = (user) => user.name } = framework;
+      return { tab, logIn, name: () => tab.profile().then((user) => user && nameOf(user)) };
     });
     await testInfo.attach('server output', { body: server.output });
+    const calls = relay.calls.map(({ method, url, status }) => `${method} ${url} ${status}`);
+    await testInfo.attach('calls', { body: calls.join('\n') });
   },
   /** Whom the server takes the browser for, asked outside the app. */
   serverKnows: ({ running, context }, use) =>
@@ -222,6 +257,17 @@ function defineRequestChecks(check, framework) {
       ]);
     });
   }
+
+  check('logs in again after the session has ended on the server', async ({ visit, context }) => {
+    const { tab, logIn } = await signIn(visit);
+    expect(await tab.post()).toBe('alice');
+    await endSession(context);
+    expect([await tab.get(), await tab.status()]).toEqual([
+      expect.stringMatching(/^failed/),
+      'signed-out',
+    ]);
+    expect([await logIn(), await tab.post()]).toEqual(['ok', 'alice']);
+  });
 
   check('saves a write once the user has signed in again', async ({ visit, context }) => {
     const { tab, logIn } = await signIn(visit, { again: true });

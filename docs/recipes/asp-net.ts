@@ -1,3 +1,6 @@
-import { provideAuth } from 'ngx-jwt-session';
+import { provideAuth, withUser } from 'ngx-jwt-session';
 
-export const auth = provideAuth({ endpoints: { login: '/login', refresh: '/refresh' } });
+export const auth = provideAuth(
+  { endpoints: { login: '/login', refresh: '/refresh' } },
+  withUser({ url: '/manage/info', id: (user) => user['email'] }),
+);

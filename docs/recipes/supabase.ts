@@ -6,7 +6,7 @@ const project = 'https://your-project.supabase.co';
 const token = `${project}/auth/v1/token`;
 const logout = `${project}/auth/v1/logout?scope=local`;
 /** Supabase's auth server says these with status 403. */
-const DEAD_TOKEN = ['bad_jwt', 'session_not_found', 'user_not_found'];
+const DEAD_TOKEN = ['bad_jwt', 'session_not_found', 'user_not_found', 'user_banned'];
 const headers = ({ accessToken = '' }): Record<string, string> => ({
   apikey,
   Authorization: `Bearer ${accessToken}`,

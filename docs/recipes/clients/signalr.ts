@@ -1,10 +1,11 @@
 import { inject, signal, type Signal } from '@angular/core';
 import { HubConnectionBuilder } from '@microsoft/signalr';
 import { AuthService } from 'ngx-jwt-session';
-import { defer, retry, timer } from 'rxjs';
 import { whileSignedIn } from './while-signed-in';
 
 const pauseMs = (failures: number): number => Math.min(500 * 2 ** failures, 30_000);
+/** SignalR gives the status of a failed start only in its message. */
+const isTokenRejected = (error: unknown): boolean => String(error).includes("Status code '401'");
 
 export function latestMessage(url: string): Signal<string | null> {
   const auth = inject(AuthService);
@@ -12,17 +13,29 @@ export function latestMessage(url: string): Signal<string | null> {
   whileSignedIn(() => {
     const connection = new HubConnectionBuilder()
       .withUrl(url, { accessTokenFactory: async () => (await auth.getAccessToken()) ?? '' })
-      // By default SignalR gives up after four tries, and never retries its start.
-      .withAutomaticReconnect({
-        nextRetryDelayInMilliseconds: ({ previousRetryCount }) => pauseMs(previousRetryCount),
-      })
       .build();
+    let failures = 0;
+    let isWanted = true;
+
+    const start = async (): Promise<void> => {
+      if (!isWanted) return;
+      try {
+        await connection.start();
+        failures = 0;
+      } catch (error) {
+        // If the server refuses the refresh as well, the session ends, and this loop with it.
+        if (isWanted && isTokenRejected(error)) await auth.refresh().catch(() => undefined);
+        startLater();
+      }
+    };
+    const startLater = (): void => void setTimeout(start, pauseMs(failures++));
+
+    // `withAutomaticReconnect` would cover neither a failed start nor a close by the server.
+    connection.onclose(startLater);
     connection.on('message', (text: string) => latest.set(text));
-    const starting = defer(() => connection.start())
-      .pipe(retry({ delay: (_error, failures) => timer(pauseMs(failures)) }))
-      .subscribe();
+    void start();
     return () => {
-      starting.unsubscribe();
+      isWanted = false;
       void connection.stop();
       latest.set(null);
     };

@@ -3,6 +3,11 @@ import { cookieSession } from 'ngx-jwt-session/backends';
 
 export const auth = provideAuth(
   { endpoints: { login: '/login?useCookies=true', logout: '/logout' } },
-  withBackend(cookieSession({ headers: () => ({ 'X-Requested-With': 'XMLHttpRequest' }) })),
+  withBackend(
+    cookieSession({
+      csrfUrl: '/antiforgery/token',
+      headers: () => ({ 'X-Requested-With': 'XMLHttpRequest' }),
+    }),
+  ),
   withUser({ url: '/manage/info', id: (user) => user['email'] }),
 );

@@ -6,6 +6,7 @@ export const auth = provideAuth(
   withBackend(
     cookieSession({
       csrfUrl: '/csrf',
+      csrfHeader: 'X-CSRF-TOKEN',
       login: (form) => ({ form }),
       isRefused: ({ url }) => !!url?.endsWith('/login?error'),
       isCsrfRefused: ({ status }) => status === 403,

@@ -3,22 +3,29 @@ import { inject, Injectable, provideAppInitializer } from '@angular/core';
 import { ApolloLink, gql, InMemoryCache } from '@apollo/client';
 import { BatchHttpLink } from '@apollo/client/link/batch-http';
 import { Apollo, provideApollo } from 'apollo-angular';
-import { HttpBatchLink } from 'apollo-angular/http';
+import { HttpBatchLink, HttpLink } from 'apollo-angular/http';
+import { provideAuth, withStorage } from 'ngx-jwt-session';
 import { authLink } from 'ngx-jwt-session/apollo';
 import { auth as apolloServer } from '../../../docs/recipes/apollo-server';
+import { auth as aspNet } from '../../../docs/recipes/asp-net';
 import { auth as betterAuth } from '../../../docs/recipes/better-auth';
 import { auth as betterAuthBearer } from '../../../docs/recipes/better-auth-bearer';
 import { auth as betterAuthJwt } from '../../../docs/recipes/better-auth-jwt';
+import { auth as aspNetSession } from '../../../docs/recipes/sessions/asp-net';
 import { auth as django } from '../../../docs/recipes/sessions/django';
 import { auth as laravel } from '../../../docs/recipes/sessions/laravel';
 import { auth as passport } from '../../../docs/recipes/sessions/passport';
 import { auth as rails } from '../../../docs/recipes/sessions/rails';
+import { auth as springSession } from '../../../docs/recipes/sessions/spring';
+import { auth as springSpa } from '../../../docs/recipes/sessions/spring-spa';
 import { auth as fastApi } from '../../../docs/recipes/fast-api';
 import { auth as flask } from '../../../docs/recipes/flask';
 import { auth as flaskCookie } from '../../../docs/recipes/flask-cookie';
 import { auth as flaskCookieOnly } from '../../../docs/recipes/flask-cookie-only';
+import { auth as keycloak } from '../../../docs/recipes/keycloak';
 import { auth as nestjs } from '../../../docs/recipes/nestjs';
 import { auth as simpleJwt } from '../../../docs/recipes/simple-jwt';
+import { auth as spring } from '../../../docs/recipes/spring';
 
 /** A `<base>` may send a recipe's relative URLs to another origin. The routes must stay here. */
 @Injectable()
@@ -33,9 +40,9 @@ const forAnyOrigin = (recipe) => [
   { provide: LocationStrategy, useClass: LocationOnThisPage },
 ];
 
-/** Apollo over a batch link, and `window.operate(text)` to run any operation through it. */
-const overBatchLink = (createLink: () => ApolloLink) => [
-  forAnyOrigin(apolloServer),
+/** Apollo over a link, and `window.operate(text)` to run any operation through it. */
+const withApollo = (recipe, createLink: () => ApolloLink) => [
+  forAnyOrigin(recipe),
   provideApollo(() => ({
     link: ApolloLink.from([authLink(), createLink()]),
     cache: new InMemoryCache(),
@@ -47,11 +54,25 @@ const overBatchLink = (createLink: () => ApolloLink) => [
       text.startsWith('mutation')
         ? client.mutate<any>({ mutation: gql(text) })
         : client.query<any>({ query: gql(text), fetchPolicy: 'no-cache' });
+    const codeOf = ({ extensions }) => extensions.code ?? extensions.classification;
     window['operate'] = (text) =>
       run(text).then(
         ({ data }) => Object.values<any>(data)[0].name,
-        (error) => `failed: ${error.errors?.[0].extensions.code ?? error.code ?? error.message}`,
+        (error) => `failed: ${error.errors?.map(codeOf)[0] ?? error.code ?? error.message}`,
       );
+  }),
+];
+
+/** The recipe gives each tab a session of its own, and the checks need tabs that share one. */
+const springInAllTabs = [spring, provideAuth({}, withStorage('local'))];
+
+/** Only the recipe's example hosts are replaced. */
+const oidc = '/realms/your-realm/protocol/openid-connect';
+const keycloakOnThisHost = [
+  keycloak,
+  provideAuth({
+    endpoints: { login: `${oidc}/token`, refresh: `${oidc}/token`, logout: `${oidc}/revoke` },
+    apiUrls: ['/api'],
   }),
 ];
 
@@ -70,6 +91,15 @@ export const realServerRecipes = {
   betterAuth: forAnyOrigin(betterAuth),
   betterAuthBearer: forAnyOrigin(betterAuthBearer),
   betterAuthJwt: forAnyOrigin(betterAuthJwt),
-  apolloBatchLink: overBatchLink(() => new BatchHttpLink({ uri: '/graphql' })),
-  apolloAngularBatchLink: overBatchLink(() => inject(HttpBatchLink).create({ uri: '/graphql' })),
+  apolloBatchLink: withApollo(apolloServer, () => new BatchHttpLink({ uri: '/graphql' })),
+  apolloAngularBatchLink: withApollo(apolloServer, () =>
+    inject(HttpBatchLink).create({ uri: '/graphql' }),
+  ),
+  aspNet: forAnyOrigin(aspNet),
+  aspNetSession: forAnyOrigin(aspNetSession),
+  springSession: forAnyOrigin(springSession),
+  springSpa: forAnyOrigin(springSpa),
+  springRest: forAnyOrigin(springInAllTabs),
+  springGraphql: withApollo(springInAllTabs, () => inject(HttpLink).create({ uri: '/graphql' })),
+  keycloak: forAnyOrigin(keycloakOnThisHost),
 };

@@ -103,6 +103,7 @@ const formats: Record<string, any> = {
   'ASP.NET Core Identity': {
     recipe: aspNet,
     login: ['/login', credentials, {}, { accessToken: 'a1', expiresIn: 60, refreshToken: 'r1' }],
+    user: ['/manage/info', null, bearer('a1'), { email: 'alice@example.com' }],
     refresh: ['/refresh', { refreshToken: 'r1' }, {}, { accessToken: 'a2', refreshToken: 'r2' }],
   },
   'Laravel jwt-auth': {
@@ -237,7 +238,10 @@ const formats: Record<string, any> = {
       { id: 'u' },
     ],
     dead: [{ status: 400 }],
-    rejected: [answer(403, { error_code: 'session_not_found' })],
+    rejected: [
+      answer(403, { error_code: 'session_not_found' }),
+      answer(403, { error_code: 'user_banned' }),
+    ],
     accepted: [answer(403, { code: '42501' })],
   },
   Nhost: {

@@ -14,7 +14,7 @@ import {
 import { authLink } from 'ngx-jwt-session/apollo';
 import { cookieSession } from 'ngx-jwt-session/backends';
 import { auth as aspNet } from '../../../../../docs/recipes/sessions/asp-net';
-import { auth as spring } from '../../../../../docs/recipes/sessions/spring';
+import { auth as spring } from '../../../../../docs/recipes/sessions/spring-spa';
 import { clientOf } from '../../../test/apollo';
 import { redirectTo } from '../../../test/fake-server';
 import { endpoints, openTab, server, signedInTab, signInAtTheServer } from '../../../test/tab';
@@ -475,12 +475,13 @@ describe('a server session', () => {
 
     it("ASP.NET's cookies, which want a header of every request", async () => {
       const tab = await start(aspNet);
+      server.script('/antiforgery/token', { body: { token: 't' } });
       server.script('/login', () => (signInAtTheServer('alice'), {}));
-      server.script('/manage/info', { body: { email: 'alice@example.com' } });
+      server.script('/manage/info', { status: 401 }, { body: { email: 'alice@example.com' } });
       await tab.login();
       await tab.get();
       const headers = server.calls.map((call) => call.headers.get('X-Requested-With'));
-      expect(headers).toEqual(Array(3).fill('XMLHttpRequest'));
+      expect(headers).toEqual(Array(5).fill('XMLHttpRequest'));
     });
   });
 });

@@ -1,0 +1,54 @@
+package checks;
+
+import static org.springframework.security.config.Customizer.withDefaults;
+
+import java.security.Principal;
+import java.util.Map;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.boot.builder.SpringApplicationBuilder;
+import org.springframework.context.annotation.Bean;
+import org.springframework.security.config.Customizer;
+import org.springframework.security.config.annotation.web.builders.HttpSecurity;
+import org.springframework.security.config.annotation.web.configurers.CsrfConfigurer;
+import org.springframework.security.web.SecurityFilterChain;
+import org.springframework.security.web.csrf.CsrfToken;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.RestController;
+
+/** Spring Security's form login, logout and remember-me, with its default CSRF set-up. */
+@RestController
+@EnableAutoConfiguration
+class SessionServer {
+  private static Customizer<CsrfConfigurer<HttpSecurity>> csrfSetup;
+
+  public static void main(String[] args) {
+    start(withDefaults());
+  }
+
+  static void start(Customizer<CsrfConfigurer<HttpSecurity>> setup) {
+    csrfSetup = setup;
+    new SpringApplicationBuilder(SessionServer.class, Api.class).run();
+  }
+
+  @Bean
+  SecurityFilterChain security(HttpSecurity http) throws Exception {
+    return http
+        .authorizeHttpRequests(requests -> requests
+            .requestMatchers("/csrf", "/api/forgot").permitAll()
+            .anyRequest().authenticated())
+        .formLogin(withDefaults())
+        .rememberMe(withDefaults())
+        .csrf(csrfSetup)
+        .build();
+  }
+
+  @GetMapping("/csrf")
+  CsrfToken csrf(CsrfToken token) {
+    return token;
+  }
+
+  @GetMapping("/api/user")
+  Map<String, String> user(Principal user) {
+    return Map.of("id", user.getName(), "name", user.getName());
+  }
+}
