@@ -67,10 +67,10 @@ server.close();
 
 console.log('\nBytes that a small app grows by, gzipped');
 const bare = buildApp('without-sign-in').gzipped;
-const ours = buildApp('with-sign-in').gzipped;
+const ours = buildApp('minimal-sign-in').gzipped;
 const sizes: Record<string, number> = { 'ngx-jwt-session': ours - bare };
 for (const [name, imports] of Object.entries(FEATURES)) {
-  sizes[`+ ${name}`] = buildApp('with-sign-in', imports).gzipped - ours;
+  sizes[`+ ${name}`] = buildApp('minimal-sign-in', imports).gzipped - ours;
 }
 for (const [name, names] of Object.entries(PEERS)) {
   sizes[name] = buildApp('without-sign-in', { [name]: names }).gzipped - bare;

@@ -11,7 +11,10 @@ export interface Bundle {
 export type Imports = Record<string, string[]>;
 
 /** The Angular CLI's production build of the small app in `size/`, with these `imports` added. */
-export function buildApp(app: 'with-sign-in' | 'without-sign-in', imports: Imports = {}): Bundle {
+export function buildApp(
+  app: 'ordinary-sign-in' | 'minimal-sign-in' | 'without-sign-in',
+  imports: Imports = {},
+): Bundle {
   const lines = Object.entries(imports).flatMap(([from, names]) => [
     `import { ${names.join()} } from '${from}';`,
     `console.log(${names.join()});`,

@@ -5,7 +5,7 @@ import { buildApp } from '../bench/sizes.ts';
 
 const BUDGET = 16_500;
 
-const core = buildApp('with-sign-in');
+const core = buildApp('minimal-sign-in');
 
 test(`a small app grows by at most ${BUDGET} bytes, gzipped`, () => {
   const growth = core.gzipped - buildApp('without-sign-in').gzipped;
@@ -26,7 +26,7 @@ const marks = {
   withStorage: '"Storage"',
   guestGuard: '"answer"',
 };
-const everything = buildApp('with-sign-in', { 'ngx-jwt-session': Object.keys(marks) });
+const everything = buildApp('minimal-sign-in', { 'ngx-jwt-session': Object.keys(marks) });
 
 test('a feature that the app does not name is not in its bundle', () => {
   for (const [name, mark] of Object.entries(marks)) {
@@ -55,7 +55,7 @@ test('a production bundle for the browser has no advice, no option checks and no
 });
 
 test('an app that uses fetch gets no XHR, and nothing of server sessions without cookieSession', () => {
-  const withSessions = buildApp('with-sign-in', {
+  const withSessions = buildApp('minimal-sign-in', {
     'ngx-jwt-session/backends': ['cookieSession'],
     '@angular/common/http': ['withXhr'],
   });

@@ -17,6 +17,7 @@ export interface SignIn {
   readonly providers: ApplicationConfig['providers'];
   readonly interceptors: HttpInterceptorFn[];
   readonly guards: CanActivateFn[];
+  readonly loginGuards?: CanActivateFn[];
   /** Runs in an injection context. */
   account(): Account;
 }
@@ -66,11 +67,11 @@ class App {
   protected readonly account = inject(ACCOUNT);
 }
 
-export function start({ providers, interceptors, guards, account }: SignIn): void {
+export function start({ providers, interceptors, guards, loginGuards, account }: SignIn): void {
   void bootstrapApplication(App, {
     providers: [
       provideRouter([
-        { path: 'login', component: Login },
+        { path: 'login', component: Login, canActivate: loginGuards },
         { path: 'notes', component: Notes, canActivate: guards },
       ]),
       provideHttpClient(withInterceptors(interceptors)),
