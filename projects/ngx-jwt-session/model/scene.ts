@@ -1,13 +1,11 @@
 import assert from 'node:assert/strict';
 import { NEVER } from 'rxjs';
 import { cookieSession } from '../src/backends/cookie-session';
-import { Handover } from '../src/features/handover/handover';
+import { SameUserCheck } from '../src/features/same-user/same-user-check';
 import { LoginPrompt } from '../src/features/reauthentication/login-prompt';
 import { restBackend } from '../src/backends/rest-backend';
 import { lookAgainForLogins } from '../src/platform/custom-storage';
-import { addHooks } from '../src/runtime/combine-hooks';
 import { modeFor } from '../src/modes/choose';
-import { storedTokens } from '../src/core/flows/stored-tokens';
 import { Session } from '../src/core/session';
 import { Server, type Family } from './server';
 import { microtasks, Page, STORAGE_KEY, TIMEOUT_MS, World, type Mode } from './world';
@@ -52,9 +50,19 @@ export class Scene {
         ? cookieSession()
         : restBackend({ refreshCookie: this.server.usesCookie });
     const endpoints = { login: 'login', refresh: 'refresh', logout: 'logout' };
+    const { mode, plugins } = modeFor(backend, endpoints);
+    // The last tab is on a public page.
+    const guardedPage = { isOpen: () => tab < TABS - 1, navigations: NEVER };
+    const signingInAgain = [
+      (built) => new SameUserCheck(built, guardedPage),
+      (built) => new LoginPrompt(built, guardedPage, TIMEOUT_MS * 2, () => undefined),
+    ];
+    const noteFamily = ({ id }, { reply }: any) =>
+      this.families.set(id, this.server.familyOf(reply.body.accessToken));
     const session = new Session(
       {
         backend,
+        mode,
         baseUrl: () => 'https://app.test/',
         endpoints,
         storage: page.storage,
@@ -64,23 +72,14 @@ export class Scene {
         clock: page.clock,
         tabs: page.tabs,
         cookies: { get: () => undefined },
-        hooks: {
-          onLogin: ({ id }, { reply }: any) =>
-            this.families.set(id, this.server.familyOf(reply.body.accessToken)),
-        },
       },
-      // An app with no backend of its own has flows with less in them.
-      this.mode === 'shared storage' ? storedTokens() : modeFor(backend, endpoints),
+      [
+        ...plugins,
+        () => ({ onLogin: noteFamily }),
+        ...(page.isSilent ? [lookAgainForLogins] : []),
+        ...(this.mode === 'signing in again' ? signingInAgain : []),
+      ],
     );
-    if (page.isSilent) session.env.hooks.onUnseenLogin = lookAgainForLogins(session);
-    if (this.mode === 'signing in again') {
-      // The last tab is on a public page.
-      const guardedPage = { isOpen: () => tab < TABS - 1, navigations: NEVER };
-      const handover = new Handover(session, guardedPage);
-      const prompt = new LoginPrompt(session, guardedPage, TIMEOUT_MS * 2, () => undefined);
-      handover.prompt = prompt;
-      addHooks(session, [handover, prompt.hooks]);
-    }
     const left = new Set<string>();
     let shown;
     session.state.changes.subscribe(() => {
@@ -149,12 +148,12 @@ export class Scene {
 
   request(tab: number, isRead: boolean) {
     const { session, page } = this.tabs[tab];
-    const ownerId = session.state.active?.ownerId;
+    const userSessionId = session.state.active?.userSessionId;
     const owner = session.state.active?.record;
     let attempts = 0;
     const entry = { page, cancel: () => subscription.unsubscribe() };
-    const subscription = session.sender
-      .send(ownerId, {
+    const subscription = session.requests
+      .send(userSessionId, {
         isRead,
         needsCsrfToken: !isRead,
         dispatch: ({ active }) => {
@@ -163,7 +162,7 @@ export class Scene {
           // The browser attaches whichever cookie it has, so there only what the tab knows can count.
           const isOwners = token
             ? user === owner?.user
-            : active?.ownerId === session.state.active?.ownerId;
+            : active?.userSessionId === session.state.active?.userSessionId;
           this.expect(active ? isOwners : isRead || !owner, 'A request ran as another.');
           this.expect(!active || session.state.name !== 'held', 'A held session sent its token.');
           this.expect(++attempts <= 2, 'A request was replayed twice.');

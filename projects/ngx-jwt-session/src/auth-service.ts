@@ -1,5 +1,5 @@
-import { inject, Injectable, Injector, NgZone, signal, untracked } from '@angular/core';
 import type { Signal } from '@angular/core';
+import { inject, Injectable, Injector, NgZone, signal, untracked } from '@angular/core';
 import { Observable } from 'rxjs';
 import type { ActiveSession } from './core/active-session';
 import { badConfig } from './core/auth-error';
@@ -9,7 +9,7 @@ import type { LoginOptions } from './core/flows/login';
 import type { SignOutReason } from './core/tabs/record';
 import type { Profile, UserStatus } from './core/user-source';
 import { ReturnUrls } from './routing/return-urls';
-import { RUNTIME } from './runtime/runtime';
+import { injectRuntime } from './runtime/runtime';
 
 /** What the app may see of the session. */
 interface View {
@@ -29,7 +29,7 @@ const NO_ROLES: readonly string[] = [];
  */
 @Injectable({ providedIn: 'root' })
 export class AuthService<AppClaims extends object = Claims, AppUser = unknown> {
-  readonly #runtime = inject(RUNTIME);
+  readonly #runtime = injectRuntime();
   readonly #session = this.#runtime.session;
   readonly #injector = inject(Injector);
   readonly #zone = inject(NgZone);
@@ -105,7 +105,7 @@ export class AuthService<AppClaims extends object = Claims, AppUser = unknown> {
   /** Resolves once the status is known and the first load of the user has settled. Never rejects. */
   async whenReady(): Promise<void> {
     await this.#session.settled();
-    await this.#session.env.hooks.whenReady?.();
+    await this.#session.whenReady();
   }
 
   /** Signs out at once, in every tab. Resolves when the server was told or could not be. */

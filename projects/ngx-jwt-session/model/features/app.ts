@@ -4,13 +4,12 @@ import { restBackend } from '../../src/backends/rest-backend';
 import { Session } from '../../src/core/session';
 import { isSameUser } from '../../src/core/user-source';
 import { watchIdleness } from '../../src/features/activity/idle-watch';
-import { Handover } from '../../src/features/handover/handover';
+import { SameUserCheck } from '../../src/features/same-user/same-user-check';
 import { LoginPrompt } from '../../src/features/reauthentication/login-prompt';
 import { askAtUrl } from '../../src/features/user/ask-url';
-import { UserKeeper } from '../../src/features/user/user-keeper';
+import { UserPlugin } from '../../src/features/user/user-plugin';
 import { modeFor } from '../../src/modes/choose';
 import { lookAgainForLogins } from '../../src/platform/custom-storage';
-import { addHooks } from '../../src/runtime/combine-hooks';
 import { STORAGE_KEY, TIMEOUT_MS, type Page } from '../world';
 import { hasOnlyCookies, hasRefresh, IDLE_MS, usesCookies } from './setup';
 import { BASE_URL, type Call, type Site } from './site';
@@ -18,43 +17,39 @@ import { BASE_URL, type Call, type Site } from './site';
 /** The library in one page, put together as `provideAuth` does, and what an app can do with it. */
 export function openApp(page: Page, site: Site, { isAtCallback, guardedPage, withinMs }) {
   const { setup } = site;
-  const session = sessionIn(page, site, isAtCallback);
-  const { state, env } = session;
   const request = (call: Call) => send(session, page, site, call);
+  let idle: ReturnType<typeof watchIdleness> | undefined;
 
-  const features: any[] = page.isSilent ? [{ onUnseenLogin: lookAgainForLogins(session) }] : [];
-  const handover = new Handover(session, guardedPage);
-  if (setup.user !== 'none' || setup.reauthentication) features.push(handover);
-  if (setup.user !== 'none') {
-    const options = {
-      url: 'me',
-      id: (user) => user.person,
-      roles: (user) => user.permissions,
-      staleWhileRevalidate: setup.staleWhileRevalidate,
-    };
-    const addMenu = (user) =>
-      request({ url: 'api', method: 'GET' }).then(
-        ({ status }) => status === 200 && { ...user, menu: [] },
-      );
-    const keeper = new UserKeeper(session, options, {
-      ask: askAtUrl(session, options),
+  const options = {
+    url: 'me',
+    id: (user) => user.person,
+    roles: (user) => user.permissions,
+    staleWhileRevalidate: setup.staleWhileRevalidate,
+  };
+  const addMenu = (user) =>
+    request({ url: 'api', method: 'GET' }).then(({ status }) => status === 200 && { ...user, menu: [] });
+  const userPlugin = (built) =>
+    new UserPlugin(built, options, {
+      ask: askAtUrl(built, options),
       extend: setup.user === 'url and load' ? addMenu : undefined,
       findsSessions: setup.findSession,
       openChannel: page.openChannel,
     });
-    features.push(keeper);
-  }
-  const prompt = setup.reauthentication
-    ? new LoginPrompt(session, guardedPage, withinMs, () => undefined)
-    : undefined;
-  if (prompt) features.push((handover.prompt = prompt).hooks);
-  const sharing: any = { ...page, storage: () => page.storage };
-  const idle = setup.idle
-    ? watchIdleness(session, sharing, { afterMs: IDLE_MS, warnBeforeMs: 0, show: () => undefined })
-    : undefined;
-  if (idle) features.push(idle.hooks);
-
-  addHooks(session, features);
+  const idlePlugin = (built) => {
+    const sharing: any = { ...page, storage: () => page.storage };
+    idle = watchIdleness(built, sharing, { afterMs: IDLE_MS, warnBeforeMs: 0, show: () => undefined });
+    return idle.plugin;
+  };
+  const hasUser = setup.user !== 'none';
+  const features = [
+    page.isSilent && lookAgainForLogins,
+    (hasUser || setup.reauthentication) && ((built) => new SameUserCheck(built, guardedPage)),
+    hasUser && userPlugin,
+    setup.reauthentication && ((built) => new LoginPrompt(built, guardedPage, withinMs, () => undefined)),
+    setup.idle && idlePlugin,
+  ];
+  const session = sessionIn(page, site, isAtCallback, features.filter(Boolean));
+  const { state } = session;
 
   const viewer = () => (state.status === 'signed-in' ? state.active : undefined);
   const profile = () => viewer() && session.user.profileOf(state.active!);
@@ -69,17 +64,17 @@ export function openApp(page: Page, site: Site, { isAtCallback, guardedPage, wit
     sessionId: () => state.active?.record.id as string,
     viewer,
     isStillFor: (last) => !!state.active && isSameUser(session.user, last, state.active),
-    whenReady: () => session.settled().then(() => env.hooks.whenReady!()),
+    whenReady: () => session.settled().then(() => session.whenReady()),
     async guard() {
       await session.fresh().catch(() => undefined);
-      await env.hooks.whenReady!('roles');
+      await session.whenReady('roles');
     },
     request,
     login: (credentials, options) => session.login(credentials, options),
     logout: () => session.logout(),
     reloadUser: async () => session.user.reload?.(),
     updateTokens: (tokens) => session.updateTokens(tokens),
-    askForLogin: async () => prompt?.request(),
+    askForLogin: async () => session.plugins.prompt?.request(),
     /** Returns whether it counted. */
     input() {
       idle?.countInput(true);
@@ -88,7 +83,7 @@ export function openApp(page: Page, site: Site, { isAtCallback, guardedPage, wit
   };
 }
 
-function sessionIn(page: Page, site: Site, startsAtCallback: boolean) {
+function sessionIn(page: Page, site: Site, startsAtCallback: boolean, features) {
   const { setup, world } = site;
   const hasCsrf = ['django', 'laravel', 'devise'].includes(setup.framework);
   const backend = hasOnlyCookies(setup)
@@ -99,7 +94,9 @@ function sessionIn(page: Page, site: Site, startsAtCallback: boolean) {
     logout: 'logout',
     refresh: hasRefresh(setup) ? 'refresh' : undefined,
   };
+  const { mode, plugins } = modeFor(backend, endpoints);
   const environment = {
+    mode,
     backend,
     endpoints,
     storage: page.storage,
@@ -112,19 +109,18 @@ function sessionIn(page: Page, site: Site, startsAtCallback: boolean) {
     marks: { has: (name) => world.marks.has(name), set: (name) => void world.marks.add(name) },
     baseUrl: () => BASE_URL,
     startsAtCallback,
-    hooks: {},
   };
-  return new Session(environment, modeFor(backend, endpoints));
+  return new Session(environment, [...plugins, ...features]);
 }
 
-function send({ sender, env }: Session, page: Page, site: Site, call: Call): Promise<any> {
+function send(session: Session, page: Page, site: Site, call: Call): Promise<any> {
   const isRead = call.method === 'GET';
-  const replies = sender.send(sender.currentOwner(), {
+  const replies = session.requests.send(session.requests.currentUserSession(), {
     isRead,
     needsCsrfToken: !isRead,
     dispatch: ({ added }) =>
       site.send(page, { ...call, headers: Object.fromEntries(added?.headers ?? []) }),
-    judge: (reply: any) => (env.isRejected(reply) ? 'rejected' : 'accepted'),
+    judge: (reply: any) => (session.isRejected(reply) ? 'rejected' : 'accepted'),
     replyOf: (reply: any) => reply,
     toError: (error) => error,
   });

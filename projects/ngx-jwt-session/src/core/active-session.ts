@@ -1,5 +1,6 @@
-import type { Claims } from './backend';
-import type { Environment } from './environment';
+import type { AuthBackend, Claims } from './backend';
+import type { Mode } from './mode';
+import type { AuthEndpoints, Clock } from './ports';
 import { tokensOf, type SessionRecord } from './tabs/record';
 import { claimsOf } from './tokens/claims';
 import { textFields } from './unknown-data';
@@ -15,14 +16,14 @@ export interface Authorization {
 }
 
 /**
- * What ties pending work to a session. It is new at each login, except when the same user signs in
- * again over an open page: their waiting requests then go on.
+ * Names the time for which one user stays signed in in this tab. Requests and pages belong to it. It
+ * is new at each login, except when the same user signs in again over an open page.
  */
-export type OwnerId = string & { readonly kind: 'owner' };
+export type UserSessionId = string & { readonly kind: 'user-session' };
 
 /** A live record with everything worked out that a request needs. */
 export interface ActiveSession extends Authorization {
-  readonly ownerId: OwnerId;
+  readonly userSessionId: UserSessionId;
   readonly record: SessionRecord;
   readonly claims: Claims | null;
   /** False while the access token has yet to be fetched, as after a reload with a cookie. */
@@ -40,12 +41,19 @@ export interface ActiveSession extends Authorization {
   readonly endsAt: number;
 }
 
+/** The part of the environment that says how to read a record. */
+interface Settings {
+  readonly backend: AuthBackend;
+  readonly mode: Mode;
+  readonly endpoints: AuthEndpoints;
+  readonly refreshAheadMs?: number;
+}
+
 export function activate(
-  env: Environment,
+  { backend, mode, endpoints, refreshAheadMs }: Settings,
   record: SessionRecord,
-  ownerId = record.id as string as OwnerId,
+  userSessionId = record.id as string as UserSessionId,
 ): ActiveSession {
-  const { backend, mode, endpoints, refreshAheadMs } = env;
   const { accessToken, requestedAt = 0, expiresAt = Infinity } = record;
   const renewableUntil = endpoints.refresh ? mode.renewableUntil(record) : 0;
   const endsAt = Math.max(expiresAt, renewableUntil, mode.acceptedUntil?.(record) ?? 0);
@@ -58,7 +66,7 @@ export function activate(
   const canAuthorize = mode.canAuthorize(record);
   const headers = accessToken ? Object.entries(textFields(backend.headers(tokensOf(record)))) : [];
   return {
-    ownerId,
+    userSessionId,
     record,
     claims: claimsOf(accessToken),
     canAuthorize,
@@ -77,6 +85,6 @@ export function isFresh(active: ActiveSession, now: number): boolean {
 }
 
 /** Without a refresh to be had, to call a token rejected is to end its session. */
-export function canRefresh({ clock }: Environment, active: ActiveSession | undefined): boolean {
+export function canRefresh({ clock }: { clock: Clock }, active: ActiveSession | undefined): boolean {
   return !!active && clock.now() < active.renewableUntil;
 }

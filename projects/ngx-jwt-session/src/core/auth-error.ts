@@ -1,4 +1,4 @@
-/** What went wrong. `docs/reference.md` gives the mend for each. */
+/** What went wrong. `docs/reference.md` gives the fix for each. */
 export type AuthErrorCode =
   | 'invalid-credentials'
   | 'session-expired'
@@ -31,9 +31,9 @@ export class AuthError extends Error {
   }
 }
 
-/** A `mend` behind `ngDevMode &&` is left out of production bundles. */
-export function badConfig(mend: string | false | null): AuthError {
-  return new AuthError('bad-config', `ngx-jwt-session: ${mend || 'see a development build'}.`);
+/** A `fix` behind `ngDevMode &&` is left out of production bundles. */
+export function badConfig(fix: string | false | null): AuthError {
+  return new AuthError('bad-config', `ngx-jwt-session: ${fix || 'see a development build'}.`);
 }
 
 export function sessionChanged(): AuthError {

@@ -1,18 +1,24 @@
-import type { AuthError } from './auth-error';
 import type { AuthBackend } from './backend';
-import type { SessionHooks } from './hooks';
+import type { SessionPlugin } from './plugin';
 import type { Mode } from './mode';
 import type {
-  AuthEndpoints,
-  AuthStorage,
-  CallName,
-  Clock,
-  Cookies,
-  Marks,
-  Reply,
-  Tabs,
-  Transport,
+    AuthEndpoints,
+    AuthStorage, Clock,
+    Cookies,
+    InterceptedReply,
+    Marks, ServerCall,
+    Tabs
 } from './ports';
+import type { Observable } from 'rxjs';
+
+/**
+ * Sends one of the library's own calls. `aroundSend` is to run after the app's interceptors.
+ * Emits one reply, also for an HTTP error.
+ */
+export type Transport = (
+  call: ServerCall,
+  aroundSend: NonNullable<SessionPlugin['aroundSend']>,
+) => Observable<InterceptedReply>;
 
 /** Everything that the session core knows of the world. */
 export interface Environment {
@@ -23,10 +29,7 @@ export interface Environment {
   readonly storageKey: string;
   readonly timeoutMs: number;
   readonly refreshAheadMs?: number;
-  // A mode's flows may wrap these two.
-  transport: Transport;
-  /** Whether an API reply may mean that the credentials are no good. */
-  isRejected: (reply: Reply) => boolean;
+  readonly transport: Transport;
   readonly clock: Clock;
   readonly tabs: Tabs;
   readonly cookies: Cookies;
@@ -36,17 +39,4 @@ export interface Environment {
   readonly baseUrl: () => string;
   /** Whether this page was opened at `callbackRoute`. */
   readonly startsAtCallback?: boolean;
-  /** Those of the app's features, as one. They are all there before the session starts. */
-  readonly hooks: SessionHooks;
-  log?: Log;
-}
-
-/** What `withDebugLogging` puts into words. */
-export interface Log {
-  called(call: CallName, reply: Reply): void;
-  paused(error: AuthError, lengthMs: number): void;
-  waitsForTab(): void;
-  rejected(): void;
-  withheld(url: string): void;
-  storageFailed(): void;
 }

@@ -1,5 +1,5 @@
 import type { AuthError } from './auth-error';
-import type { ShapedReply } from './ports';
+import type { InterceptedReply } from './ports';
 
 /** Why one of the library's own calls has brought nothing. */
 export interface Failure {
@@ -10,5 +10,5 @@ export interface Failure {
   readonly isUnclear?: boolean;
   /** The reply was a success that merely had no access token in it. */
   readonly isTokenless?: boolean;
-  readonly reply?: ShapedReply;
+  readonly reply?: InterceptedReply;
 }

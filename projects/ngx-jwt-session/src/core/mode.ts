@@ -27,7 +27,7 @@ export interface Mode {
     readonly refreshCsrfCookie?: string;
   };
   /** The server may say "nobody is signed in" by a 403, or by a redirect to its login page. */
-  readonly readsFrameworkHabits?: boolean;
+  readonly forbiddenMeansSignedOut?: boolean;
   /** Set if a tab that missed a refresh can go on without its tokens: after waiting this long. */
   readonly goOnAloneAfterMs?: number;
   /** Attached tokens raise `rev` with no lock. A refresh skips this many revisions, to still win. */

@@ -65,13 +65,13 @@ export interface Reply extends AuthReply {
 }
 
 /** A reply after the app's interceptors have had their way with it. */
-export interface ShapedReply extends Reply {
+export interface InterceptedReply extends Reply {
   /** What the server sent, where that could be seen. */
-  readonly unshaped?: Reply;
+  readonly original?: Reply;
 }
 
 /** Sends a request. Emits one reply, also for an HTTP error. */
-export type Transport = (call: ServerCall) => Observable<ShapedReply>;
+export type SendCall = (call: ServerCall) => Observable<InterceptedReply>;
 
 /** The cookies that scripts can read. On a server, those of the request that it renders for. */
 export interface Cookies {

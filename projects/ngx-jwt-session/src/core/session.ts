@@ -1,103 +1,97 @@
 import { Observable, Subject, take, type Subscription } from 'rxjs';
-import { isFresh, type ActiveSession, type OwnerId } from './active-session';
+import { isFresh, type ActiveSession, type UserSessionId } from './active-session';
 import { AuthError, badConfig, ignore, sessionGone } from './auth-error';
 import type { AuthTokens } from './backend';
+import { combinePlugins, type Plugins } from './combine-plugins';
 import type { Environment } from './environment';
-import type { Owner, Pass, Passes, Sender } from './flows/exchange';
 import { isRejectedReply } from './flows/kinds-of-reply';
-import { Logins, requestLogin, type LoginOptions, type Obtain } from './flows/login';
-import type { ModeFlows, ModeSetup } from './flows/mode-flows';
-import { Refresher, type Successor } from './flows/refresh';
-import { RequestWithOneReplay } from './flows/send';
+import { Logins, requestLogin, type LoginOptions } from './flows/login';
+import type { ObtainTokens } from './flows/mode-flows';
+import { Refresher, type MakeRecord } from './flows/refresh';
+import type { Need, SessionPlugin } from './plugin';
 import type { Reply, TabSignal } from './ports';
+import { Authorizer } from './requests/authorizer';
+import type { Sender } from './requests/request-adapter';
+import { RequestWithOneReplay } from './requests/request-with-replay';
 import { StateMachine, type Step } from './state-machine';
-import { tokensOf, type LogoutReason } from './tabs/record';
-import { thenOrNow, type Soon } from './time-limit';
+import { tokensOf, type LogoutReason, type SessionId } from './tabs/record';
+import { thenOrNow, type MaybePromise } from './time-limit';
 import { givenTokens, nextRecord } from './tokens/records-from-tokens';
-import { userFromClaims, type UserSource } from './user-source';
+import { type UserSource } from './user-source';
+
+/** Makes a plugin. It may keep the session for later, but must not use `session.plugins` yet. */
+export type PluginFactory = (session: Session) => SessionPlugin;
 
 /**
- * The session core, as the rest of the library uses it. It knows nothing of Angular. This class
- * only starts the flows; read `state-machine.ts` first for what they lead to.
+ * The session core, as the rest of the library uses it. It runs without Angular. This class starts
+ * the flows, and `state-machine.ts` has the states that they lead to.
  */
 export class Session {
   readonly env: Environment;
   readonly state: StateMachine;
-  readonly logins: Logins;
-  readonly flows: ModeFlows;
+  readonly logins = new Logins(this);
+  readonly authorizer = new Authorizer(this);
+  /** All that the mode and the features add. */
+  readonly plugins: Plugins;
+  /** Where the interceptor, `authFetch` and the links hand over their requests. */
+  readonly requests: Sender;
   /** Resolves when the status leaves `restoring`. */
   readonly restored: Promise<void>;
-  /** Emits when the state or the user's profile has changed, and every feature knows of it. */
+  /** Emits when the state or the user's profile has changed, and every plugin knows of it. */
   readonly updates = new Subject<void>();
-
-  // A mode or a feature may replace or wrap these four before the start.
-  user: UserSource = userFromClaims;
-  passes: Passes = {
-    first: (owner, { isRead }) => {
-      const usable = owner && this.usable();
-      if (!owner || usable?.ownerId === owner) return passOf(usable);
-      return this.acquire(owner).then(passOf, (whyNoToken: AuthError) => {
-        // A read still goes, so that public data and offline caches work.
-        if (!isRead || whyNoToken.code === 'session-changed') throw whyNoToken;
-        return { whyNoToken };
-      });
-    },
-    afterRejection: async ({ active }) => {
-      const renewed = active && (await this.recover(active));
-      return renewed && passOf(renewed);
-    },
-  };
-  /** What to replay a rejected request with. Undefined if its token turns out to be in order. */
-  recover = (rejected: ActiveSession): Promise<ActiveSession | undefined> =>
-    this.acquire(rejected.ownerId, rejected);
-  sender: Sender = {
-    currentOwner: () => {
-      const { state } = this;
-      const owner = (): Owner => state.active?.ownerId;
-      return state.status === 'restoring' && !state.active ? this.restored.then(owner) : owner();
-    },
-    send: (owner, exchange) =>
-      new Observable((caller) => new RequestWithOneReplay(this).begin(owner, exchange, caller)),
-  };
 
   /** The live session's refresher. */
   #refresher!: Refresher;
   /** Set for as long as the state is `loading` or `discarding`. */
-  #loading?: Soon<void>;
+  #loading?: MaybePromise<void>;
   #cancelEndTimer?: () => void;
   #signals?: Subscription;
 
-  constructor(world: Omit<Environment, 'mode' | 'isRejected'>, { mode, flows }: ModeSetup) {
-    const isRejected = (reply: Reply): boolean => isRejectedReply(world.backend, reply);
-    const env = (this.env = { ...world, mode, isRejected });
-    const state = (this.state = new StateMachine(env, (step) => this.#follow(step)));
-    this.logins = new Logins(env, state);
+  constructor(env: Environment, pluginFactories: readonly PluginFactory[]) {
+    this.env = env;
+    this.state = new StateMachine(env, {
+      beforeStep: (step) => this.#follow(step),
+      holds: (record) => this.plugins.holds(record),
+      onUnseenLogin: (id) => this.plugins.onUnseenLogin(id),
+      onStorageFailure: () => this.plugins.log?.storageFailed(),
+    });
     this.restored = new Promise((resolve) => {
-      state.changes.subscribe({
-        next: () => state.status !== 'restoring' && resolve(),
+      this.state.changes.subscribe({
+        next: () => this.state.status !== 'restoring' && resolve(),
         complete: resolve,
       });
     });
-    this.flows = flows(this);
+    this.plugins = combinePlugins(pluginFactories.map((make) => make(this)));
+    this.requests = this.plugins.aroundRequests({
+      currentUserSession: () => this.#currentUserSession(),
+      send: (userSessionId, adapter) =>
+        new Observable((caller) =>
+          new RequestWithOneReplay(this, this.authorizer).begin(userSessionId, adapter, caller),
+        ),
+    });
+  }
+
+  /** Who is signed in: the claims say so, or `withUser`. */
+  get user(): UserSource {
+    return this.plugins.user;
   }
 
   /** With a synchronous storage that holds a live token, the session is restored when this returns. */
   start(): void {
-    const { env, state } = this;
-    const { hooks } = env;
+    const { env, state, plugins } = this;
     state.changes.subscribe(() => {
-      hooks.onChange?.();
+      plugins.onChange();
       this.#watchEnd();
       this.updates.next();
     });
-    state.events.subscribe((event) => hooks.onEvent?.(event));
+    state.events.subscribe((event) => plugins.onEvent(event));
     void this.logins.learnLatestOrder();
 
-    const readStorage = (): Soon<void> => {
+    const readStorage = (): MaybePromise<void> => {
       this.#signals = env.tabs.signals.subscribe((signal) => this.#react(signal));
       return state.sync();
     };
-    const loaded = this.flows.load ? this.flows.load(readStorage) : readStorage();
+    const loaded = plugins.flows.load ? plugins.flows.load(readStorage) : readStorage();
     this.#loading = thenOrNow(loaded, () => this.#finishLoading());
   }
 
@@ -111,7 +105,7 @@ export class Session {
   /** Gives the features their chance to end the session before it is used. Returns the time. */
   checkBeforeUse(isRequest = false): number {
     const now = this.env.clock.now();
-    this.env.hooks.beforeUse?.(now, isRequest);
+    this.plugins.beforeUse(now, isRequest);
     return now;
   }
 
@@ -121,22 +115,37 @@ export class Session {
     await this.restored;
   }
 
+  /** Resolves when the plugins have loaded what they need for the present session. Never rejects. */
+  async whenReady(need?: Need): Promise<void> {
+    let awaitedId: SessionId | undefined;
+    // Another session may begin in the meantime.
+    while (awaitedId !== this.state.active?.record.id) {
+      awaitedId = this.state.active?.record.id;
+      await this.plugins.whenReady(need);
+    }
+  }
+
+  /** Whether an API reply may mean that the credentials are no good. */
+  isRejected(reply: Reply): boolean {
+    return isRejectedReply(this.env.backend, reply) || this.plugins.isRejected(reply);
+  }
+
   /** The session, if its token can be sent right now. This is the path of every request. */
-  usable(): ActiveSession | undefined {
+  activeIfFresh(): ActiveSession | undefined {
     const now = this.checkBeforeUse(true);
     const { active, name } = this.state;
     if (name !== 'signed-in' || !isFresh(active!, now)) return undefined;
-    if (now >= active!.refreshAt) void this.refreshBehind();
+    if (now >= active!.refreshAt) void this.refreshInBackground();
     return active;
   }
 
-  /** Waits until the `owner` has a token other than the `rejected` one, and refreshes if need be. */
-  async acquire(owner: OwnerId, rejected?: ActiveSession): Promise<ActiveSession> {
+  /** Waits until that user has a token other than the `rejected` one, and refreshes if need be. */
+  async waitForToken(userSessionId: UserSessionId, rejected?: ActiveSession): Promise<ActiveSession> {
     // However short its life, a token that comes during the wait is as good as they get.
-    let isGoodEnough = !!this.usable();
+    let isGoodEnough = !!this.activeIfFresh();
     for (;;) {
       const { active, isClosed, name, changes } = this.state;
-      if (active?.ownerId !== owner || isClosed) throw sessionGone(active);
+      if (active?.userSessionId !== userSessionId || isClosed) throw sessionGone(active);
       if (name === 'held') await changes.pipe(take(1)).forEach(ignore);
       else if (isGoodEnough && active !== rejected) return active;
       else await this.#refresher.refresh(active);
@@ -145,8 +154,8 @@ export class Session {
   }
 
   /** Moves on from `active` with a record that no refresh has brought, in its turn among the tabs. */
-  replace(active: ActiveSession, successor: Successor): Promise<void> {
-    return this.#refresher.replace(active, successor);
+  replace(active: ActiveSession, makeRecord: MakeRecord): Promise<void> {
+    return this.#refresher.replace(active, makeRecord);
   }
 
   /** The session with a token that can be sent. Null if nobody is signed in, or is any more. */
@@ -154,14 +163,14 @@ export class Session {
     await this.settled();
     const { active } = this.state;
     if (!active) return null;
-    return this.acquire(active.ownerId).catch((error: unknown) => {
+    return this.waitForToken(active.userSessionId).catch((error: unknown) => {
       if (this.state.active) throw error;
       return null;
     });
   }
 
   /** Starts a refresh that nobody has to wait for. Never rejects. */
-  async refreshBehind(): Promise<void> {
+  async refreshInBackground(): Promise<void> {
     if (this.state.active) await this.#refresher.refresh(this.state.active).catch(ignore);
   }
 
@@ -172,16 +181,16 @@ export class Session {
     if (this.state.status === 'restoring') await this.restored;
     const now = this.env.clock.now();
     const { active } = this.state;
-    if (!active) return this.flows.findSession?.() ?? Promise.reject(sessionGone());
+    if (!active) return this.plugins.flows.findSession?.() ?? Promise.reject(sessionGone());
     if (now >= active.renewableUntil && now < active.endsAt) {
       throw new AuthError('unavailable', 'This session has no live refresh token.');
     }
-    await this.acquire(active.ownerId, active);
+    await this.waitForToken(active.userSessionId, active);
   }
 
   async login(credentials: object, { url, persist }: LoginOptions = {}): Promise<void> {
-    const send: Obtain = () => requestLogin(this.env, credentials, url);
-    const obtain: Obtain = () => this.flows.checkLogin?.(send, credentials) ?? send();
+    const send: ObtainTokens = () => requestLogin(this, credentials, url);
+    const obtain: ObtainTokens = () => this.plugins.flows.checkLogin?.(send, credentials) ?? send();
     await this.logins.once([credentials, url, persist], () => this.#begin(obtain, persist));
     this.user.confirmLogin?.();
   }
@@ -203,7 +212,7 @@ export class Session {
       await this.replace(state.active!, async (active, rev) => {
         isApplied = true;
         const next = nextRecord(this.env, { ...active.record, rev }, issued);
-        return this.user.vet?.(next, active, 'app') ?? next;
+        return this.user.identifyTokens?.(next, active, 'app') ?? next;
       });
     }
     // The session may be another by now: that of these tokens' user, or of a login that came first.
@@ -211,7 +220,7 @@ export class Session {
     if (!latest || latest.ended || tokensOf(latest).accessToken !== issued.tokens.accessToken) {
       throw sessionGone(state.active);
     }
-    await this.env.hooks.whenReady?.();
+    await this.whenReady();
   }
 
   /** Ends the session in every tab at once, then tells the server. Never rejects. */
@@ -221,32 +230,38 @@ export class Session {
       this.state.discard();
       await this.#loading;
     }
-    return this.flows.logout(reason, reason === 'idle');
+    return this.plugins.flows.logout(reason, reason === 'idle');
   }
 
-  async #begin(obtain: Obtain, persist?: boolean): Promise<void> {
+  async #begin(obtain: ObtainTokens, persist?: boolean): Promise<void> {
     this.logins.overtake();
-    const land = this.logins.prepare(obtain, persist);
+    const finish = this.logins.prepare(obtain, persist);
     if (this.#loading) await this.#loading;
     // Once the session is stored, the app can safely leave the page.
-    const { stored } = await this.flows.login(land);
+    const { stored } = await this.plugins.flows.login(finish);
     await stored;
-    await this.env.hooks.whenReady?.();
+    await this.whenReady();
+  }
+
+  #currentUserSession(): MaybePromise<UserSessionId | undefined> {
+    const { state } = this;
+    const read = (): UserSessionId | undefined => state.active?.userSessionId;
+    return state.status === 'restoring' && !state.active ? this.restored.then(read) : read();
   }
 
   /** Shows what the storage held, or drops it if it was to end with the browser. */
   #finishLoading(): void {
-    const { env, state, flows } = this;
+    const { env, state, plugins } = this;
     this.#loading = undefined;
     if (state.active?.record.endsWithBrowser && env.marks?.has(env.storageKey) === false) {
       state.discard();
-      void flows.logout('logout', true);
+      void plugins.flows.logout('logout', true);
     }
     state.finishLoading();
     const { active } = state;
     const isUsable = !active || (active.canAuthorize && env.clock.now() < active.endsAt);
     if (isUsable) state.confirm();
-    else void this.refreshBehind().then(() => state.confirm());
+    else void this.refreshInBackground().then(() => state.confirm());
   }
 
   #follow(step: Step): void {
@@ -257,7 +272,7 @@ export class Session {
     if (record.endsWithBrowser && this.state.status !== 'restoring') {
       this.env.marks?.set(this.env.storageKey);
     }
-    if (record.id !== before?.id) this.#refresher = new Refresher(this, this.flows);
+    if (record.id !== before?.id) this.#refresher = new Refresher(this);
   }
 
   /** Ends on time a session that cannot be renewed, and fetches the token of one that has none. */
@@ -268,7 +283,7 @@ export class Session {
     if (!active) return;
     const leftMs = active.endsAt - clock.now();
     // The refresh finds that the session is over, unless another tab has renewed it.
-    if (leftMs <= 0 || !active.canAuthorize) void this.refreshBehind();
+    if (leftMs <= 0 || !active.canAuthorize) void this.refreshInBackground();
     else if (leftMs < Infinity) this.#cancelEndTimer = clock.after(leftMs, () => this.#watchEnd());
   }
 
@@ -276,12 +291,8 @@ export class Session {
     const { state } = this;
     if (typeof signal === 'object') return state.hear(signal.message);
     if (signal === 'online' && state.active && this.#refresher.endPause()) {
-      void this.refreshBehind();
+      void this.refreshInBackground();
     }
     void thenOrNow(state.sync(), () => this.#watchEnd());
   }
-}
-
-function passOf(active: ActiveSession | undefined): Pass {
-  return { active, added: active };
 }

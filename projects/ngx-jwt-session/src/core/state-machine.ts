@@ -2,8 +2,8 @@ import { Subject } from 'rxjs';
 import { activate, type ActiveSession } from './active-session';
 import type { Environment } from './environment';
 import type { AuthEvent, AuthStatus } from './events';
-import { endOf, type SessionId, type SessionRecord, type SignOutReason } from './tabs/record';
-import { SharedRecord, type Published } from './tabs/shared-record';
+import { endOf, type Published, type SessionId, type SessionRecord, type SignOutReason } from './tabs/record';
+import { type StorageListener, SharedRecord } from './tabs/shared-record';
 
 /** Each state of a tab, with the status that the app sees in it. */
 const STATUS_IN = {
@@ -28,6 +28,12 @@ export interface Step {
   readonly before?: SessionRecord;
   /** It was made in this tab, not read from the storage or heard from another tab. */
   readonly isOwn: boolean;
+}
+
+/** What the state machine asks and tells the session, ahead of each move to another record. */
+export interface StateListener extends StorageListener {
+  beforeStep(step: Step): void;
+  holds(record: SessionRecord): boolean;
 }
 
 /**
@@ -74,21 +80,21 @@ export class StateMachine extends SharedRecord {
   readonly events = new Subject<AuthEvent>();
 
   readonly #env: Environment;
-  readonly #beforeStep: (step: Step) => void;
+  readonly #listener: StateListener;
   readonly #eventQueue: AuthEvent[] = [];
 
-  constructor(env: Environment, beforeStep: (step: Step) => void) {
-    super(env);
+  constructor(env: Environment, listener: StateListener) {
+    super(env, listener);
     this.#env = env;
-    this.#beforeStep = beforeStep;
+    this.#listener = listener;
   }
 
   get status(): AuthStatus {
     return STATUS_IN[this.name];
   }
 
-  close(): void {
-    this.isClosed = true;
+  override close(): void {
+    super.close();
     this.changes.complete();
     this.events.complete();
   }
@@ -142,8 +148,8 @@ export class StateMachine extends SharedRecord {
   protected moveTo(record: SessionRecord, isOwn: boolean): void {
     if (this.name === 'discarding') return;
     const before = this.active?.record;
-    this.#beforeStep({ record, before, isOwn });
-    const isHeld = this.status === 'signed-in' && this.#env.hooks.holds?.(record);
+    this.#listener.beforeStep({ record, before, isOwn });
+    const isHeld = this.status === 'signed-in' && this.#listener.holds(record);
     if (isHeld) this.#enter('held');
     else if (record.id === before?.id) this.#show(record, true, 'refreshed');
     else this.#show(record, false, 'signed-in');
@@ -157,7 +163,7 @@ export class StateMachine extends SharedRecord {
       this.signOutReason = record.ended;
       return this.#enter('signed-out', { type: 'signed-out', reason: record.ended });
     }
-    this.active = activate(this.#env, record, goesOn ? before!.ownerId : undefined);
+    this.active = activate(this.#env, record, goesOn ? before!.userSessionId : undefined);
     this.signOutReason = undefined;
     if (this.status === 'restoring') return this.#enter('confirming');
     this.#enter('signed-in', { type });

@@ -29,10 +29,10 @@ export function sleep(clock: Clock, delayMs: number): Promise<void> {
 }
 
 /** A value that is there at once, unless it comes from an asynchronous storage. */
-export type Soon<T> = T | Promise<T>;
+export type MaybePromise<T> = T | Promise<T>;
 
 /** Like `then`, but a value that is already there is used without a delay. */
-export function thenOrNow<T, R>(value: T | PromiseLike<T>, use: (value: T) => R): Soon<R> {
+export function thenOrNow<T, R>(value: T | PromiseLike<T>, use: (value: T) => R): MaybePromise<R> {
   return isPending(value) ? Promise.resolve(value).then(use) : use(value);
 }
 

@@ -37,7 +37,7 @@ export interface UserSource {
    * Gets the record that is to follow `active`, before anything is sent with it. If its tokens turn
    * out to be another person's, this returns a new session's record in its place.
    */
-  vet?(
+  identifyTokens?(
     next: SessionRecord,
     active: ActiveSession,
     source: 'app' | 'refresh',
@@ -45,11 +45,11 @@ export interface UserSource {
   /** The id of the user of a session that is not shown yet. It is looked for within `timeoutMs`. */
   identify?(record: SessionRecord): Promise<string | undefined>;
   /** Set if the server can be asked. */
-  readonly question?: UserQuestion;
+  readonly lookup?: UserLookup;
 }
 
 /** What the modes with cookies need, where only the server knows who is signed in. */
-export interface UserQuestion {
+export interface UserLookup {
   /** The library makes the request itself, so no cache and no code of the app gives the answer. */
   readonly isReliable: boolean;
   /** Whether a page that has no session is to ask for one. */
@@ -67,16 +67,16 @@ export interface UserQuestion {
 }
 
 export const userFromClaims: UserSource = {
-  profileOf: ({ record, ownerId }) => ({
+  profileOf: ({ record, userSessionId }) => ({
     userId: record.user,
-    key: record.user ?? ownerId,
+    key: record.user ?? userSessionId,
     roles: record.roles ?? [],
   }),
 };
 
 /** False also where either user is unknown, as with opaque tokens. */
 export function isSameUser(source: UserSource, a: ActiveSession, b: ActiveSession): boolean {
-  if (a.ownerId === b.ownerId) return true;
+  if (a.userSessionId === b.userSessionId) return true;
   const { userId } = source.profileOf(a);
   return !!userId && userId === source.profileOf(b).userId;
 }

@@ -10,11 +10,19 @@ import type { Runtime } from '../runtime/runtime';
  */
 @Injectable({ providedIn: 'root' })
 export class Advisor {
-  /** Unset until the session has started. No request may start it from here. */
-  runtime?: Runtime;
   /** Those of the requests that `authInterceptor` has seen. Copies of a request share theirs. */
   readonly interceptedContexts = new WeakSet<HttpContext>();
+  #runtime?: Runtime;
   readonly #given = new Set<string>();
+
+  /** Unset until the session has started. No request may start it from here. */
+  get runtime(): Runtime | undefined {
+    return this.#runtime;
+  }
+
+  watch(runtime: Runtime): void {
+    this.#runtime = runtime;
+  }
 
   /** `section` is the anchor of a heading on the troubleshooting page. */
   advise(cause: string, advice: string, section: string): void {

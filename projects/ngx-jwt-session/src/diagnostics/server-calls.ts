@@ -4,10 +4,10 @@ import { tap } from 'rxjs';
 import { defaultParts } from '../backends/rest-backend';
 import type { AuthReply } from '../core/backend';
 import { isHtml, isSuccess } from '../core/flows/kinds-of-reply';
+import { SessionPlugin } from '../core/plugin';
 import type { CallName } from '../core/ports';
 import { dig } from '../core/unknown-data';
 import { wasRedirected } from '../modes/cookies/redirects';
-import type { HttpHooks } from '../platform/http/http-hooks';
 import { hasLastInterceptor } from '../platform/http/last-interceptor';
 import { isResponse, replyOf } from '../platform/http/replies';
 import type { Runtime } from '../runtime/runtime';
@@ -16,10 +16,10 @@ import { adviseOnCsrfCookie } from './csrf';
 import { adviseOnFields, adviseOnRefreshName, keysOf } from './field-names';
 import { adviseOnRolesInOneString } from './roles';
 
-/** Hooks that explain a failed login, refresh or logout, and a request that CORS has stopped. */
-export function adviseOnServerCalls(runtime: Runtime): HttpHooks {
+/** A plugin that explains a failed login, refresh or logout, and a request that CORS has stopped. */
+export function adviseOnServerCalls(runtime: Runtime): SessionPlugin {
   const advisor = inject(Advisor);
-  advisor.runtime = runtime;
+  advisor.watch(runtime);
   if (!hasLastInterceptor()) {
     advisor.advise(
       'no last interceptor',
@@ -123,7 +123,7 @@ function adviseOnEndpoint(
   // A framework's own login and logout do answer with a page, or lead on to one.
   const { env, user } = advisor.runtime!.session;
   const isFrameworksPage = wasRedirected(env, reply) || (isHtml(reply) && reply.status !== 405);
-  if (env.mode.inCookies === 'everything' && user.question?.isReliable && isFrameworksPage) return;
+  if (env.mode.inCookies === 'everything' && user.lookup?.isReliable && isFrameworksPage) return;
   advisor.advise(
     `endpoint ${target}`,
     `The ${call} went to ${target}, which answered with ${isPage ? 'a web page' : `HTTP ${reply.status}`}. ` +

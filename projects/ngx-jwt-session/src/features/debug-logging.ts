@@ -1,4 +1,4 @@
-import type { Log } from '../core/environment';
+import type { Log } from '../core/plugin';
 import { authFeature, type AuthFeature } from '../runtime/feature';
 
 /**
@@ -20,8 +20,5 @@ export function withDebugLogging(
     withheld: (url) => say(`no token for ${url.split(/[?#]/)[0]}: not in apiUrls`),
     storageFailed: () => say('the storage failed'),
   };
-  return authFeature(({ session }) => {
-    session.env.log = log;
-    return { onEvent: (event) => say(Object.values(event).join(': ')) };
-  });
+  return authFeature(() => ({ log, onEvent: (event) => say(Object.values(event).join(': ')) }));
 }

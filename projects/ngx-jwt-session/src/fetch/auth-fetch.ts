@@ -1,16 +1,15 @@
 import { inject, PendingTasks } from '@angular/core';
 import { filter, take } from 'rxjs';
-import type { Authorization } from '../core/active-session';
+import type { Authorization, UserSessionId } from '../core/active-session';
 import { AuthError, sessionGone } from '../core/auth-error';
-import type { Owner } from '../core/flows/exchange';
+import type { Fetch } from '../core/plugin';
 import type { Session } from '../core/session';
-import type { Soon } from '../core/time-limit';
+import type { MaybePromise } from '../core/time-limit';
 import { Advisor } from '../diagnostics/advisor';
 import { adviseOnUnlistedFetch } from '../diagnostics/api-requests';
 import { ADDED_BY_LINK_OPTION } from '../platform/http/context';
-import type { Fetch, HttpHooks } from '../platform/http/http-hooks';
-import { RUNTIME } from '../runtime/runtime';
-import { FetchExchange, withOptions } from './fetch-exchange';
+import { injectRuntime } from '../runtime/runtime';
+import { FetchAdapter, withOptions } from './fetch-adapter';
 
 type LinkInit = RequestInit & { readonly [ADDED_BY_LINK_OPTION]?: Authorization };
 
@@ -24,7 +23,7 @@ type LinkInit = RequestInit & { readonly [ADDED_BY_LINK_OPTION]?: Authorization 
  * const response = await this.fetch('/api/report', { method: 'POST', body });
  */
 export function authFetch(): typeof fetch {
-  const { session, baseUrl, isApiUrl } = inject(RUNTIME);
+  const { session, baseUrl, isApiUrl } = injectRuntime();
   const pendingTasks = inject(PendingTasks);
   const advisor = ngDevMode ? inject(Advisor) : undefined;
 
@@ -36,10 +35,10 @@ export function authFetch(): typeof fetch {
     if (addedByLink) {
       return isApi ? apiFetch(session)(request) : fetch(without(addedByLink, request));
     }
-    const owner = session.sender.currentOwner();
+    const userSessionId = session.requests.currentUserSession();
     // A server render waits for it.
-    if (isApi && (owner || session.flows.authorize)) {
-      return sendAs(session, owner, request).finally(pendingTasks.add());
+    if (isApi && (userSessionId || session.plugins.flows.authorize)) {
+      return sendAs(session, userSessionId, request).finally(pendingTasks.add());
     }
 
     const response = await fetch(request);
@@ -48,10 +47,8 @@ export function authFetch(): typeof fetch {
   };
 }
 
-function apiFetch({ env }: Session): Fetch {
-  const hooks: HttpHooks = env.hooks;
-  const network: Fetch = (request) => fetch(request);
-  return (request) => hooks.aroundFetch?.(request, network) ?? network(request);
+function apiFetch({ plugins }: Session): Fetch {
+  return (request) => plugins.aroundFetch(request, (final) => fetch(final));
 }
 
 /** The link cannot see the URL that the next link posts to. Here it is known. */
@@ -60,16 +57,16 @@ function without(added: Authorization, request: Request): Request {
   return added.withCredentials ? withOptions(request, { credentials: 'same-origin' }) : request;
 }
 
-function sendAs(session: Session, owner: Soon<Owner>, given: Request): Promise<Response> {
+function sendAs(session: Session, userSessionId: MaybePromise<UserSessionId | undefined>, given: Request): Promise<Response> {
   const controller = following(given.signal);
   const { signal } = controller;
-  const exchange = new FetchExchange(session.env, given, (request) =>
+  const adapter = new FetchAdapter(session, given, (request) =>
     apiFetch(session)(withOptions(request, { signal })),
   );
   return new Promise<Response>((resolve, reject) => {
     signal.throwIfAborted();
-    const subscription = session.sender
-      .send(owner, exchange)
+    const subscription = session.requests
+      .send(userSessionId, adapter)
       .subscribe({ next: resolve, error: reject });
     const giveUp = (): void => {
       subscription.unsubscribe();
@@ -95,10 +92,10 @@ function following(signal: AbortSignal): AbortController {
 
 /** A stream of events would go on bringing one user's data to the next. */
 function abortWithSession({ state }: Session, controller: AbortController): void {
-  const id = state.active?.ownerId;
+  const id = state.active?.userSessionId;
   state.changes
     .pipe(
-      filter(() => state.active?.ownerId !== id),
+      filter(() => state.active?.userSessionId !== id),
       take(1),
     )
     .subscribe(() => controller.abort(sessionGone(state.active)));

@@ -5,19 +5,19 @@ import { ignore, sessionGone } from '../core/auth-error';
 import { sleep, withinTime } from '../core/time-limit';
 import { dig, isObject } from '../core/unknown-data';
 import { Advisor } from '../diagnostics/advisor';
-import { RUNTIME } from '../runtime/runtime';
+import { injectRuntime } from '../runtime/runtime';
 
 const SETTLE_MS = 1000;
 
 /** One operation under way. It is `bare` while it waits for a token, or went out without one. */
-export interface Flight {
-  isBare: boolean;
+export interface RunningOperation {
+  hasNoToken: boolean;
 }
 
 /** Keeps one session's data out of the next one's Apollo cache. */
 @Injectable({ providedIn: 'root' })
 export class CacheGuard {
-  readonly #runtime = inject(RUNTIME);
+  readonly #runtime = injectRuntime();
   readonly #advisor = ngDevMode ? inject(Advisor) : undefined;
   readonly #app = inject(ApplicationRef);
   readonly #clients = new Set<ApolloClient>();
@@ -27,11 +27,11 @@ export class CacheGuard {
   constructor() {
     const { state } = this.#runtime.session;
     let { status } = state;
-    let id = state.active?.ownerId;
+    let id = state.active?.userSessionId;
     state.changes.subscribe(() => {
       const [wasRestoring, before] = [status === 'restoring', id];
       status = state.status;
-      id = state.active?.ownerId;
+      id = state.active?.userSessionId;
       if (id === before || (wasRestoring && !before)) return;
       this.#changes.next();
       for (const client of this.#clients) void this.#empty(client);
@@ -51,7 +51,7 @@ export class CacheGuard {
    */
   watch<T>(
     client: ApolloClient,
-    flight: Flight,
+    operation: RunningOperation,
     results: Observable<T>,
     restart?: () => Observable<T>,
   ): Observable<T> {
@@ -65,7 +65,7 @@ export class CacheGuard {
         complete: (): void => subscriber.complete(),
       };
       const watching = this.#changes.subscribe(() => {
-        if (flight.isBare && !state.active) return;
+        if (operation.hasNoToken && !state.active) return;
         if (!restart) return subscriber.error(sessionGone(state.active));
         watching.unsubscribe();
         running.unsubscribe();
@@ -101,7 +101,7 @@ export class CacheGuard {
     client.cache.restore({});
     // A query holds on to its last result, through a refetch that fails too.
     queries.forEach((query: Partial<Pick<ObservableQuery, 'reset'>>) => query.reset?.());
-    const before = session.state.active?.ownerId;
+    const before = session.state.active?.userSessionId;
     // The app hears of the change next, and may write local defaults that a query is to find.
     await Promise.resolve();
     if (!before) {
@@ -112,7 +112,7 @@ export class CacheGuard {
         ignore,
       );
     }
-    if (destroyed.aborted || session.state.active?.ownerId !== before) return;
+    if (destroyed.aborted || session.state.active?.userSessionId !== before) return;
     const active = client.getObservableQueries('active');
     for (const query of queries.filter((query) => active.has(query))) {
       query.reobserve().catch(ignore);

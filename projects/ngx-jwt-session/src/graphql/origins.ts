@@ -1,8 +1,7 @@
 import { ApolloLink, type ApolloClient } from '@apollo/client/core';
 import { from, map, switchMap, type Observable } from 'rxjs';
-import type { ActiveSession } from '../core/active-session';
+import type { ActiveSession, UserSessionId } from '../core/active-session';
 import { sessionGone } from '../core/auth-error';
-import type { Owner } from '../core/flows/exchange';
 import type { Session } from '../core/session';
 import { isPending } from '../core/time-limit';
 import { isSameUser } from '../core/user-source';
@@ -12,7 +11,7 @@ import { isMutation } from './verdict';
 const ORIGIN = 'ngxJwtSessionOrigin';
 
 interface Origin {
-  readonly owner: Owner;
+  readonly userSessionId: UserSessionId | undefined;
   /** It has gone out with the owner's token. */
   wasAuthorized?: boolean;
 }
@@ -48,13 +47,13 @@ export class Origins {
   }
 
   /** An operation made while nobody was signed in belongs to whoever is by now. */
-  ownerOf(operation: ApolloLink.Operation): Owner {
+  userSessionOf(operation: ApolloLink.Operation): UserSessionId | undefined {
     const marked = operation.getContext()[ORIGIN] as Origin | undefined;
-    const owner = marked ? marked.owner : this.#guessOwner(operation);
+    const userSessionId = marked ? marked.userSessionId : this.#guessUserSession(operation);
     this.#markFromNowOn(operation.client);
-    const origin: Origin = marked?.owner ? marked : { owner: owner ?? this.#currentOwner() };
+    const origin: Origin = marked?.userSessionId ? marked : { userSessionId: userSessionId ?? this.#currentUserSession() };
     operation.setContext({ [ORIGIN]: origin });
-    return origin.owner;
+    return origin.userSessionId;
   }
 
   /** Marks that the operation's results are its owner's own data. */
@@ -63,21 +62,21 @@ export class Origins {
     if (origin) origin.wasAuthorized = wasAuthorized;
   }
 
-  #currentOwner(): Owner {
-    return this.#session.state.active?.ownerId;
+  #currentUserSession(): UserSessionId | undefined {
+    return this.#session.state.active?.userSessionId;
   }
 
   /**
    * We learn of a client only from its first operation, which so has no mark. If the user has
    * changed and another link could have held it, a mutation is taken for the earlier user's.
    */
-  #guessOwner(operation: ApolloLink.Operation): Owner {
+  #guessUserSession(operation: ApolloLink.Operation): UserSessionId | undefined {
     const earliest = this.#earliestUser;
     const { active } = this.#session.state;
     const hasUserChanged = earliest && active && !isSameUser(this.#session.user, earliest, active);
     const mayHaveBeenHeld = !this.#beginningWithOurs.has(operation.client.link);
     return hasUserChanged && mayHaveBeenHeld && isMutation(operation)
-      ? earliest.ownerId
+      ? earliest.userSessionId
       : undefined;
   }
 
@@ -85,7 +84,7 @@ export class Origins {
   #markFromNowOn(client: ApolloClient): void {
     if (this.#markedChains.get(client) === client.link) return;
     const marker = new ApolloLink((operation, forward) => {
-      operation.setContext({ [ORIGIN]: { owner: this.#currentOwner() } });
+      operation.setContext({ [ORIGIN]: { userSessionId: this.#currentUserSession() } });
       return forward(operation).pipe(map((result) => this.#checked(operation, result)));
     });
     client.setLink(ApolloLink.from([marker, client.link]));
@@ -95,7 +94,7 @@ export class Origins {
   /** A link above ours can hold a result too, until its session is over. */
   #checked(operation: ApolloLink.Operation, result: ApolloLink.Result): ApolloLink.Result {
     const origin = operation.getContext()[ORIGIN] as Origin | undefined;
-    if (origin?.wasAuthorized && origin.owner !== this.#currentOwner()) {
+    if (origin?.wasAuthorized && origin.userSessionId !== this.#currentUserSession()) {
       throw sessionGone(this.#session.state.active);
     }
     return result;
@@ -104,6 +103,6 @@ export class Origins {
 
 /** Calls `proceed` as soon as it is known who is signed in. */
 export function onceUserIsKnown<T>(session: Session, proceed: () => Observable<T>): Observable<T> {
-  const owner = session.sender.currentOwner();
-  return isPending(owner) ? from(owner).pipe(switchMap(proceed)) : proceed();
+  const userSessionId = session.requests.currentUserSession();
+  return isPending(userSessionId) ? from(userSessionId).pipe(switchMap(proceed)) : proceed();
 }

@@ -3,11 +3,11 @@ import { getMainDefinition } from '@apollo/client/utilities';
 import { errorsOf, isRejection, mayBeRejection } from '../backends/graphql-errors';
 import { canRefresh, type ActiveSession } from '../core/active-session';
 import type { AuthBackend, AuthReply } from '../core/backend';
-import type { Environment } from '../core/environment';
-import type { Verdict } from '../core/flows/exchange';
+import type { Verdict } from '../core/requests/request-adapter';
 import { isRejectedReply } from '../core/flows/kinds-of-reply';
 import type { Reply } from '../core/ports';
 import { dig } from '../core/unknown-data';
+import type { Session } from '../core/session';
 
 export function isMutation({ operationType }: ApolloLink.Operation): boolean {
   return (operationType as string) === 'mutation';
@@ -15,14 +15,15 @@ export function isMutation({ operationType }: ApolloLink.Operation): boolean {
 
 /** `sent` holds the credentials that the operation went out with, if any. */
 export function verdictOn(
-  env: Environment,
+  session: Session,
   operation: ApolloLink.Operation,
   reply: Reply,
   sent: ActiveSession | undefined,
 ): Verdict {
+  const { env } = session;
   const { backend } = env;
   const counts = !sent || canRefresh(env, sent) ? mayBeRejection : isRejection;
-  if (!errorsOf(reply.body).some(counts) && !env.isRejected(reply)) return 'accepted';
+  if (!errorsOf(reply.body).some(counts) && !session.isRejected(reply)) return 'accepted';
   return isMutation(operation) && mayHaveRun(operation, reply, backend) ? 'partly-run' : 'rejected';
 }
 

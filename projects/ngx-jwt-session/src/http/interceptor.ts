@@ -1,24 +1,24 @@
 import { HttpHeaders } from '@angular/common/http';
 import type {
-  HttpEvent,
-  HttpHandler,
-  HttpHandlerFn,
-  HttpInterceptor,
-  HttpInterceptorFn,
-  HttpRequest,
+    HttpEvent,
+    HttpHandler,
+    HttpHandlerFn,
+    HttpInterceptor,
+    HttpInterceptorFn,
+    HttpRequest,
 } from '@angular/common/http';
 import { inject, Injectable, Injector, runInInjectionContext } from '@angular/core';
 import type { Observable } from 'rxjs';
 import type { Authorization } from '../core/active-session';
-import type { Pass, SendOn } from '../core/flows/exchange';
+import type { RequestAuth, SendOn } from '../core/requests/request-adapter';
 import { Advisor } from '../diagnostics/advisor';
 import { adviseOnWaitingFile } from '../diagnostics/api-requests';
 import { CHECK_FOR_LINK, copyOf, SKIP_AUTH } from '../platform/http/context';
 import { RUN_LAST } from '../platform/http/last-interceptor';
 import type { HttpEvents } from '../platform/http/replies';
-import { RUNTIME, type Runtime } from '../runtime/runtime';
-import { HttpExchange } from './http-exchange';
-import { ReplayExchange } from './replay-exchange';
+import { injectRuntime, type Runtime } from '../runtime/runtime';
+import { HttpAdapter } from './http-adapter';
+import { ReplayAdapter } from './replay-adapter';
 
 /**
  * Adds a fresh token to requests for the `apiUrls`, and replays one that the server rejects. List
@@ -30,7 +30,7 @@ import { ReplayExchange } from './replay-exchange';
 export const authInterceptor: HttpInterceptorFn = (request, next) =>
   request.context.has(SKIP_AUTH) && request.context.get(SKIP_AUTH)
     ? next(request)
-    : intercept(inject(RUNTIME), request, next);
+    : intercept(injectRuntime(), request, next);
 
 /** `authInterceptor` for `HTTP_INTERCEPTORS`. Not needed with `AuthModule`. */
 @Injectable({ providedIn: 'root' })
@@ -53,39 +53,39 @@ function intercept(
   const { url, context, method } = request;
   const isApi = runtime.isApiUrl(url);
   if (ngDevMode) inject(Advisor).interceptedContexts.add(context);
-  if (!isApi) session.env.log?.withheld(url);
+  if (!isApi) session.plugins.log?.withheld(url);
   if (context.has(CHECK_FOR_LINK)) return next(context.get(CHECK_FOR_LINK)!(request, isApi));
   // This interceptor may be registered twice. JSONP is a script tag, which cannot have headers.
   if (!isApi || context.has(RUN_LAST) || method === 'JSONP') return next(request);
-  return session.sender.send(session.sender.currentOwner(), new AppRequest(runtime, request, next));
+  return session.requests.send(session.requests.currentUserSession(), new AppRequest(runtime, request, next));
 }
 
 /** A request as the app made it, which has yet to get its token. */
-class AppRequest extends HttpExchange {
+class AppRequest extends HttpAdapter {
   isLeftAlone(tokenHeader: string): boolean {
     return this.request.headers.has(tokenHeader);
   }
 
-  override dispatch(pass: Pass, sendOn: SendOn, waitedMs?: number): HttpEvents {
+  override dispatch(auth: RequestAuth, sendOn: SendOn, waitedMs?: number): HttpEvents {
     if (ngDevMode && waitedMs !== undefined) {
       const { method, url } = this.request;
       adviseOnWaitingFile(this.runtime.injector.get(Advisor), method, url);
     }
-    return super.dispatch(pass, sendOn, waitedMs);
+    return super.dispatch(auth, sendOn, waitedMs);
   }
 
-  protected authorize(pass: Pass, sendOn: SendOn): HttpRequest<unknown> {
+  protected authorize(auth: RequestAuth, sendOn: SendOn): HttpRequest<unknown> {
     const { runtime, request } = this;
-    const { added, whyNoToken } = pass;
+    const { added, whyNoToken } = auth;
     if (!added && !whyNoToken) return request;
     // After the app's interceptors, the request is watched for the server's own reply.
     const context = copyOf(request.context).set(RUN_LAST, (final, next) =>
-      sendOn(new ReplayExchange(runtime, final, next, pass)),
+      sendOn(new ReplayAdapter(runtime, final, next, auth)),
     );
     if (!added) return request.clone({ context });
     const headers = request.headers.keys().length
       ? withAdded(request.headers, added)
-      : headersOf(added);
+      : headersOf(runtime, added);
     const { withCredentials } = added;
     // Angular keeps a reply out of the transfer cache only for the header names that it knows.
     return request.clone({ headers, context, withCredentials, transferCache: false });
@@ -98,6 +98,8 @@ function withAdded(own: HttpHeaders, { headers }: Authorization): HttpHeaders {
 }
 
 /** Most requests have no header of their own. `HttpHeaders` are immutable, so those can share one. */
-function headersOf(added: Authorization & { asHttpHeaders?: HttpHeaders }): HttpHeaders {
-  return (added.asHttpHeaders ??= withAdded(new HttpHeaders(), added));
+function headersOf({ httpHeaders }: Runtime, added: Authorization): HttpHeaders {
+  let headers = httpHeaders.get(added);
+  if (!headers) httpHeaders.set(added, (headers = withAdded(new HttpHeaders(), added)));
+  return headers;
 }

@@ -1,28 +1,32 @@
 import type { AuthReply } from '../core/backend';
 import type { Environment } from '../core/environment';
-import type { ModeSetup } from '../core/flows/mode-flows';
+import { SessionPlugin } from '../core/plugin';
+import type { Session } from '../core/session';
 import type { SessionRecord } from '../core/tabs/record';
 import { expiryOf, userOf } from '../core/tokens/claims';
 import { givenTokens, nextRecord } from '../core/tokens/records-from-tokens';
 import { unlessItThrows } from '../core/unknown-data';
+import type { ModeSetup } from './mode-setup';
 
 /** The server attaches new tokens to ordinary API replies, beside any other way of renewing. */
-export function attachedTokens({ mode, flows }: ModeSetup): ModeSetup {
+export function attachedTokens({ mode, plugins }: ModeSetup): ModeSetup {
   return {
     // Such a server renews an expired token that is simply sent to it.
     mode: { ...mode, acceptedUntil: mode.renewableUntil, refreshLead: 100 },
-    flows(parts) {
-      const { env, state } = parts;
-      parts.passes.onReply = ({ active }, reply) => {
-        const record = state.active?.record;
-        if (!reply || !record || record.id !== active?.record.id) return;
-        // Most replies carry no tokens, which throws.
-        const next = unlessItThrows(() => after(env, record, reply));
-        if (!next) return;
-        state.publish(next);
-        state.renew(next);
-      };
-      return flows(parts);
+    plugins: [...plugins, takeTokensFromReplies],
+  };
+}
+
+function takeTokensFromReplies({ env, state }: Session): SessionPlugin {
+  return {
+    onApiReply({ active }, reply) {
+      const record = state.active?.record;
+      if (!record || record.id !== active?.record.id) return;
+      // Most replies carry no tokens, which throws.
+      const next = unlessItThrows(() => after(env, record, reply));
+      if (!next) return;
+      state.publish(next);
+      state.renew(next);
     },
   };
 }

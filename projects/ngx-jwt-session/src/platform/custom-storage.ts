@@ -1,9 +1,9 @@
 import { ignore } from '../core/auth-error';
-import type { SessionHooks } from '../core/hooks';
+import type { SessionPlugin } from '../core/plugin';
 import type { AuthStorage, Clock } from '../core/ports';
 import type { Session } from '../core/session';
 import type { SessionId } from '../core/tabs/record';
-import { isPending, withinTime, type Soon } from '../core/time-limit';
+import { isPending, withinTime, type MaybePromise } from '../core/time-limit';
 
 const FIRST_LOOK_AFTER_MS = 25;
 
@@ -13,8 +13,8 @@ const FIRST_LOOK_AFTER_MS = 25;
  */
 export function inOrder(storage: AuthStorage, clock: Clock, timeoutMs: number): AuthStorage {
   const busy = new Map<string, Promise<unknown>>();
-  const run = <T>(key: string, operation: () => T | PromiseLike<T>): Soon<T> => {
-    const attempt = (): Soon<T> => {
+  const run = <T>(key: string, operation: () => T | PromiseLike<T>): MaybePromise<T> => {
+    const attempt = (): MaybePromise<T> => {
       const result = operation();
       return isPending(result) ? withinTime(clock, timeoutMs, 'Storage', result) : result;
     };
@@ -30,7 +30,7 @@ export function inOrder(storage: AuthStorage, clock: Clock, timeoutMs: number): 
 }
 
 /** A message can outrun the write that it tells of, and only Web Storage says when that lands. */
-export function lookAgainForLogins({ env, state }: Session): SessionHooks['onUnseenLogin'] {
+export function lookAgainForLogins({ env, state }: Session): SessionPlugin {
   let cancel: (() => void) | undefined;
   const lookAgain = (id: SessionId, delayMs = FIRST_LOOK_AFTER_MS): void => {
     cancel?.();
@@ -40,5 +40,5 @@ export function lookAgainForLogins({ env, state }: Session): SessionHooks['onUns
       lookAgain(id, delayMs * 4);
     });
   };
-  return lookAgain;
+  return { onUnseenLogin: lookAgain };
 }

@@ -22,7 +22,7 @@ export const USERS: Audience = {
   async whenKnown(session, path) {
     // If the refresh is merely unavailable, the user goes on: the server stays the authority.
     await session.fresh().catch(ignore);
-    return session.env.hooks.whenReady?.(path.flatMap(rolesWantedBy).length ? 'roles' : undefined);
+    return session.whenReady(path.flatMap(rolesWantedBy).length ? 'roles' : undefined);
   },
 
   detourFrom(page, path, { session, options, injector }, router) {
@@ -43,7 +43,7 @@ export const GUESTS: Audience = {
   async whenKnown(session) {
     await session.settled();
     // A stored session may be dead, and then this page is for the visitor after all.
-    return session.env.hooks.whenReady?.('answer');
+    return session.whenReady('answer');
   },
 
   detourFrom: (page, _path, { session, options }, router) =>

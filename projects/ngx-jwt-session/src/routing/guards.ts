@@ -1,9 +1,8 @@
 import { inject, Injectable, Injector, runInInjectionContext } from '@angular/core';
+import type { ActivatedRouteSnapshot, GuardResult, Route, RouterStateSnapshot, UrlSegment } from '@angular/router';
 import { Router } from '@angular/router';
-import type { ActivatedRouteSnapshot, GuardResult, Route } from '@angular/router';
-import type { RouterStateSnapshot, UrlSegment } from '@angular/router';
 import { pathOf } from '../platform/path-of';
-import { RUNTIME } from '../runtime/runtime';
+import { injectRuntime } from '../runtime/runtime';
 import { GUESTS, USERS, type Audience } from './audiences';
 import { pathTo } from './later-routes';
 import { PageWatch } from './page-watch';
@@ -63,7 +62,7 @@ async function guard(
   route: ActivatedRouteSnapshot | Route,
   state: RouterStateSnapshot | UrlSegment[],
 ): Promise<GuardResult> {
-  const runtime = inject(RUNTIME);
+  const runtime = injectRuntime();
   const router = inject(Router);
   const pageWatch = inject(PageWatch);
   const redirects = inject(Redirects);

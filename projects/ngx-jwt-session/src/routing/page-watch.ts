@@ -1,12 +1,12 @@
 import { inject, Injectable, NgZone } from '@angular/core';
-import { EventType, Router, RouteReuseStrategy } from '@angular/router';
 import type { NavigationEnd, Route } from '@angular/router';
-import type { ActiveSession, OwnerId } from '../core/active-session';
+import { EventType, Router, RouteReuseStrategy } from '@angular/router';
+import type { ActiveSession, UserSessionId } from '../core/active-session';
 import { ignore } from '../core/auth-error';
 import { isSameUser } from '../core/user-source';
 import { adviseOnPages } from '../diagnostics/pages';
 import { withDescendants } from '../platform/route-tree';
-import { RUNTIME } from '../runtime/runtime';
+import { injectRuntime } from '../runtime/runtime';
 import { isAtRest } from './at-rest';
 import { USERS, type Audience } from './audiences';
 import { blankPage } from './blank-page';
@@ -22,8 +22,8 @@ export class PageWatch {
   /** Learned as guards run, so that a guard inside the app's own wrapper counts too. */
   readonly #audiences = new WeakMap<Route, Audience>();
   /** The navigation that a guard has last let in, and the session that it was for. */
-  #entering?: { readonly navigationId?: number; readonly page: string; readonly owner?: OwnerId };
-  readonly #runtime = inject(RUNTIME);
+  #entering?: { readonly navigationId?: number; readonly page: string; readonly owner?: UserSessionId };
+  readonly #runtime = injectRuntime();
   readonly #router = inject(Router);
   readonly #zone = inject(NgZone);
   /** The session that the guarded page on screen was opened with. */
@@ -51,7 +51,7 @@ export class PageWatch {
       const hasDied =
         entering?.navigationId === (event as NavigationEnd).id &&
         event.type !== EventType.NavigationEnd;
-      if (hasDied && entering!.owner !== state.active?.ownerId) this.#wantedPage = entering!.page;
+      if (hasDied && entering!.owner !== state.active?.userSessionId) this.#wantedPage = entering!.page;
       this.#reviewSoon();
     });
   }
@@ -63,7 +63,7 @@ export class PageWatch {
 
   /** A guard has let the present session go on to `page`. */
   noteEntry(page: string, navigationId: number | undefined): void {
-    this.#entering = { navigationId, page, owner: this.#runtime.session.state.active?.ownerId };
+    this.#entering = { navigationId, page, owner: this.#runtime.session.state.active?.userSessionId };
   }
 
   isGuardedPageOpen(): boolean {

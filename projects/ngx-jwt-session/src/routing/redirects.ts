@@ -1,13 +1,13 @@
 import { ErrorHandler, inject, Injectable } from '@angular/core';
-import { EventType, RedirectCommand, Router } from '@angular/router';
 import type { Route, RouterStateSnapshot, UrlSegment, UrlTree } from '@angular/router';
+import { EventType, RedirectCommand, Router } from '@angular/router';
 import { badConfig, ignore } from '../core/auth-error';
 import { Advisor } from '../diagnostics/advisor';
 import { adviseOnLoginRoute } from '../diagnostics/login-route';
 import { adviseOnRoles } from '../diagnostics/roles';
 import { pathOf } from '../platform/path-of';
 import { withDescendants } from '../platform/route-tree';
-import { RUNTIME } from '../runtime/runtime';
+import { injectRuntime } from '../runtime/runtime';
 import { isAtRest } from './at-rest';
 import { rolesWantedBy, type RoutePath } from './audiences';
 import { blankPage } from './blank-page';
@@ -26,7 +26,7 @@ interface SkippedRoute {
 /** Decides whether a guard that refuses a route redirects, and stops redirects that go in a circle. */
 @Injectable({ providedIn: 'root' })
 export class Redirects {
-  readonly #runtime = inject(RUNTIME);
+  readonly #runtime = injectRuntime();
   readonly #router = inject(Router);
   readonly #errors = inject(ErrorHandler);
   readonly #advisor = ngDevMode && inject(Advisor);

@@ -3,13 +3,13 @@ import { DOCUMENT, inject, Injectable } from '@angular/core';
 import { Router, type UrlTree } from '@angular/router';
 import { ignore } from '../core/auth-error';
 import { pathOf } from '../platform/path-of';
-import { RUNTIME } from '../runtime/runtime';
+import { injectRuntime } from '../runtime/runtime';
 import { returnUrlOf } from './return-url';
 
 /** Takes the wanted URL to the login page, and the user back to it. */
 @Injectable({ providedIn: 'root' })
 export class ReturnUrls {
-  readonly #runtime = inject(RUNTIME);
+  readonly #runtime = injectRuntime();
   readonly #router = inject(Router);
   readonly #location = inject(Location);
   /** After a logout, navigations are the last user's doing until somebody clicks. */

@@ -1,4 +1,4 @@
-import type { SessionHooks } from '../core/hooks';
+import type { SessionPlugin } from '../core/plugin';
 import type { Session } from '../core/session';
 import { unlessItThrows } from '../core/unknown-data';
 
@@ -9,7 +9,7 @@ const REST_MS = 100;
  * Takes `localStorage.clear()` for a logout in the tab that calls it, as the other tabs do. The
  * browser tells only them, so this tab looks for itself after a use of the token.
  */
-export function noticeClearedStorage({ env, state }: Session): SessionHooks['beforeUse'] {
+export function noticeClearedStorage({ env, state }: Session): SessionPlugin {
   let restsUntil = 0;
   let isLookDue = false;
   const look = (): void => {
@@ -17,7 +17,7 @@ export function noticeClearedStorage({ env, state }: Session): SessionHooks['bef
     const isGone = unlessItThrows(() => !env.storage.getItem(env.storageKey));
     if (isGone && state.active) void state.sync();
   };
-  return (now, isRequest) => {
+  const beforeUse = (now: number, isRequest: boolean): void => {
     if (!isRequest || now >= restsUntil) {
       restsUntil = now + REST_MS;
       queueMicrotask(look);
@@ -26,4 +26,5 @@ export function noticeClearedStorage({ env, state }: Session): SessionHooks['bef
       env.clock.after(REST_MS, look);
     }
   };
+  return { beforeUse };
 }

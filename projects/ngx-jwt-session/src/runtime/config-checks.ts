@@ -5,7 +5,7 @@ import { dig } from '../core/unknown-data';
 import type { AuthStorageChoice } from '../platform/storage';
 import type { AuthOptions } from './injection-tokens';
 
-export type Rule = readonly [test: (value: unknown) => unknown, mend: string];
+export type Rule = readonly [test: (value: unknown) => unknown, fix: string];
 
 const isText = (value: unknown): value is string => typeof value === 'string' && !!value.trim();
 

@@ -1,11 +1,6 @@
 import { InjectionToken } from '@angular/core';
 import type { AuthBackend } from '../core/backend';
 import type { AuthEndpoints } from '../core/ports';
-import { modeFor } from '../modes/choose';
-import { lookAgainForLogins } from '../platform/custom-storage';
-import { ReplyBodies } from '../platform/http/reply-bodies';
-import { platformWith } from '../platform/other-storages';
-import { isAtRoute } from '../platform/path-of';
 import type { AuthStorageChoice } from '../platform/storage';
 
 export interface AuthOptions {
@@ -29,47 +24,16 @@ export interface AuthOptions {
 
 /** The login, refresh and logout URLs. */
 export const AUTH_ENDPOINTS = /* @__PURE__ */ new InjectionToken<AuthEndpoints>(
-  ngDevMode ? 'AUTH_ENDPOINTS' : '',
+  'AUTH_ENDPOINTS',
 );
 
 /** All other settings. */
 export const AUTH_OPTIONS = /* @__PURE__ */ new InjectionToken<AuthOptions>(
-  ngDevMode ? 'AUTH_OPTIONS' : '',
+  'AUTH_OPTIONS',
 );
-
-// Only an app with a backend or a storage of its own can need the code below. So that hangs on the
-// two public tokens, and a bundler drops it from an app that never uses their names. The library
-// reads the same tokens by their short names.
-
-interface BackendParts {
-  readonly modeFor: typeof modeFor;
-  readonly ReplyBodies: typeof ReplyBodies;
-  readonly isAtRoute: typeof isAtRoute;
-}
-
-interface StorageParts {
-  readonly platformWith: typeof platformWith;
-  readonly lookAgainForLogins: typeof lookAgainForLogins;
-}
-
-export const BACKEND: InjectionToken<AuthBackend> & Partial<BackendParts> =
-  /* @__PURE__ */ new InjectionToken<AuthBackend>(ngDevMode ? 'AUTH_BACKEND' : '');
-
-export const STORAGE: InjectionToken<AuthStorageChoice> & Partial<StorageParts> =
-  /* @__PURE__ */ new InjectionToken<AuthStorageChoice>(ngDevMode ? 'AUTH_STORAGE' : '');
 
 /** The server's wire format. Default: `restBackend()`. */
-export const AUTH_BACKEND: InjectionToken<AuthBackend> = /* @__PURE__ */ Object.assign(BACKEND, {
-  modeFor,
-  ReplyBodies,
-  isAtRoute,
-});
+export const AUTH_BACKEND = /* @__PURE__ */ new InjectionToken<AuthBackend>('AUTH_BACKEND');
 
 /** Where the session is kept. Default: `local`. */
-export const AUTH_STORAGE: InjectionToken<AuthStorageChoice> = /* @__PURE__ */ Object.assign(
-  STORAGE,
-  {
-    platformWith,
-    lookAgainForLogins,
-  },
-);
+export const AUTH_STORAGE = /* @__PURE__ */ new InjectionToken<AuthStorageChoice>('AUTH_STORAGE');

@@ -3,27 +3,24 @@ import { DestroyRef, inject, InjectionToken, Injector, NgZone } from '@angular/c
 import { PendingTasks, PLATFORM_ID } from '@angular/core';
 import { restBackend } from '../backends/rest-backend';
 import { badConfig } from '../core/auth-error';
-import type { AuthBackend } from '../core/backend';
-import { storedTokens } from '../core/flows/stored-tokens';
-import type { SessionHooks } from '../core/hooks';
-import { Session } from '../core/session';
+import type { SessionPlugin } from '../core/plugin';
+import { Session, type PluginFactory } from '../core/session';
 import { browserPlatform } from '../platform/browser';
 import type { Outside } from '../platform/clock';
 import { apiUrlMatcher, rootOf, type UrlMatcher } from '../platform/http/api-urls';
-import type { ReplyBodies } from '../platform/http/reply-bodies';
 import { httpTransport } from '../platform/http/transport';
-import type { Platform } from '../platform/platform';
 import { serverPlatform } from '../platform/server';
 import type { AuthStorageChoice } from '../platform/storage';
 import { noticeClearedStorage } from './cleared-storage';
 import { checkEndpoints, checkOptions, checkParts } from './config-checks';
-import {
-  AUTH_ENDPOINTS,
-  AUTH_OPTIONS,
-  BACKEND,
-  STORAGE,
-  type AuthOptions,
-} from './injection-tokens';
+import type { HttpHeaders } from '@angular/common/http';
+import type { Authorization } from '../core/active-session';
+import type { Environment } from '../core/environment';
+import { modeFor } from '../modes/choose';
+import { lookAgainForLogins } from '../platform/custom-storage';
+import { platformWith } from '../platform/other-storages';
+import { isAtRoute } from '../platform/path-of';
+import { type AuthOptions, AUTH_ENDPOINTS, AUTH_OPTIONS, AUTH_BACKEND, AUTH_STORAGE } from './injection-tokens';
 
 /** The app's one session, and what the Angular parts need beside it. */
 export interface Runtime {
@@ -36,51 +33,57 @@ export interface Runtime {
   readonly apiUrls: readonly string[];
   readonly isApiUrl: UrlMatcher;
   readonly injector: Injector;
-  /** Set if the app has a backend of its own. */
-  readonly ReplyBodies?: typeof ReplyBodies;
+  /** The `HttpHeaders` that have been made for each token. */
+  readonly httpHeaders: WeakMap<Authorization, HttpHeaders>;
   readonly isServer: boolean;
   readonly outside: Outside;
   readonly destroyed: AbortSignal;
 }
 
-/** Provided by each feature, so that an app with none does without the code that adds them. */
-export const ADD_FEATURES = /* @__PURE__ */ new InjectionToken<(runtime: Runtime) => void>('');
+/** Makes a feature's plugin. It runs in an injection context, while the session is being built. */
+export type FeatureFactory = (runtime: Runtime) => SessionPlugin;
 
-export const RUNTIME = /* @__PURE__ */ new InjectionToken<Runtime>('ngx-jwt-session', {
-  factory: (): Runtime => (ngDevMode ? keepingItsError(createRuntime) : createRuntime()),
-});
+export const FEATURES = /* @__PURE__ */ new InjectionToken<FeatureFactory[]>('auth features');
 
 /**
- * After a factory that throws, Angular reports each later use as a circular dependency. So the token
- * gets a value, whose every use throws the real cause.
+ * The runtime, or why it could not be made. After a factory that throws, Angular would report each
+ * later use as a circular dependency, and so hide the cause.
  */
-function keepingItsError(create: () => Runtime): Runtime {
-  try {
-    return create();
-  } catch (error) {
-    const rethrow = (): never => {
-      throw error;
-    };
-    return new Proxy({} as Runtime, { get: rethrow });
-  }
+export const RUNTIME = /* @__PURE__ */ new InjectionToken<Runtime | { readonly error: unknown }>(
+  'ngx-jwt-session',
+  {
+    factory: (): Runtime | { error: unknown } => {
+      try {
+        return createRuntime();
+      } catch (error) {
+        return { error };
+      }
+    },
+  },
+);
+
+/** Starts the session if this is its first use. Throws if the config is wrong. */
+export function injectRuntime(): Runtime {
+  const runtime = inject(RUNTIME);
+  if ('error' in runtime) throw runtime.error;
+  return runtime;
 }
 
 function createRuntime(): Runtime {
   const optional = { optional: true };
   const endpoints = inject(AUTH_ENDPOINTS, optional);
   const options = inject(AUTH_OPTIONS, optional) ?? {};
-  const ownBackend = inject<AuthBackend>(BACKEND, optional);
-  const backend = ownBackend ?? restBackend();
-  const choice = inject<AuthStorageChoice>(STORAGE, optional) ?? 'local';
+  const backend = inject(AUTH_BACKEND, optional) ?? restBackend();
+  const choice = inject(AUTH_STORAGE, optional) ?? 'local';
   checkEndpoints(endpoints);
   checkOptions(options);
   if (ngDevMode) checkParts(backend, choice);
 
-  const setup = ownBackend ? BACKEND.modeFor!(ownBackend, endpoints) : storedTokens();
+  const { mode, plugins: modePlugins } = modeFor(backend, endpoints);
   // A cookie outlives the tab and is shared by all, so the record that tells of it must be too.
-  const storageChoice = setup.mode.inCookies && typeof choice === 'string' ? 'local' : choice;
+  const storageChoice = mode.inCookies && typeof choice === 'string' ? 'local' : choice;
   const { storageKey = 'ngx-jwt-session', timeoutMs = 10_000, refreshAheadMs } = options;
-  if (ngDevMode && options.callbackRoute && !setup.mode.inCookies) {
+  if (ngDevMode && options.callbackRoute && !mode.inCookies) {
     throw badConfig('callbackRoute needs cookieSession(), or a backend with refreshCookie');
   }
   const injector = inject(Injector);
@@ -88,57 +91,51 @@ function createRuntime(): Runtime {
   const outside: Outside = (task) => zone.runOutsideAngular(task);
   const lifetime = new AbortController();
   const destroyed = lifetime.signal;
-  const inBrowser = (): Platform => {
-    const platform = browserPlatform({ storageKey, timeoutMs, outside, destroyed });
-    return STORAGE.platformWith?.(platform, storageChoice, timeoutMs) ?? platform;
-  };
   // A browser build sets `ngServerMode` to false, and so leaves the server's code out.
   const platform =
     (typeof ngServerMode === 'undefined' || ngServerMode) && isPlatformServer(inject(PLATFORM_ID))
       ? serverPlatform(storageChoice, endpoints)
-      : inBrowser();
-
-  const hooks: SessionHooks = {};
-  const world = {
+      : platformWith(browserPlatform({ storageKey, timeoutMs, outside, destroyed }), storageChoice, timeoutMs);
+  const env: Environment = {
     backend,
+    mode,
     endpoints,
     storageKey,
     timeoutMs,
     refreshAheadMs,
-    transport: httpTransport(injector, platform.clock, hooks, timeoutMs / 2),
-    hooks,
-    startsAtCallback: BACKEND.isAtRoute?.(options.callbackRoute),
+    transport: httpTransport(injector, platform.clock, timeoutMs / 2),
+    startsAtCallback: isAtRoute(options.callbackRoute),
     ...platform,
   };
-  const session = new Session(world, setup);
-  inject(DestroyRef).onDestroy(() => {
-    session.stop();
-    lifetime.abort();
-  });
 
   const { baseUrl, isServer = false } = platform;
   const urls = Object.values(endpoints) as (string | undefined)[];
   const apiUrls =
     options.apiUrls ?? urls.flatMap((url) => (url ? rootOf(new URL(url, baseUrl())) : []));
-  const runtime = {
-    session,
-    options,
-    storageChoice,
-    baseUrl,
-    apiUrls,
-    isApiUrl: apiUrlMatcher(apiUrls, baseUrl),
-    injector,
-    ReplyBodies: BACKEND.ReplyBodies,
-    isServer,
-    outside,
-    destroyed,
-  };
-  if (typeof storageChoice === 'object') hooks.onUnseenLogin = STORAGE.lookAgainForLogins!(session);
-  else if (storageChoice !== 'memory') hooks.beforeUse = noticeClearedStorage(session);
-  inject(ADD_FEATURES, optional)?.(runtime);
+  const isApiUrl = apiUrlMatcher(apiUrls, baseUrl);
+  const httpHeaders = new WeakMap<Authorization, HttpHeaders>();
+  const runtimeOf = (session: Session): Runtime => ({ session, options, storageChoice, baseUrl, apiUrls, isApiUrl, injector, httpHeaders, isServer, outside, destroyed });
+
+  // A feature that is listed twice, as one that two others need, is made once.
+  const features = [...new Set(inject(FEATURES, optional))];
+  const session = new Session(env, [
+    ...modePlugins,
+    ...storagePlugins(storageChoice),
+    ...features.map((make): PluginFactory => (built) => make(runtimeOf(built))),
+  ]);
+  inject(DestroyRef).onDestroy(() => {
+    session.stop();
+    lifetime.abort();
+  });
   if ((typeof ngServerMode === 'undefined' || ngServerMode) && isServer) {
     void session.restored.then(inject(PendingTasks).add());
   }
   session.start();
-  return runtime;
+  return runtimeOf(session);
+}
+
+/** What it takes to notice changes that the storage does not report. */
+function storagePlugins(choice: AuthStorageChoice): PluginFactory[] {
+  if (choice === 'memory') return [];
+  return [typeof choice === 'object' ? lookAgainForLogins : noticeClearedStorage];
 }

@@ -1,4 +1,4 @@
-import { APP_BOOTSTRAP_LISTENER, inject, Injector, makeEnvironmentProviders } from '@angular/core';
+import { APP_BOOTSTRAP_LISTENER, inject, Injector, makeEnvironmentProviders, runInInjectionContext } from '@angular/core';
 import { provideEnvironmentInitializer } from '@angular/core';
 import type { EnvironmentProviders } from '@angular/core';
 import type { AuthBackend } from '../core/backend';
@@ -11,13 +11,13 @@ import type { AuthStorageChoice } from '../platform/storage';
 import { checkEndpoints, checkOptions } from '../runtime/config-checks';
 import { authFeature, type AuthFeature } from '../runtime/feature';
 import {
-  AUTH_BACKEND,
-  AUTH_ENDPOINTS,
-  AUTH_OPTIONS,
-  AUTH_STORAGE,
-  type AuthOptions,
+    AUTH_BACKEND,
+    AUTH_ENDPOINTS,
+    AUTH_OPTIONS,
+    AUTH_STORAGE,
+    type AuthOptions,
 } from '../runtime/injection-tokens';
-import { RUNTIME } from '../runtime/runtime';
+import { injectRuntime } from '../runtime/runtime';
 
 export interface AuthConfig extends AuthOptions {
   /** Leave it out to provide `AUTH_ENDPOINTS` yourself. */
@@ -63,7 +63,7 @@ export function provideAuth(
       multi: true,
       useFactory: (): (() => void) => {
         const injector = inject(Injector);
-        return () => void injector.get(RUNTIME).session;
+        return () => void runInInjectionContext(injector, injectRuntime);
       },
     },
   ]);

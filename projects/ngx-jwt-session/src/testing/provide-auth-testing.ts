@@ -3,7 +3,7 @@ import type { EnvironmentProviders } from '@angular/core';
 import { of } from 'rxjs';
 import { restBackend } from '../backends/rest-backend';
 import { ignore } from '../core/auth-error';
-import { storedTokens } from '../core/flows/stored-tokens';
+import { storedTokens } from '../modes/stored-tokens';
 import { Session } from '../core/session';
 import { firstRecord } from '../core/tokens/records-from-tokens';
 import { userFromClaims, type UserSource } from '../core/user-source';
@@ -13,9 +13,9 @@ import { timerlessClock } from '../platform/clock';
 import { apiUrlMatcher } from '../platform/http/api-urls';
 import { singleTab } from '../platform/other-storages';
 import { noStorage } from '../platform/storage';
-import { AUTH_BACKEND, AUTH_OPTIONS, BACKEND } from '../runtime/injection-tokens';
 import { RUNTIME, type Runtime } from '../runtime/runtime';
 import { testToken } from './test-token';
+import { AUTH_BACKEND, AUTH_OPTIONS } from '../runtime/injection-tokens';
 
 export interface AuthTestingOptions {
   /** Default: true if `claims` or a `user` are given. */
@@ -54,8 +54,10 @@ function testRuntime({
   const backend = restBackend({ headers, roles, userId, isRejected, expiry: () => undefined });
   const record = firstRecord(backend, { tokens, requestedAt: 0, receivedAt: 0 }, 0);
   const stored = signedIn ? JSON.stringify(record) : null;
-  const session: Session = new Session(
+  const { mode, plugins } = storedTokens();
+  const session = new Session(
     {
+      mode,
       backend: {
         ...backend,
         // A refresh keeps the user, who may have come from `setTokens`.
@@ -72,11 +74,9 @@ function testRuntime({
       tabs: singleTab(),
       cookies: { get: ignore },
       baseUrl: () => document.baseURI,
-      hooks: {},
     },
-    storedTokens(),
+    [...plugins, (built) => ({ user: testUser(built, user) })],
   );
-  session.user = testUser(session, user);
   const lifetime = new AbortController();
   inject(DestroyRef).onDestroy(() => {
     session.stop();
@@ -91,7 +91,7 @@ function testRuntime({
     apiUrls: apiUrls ?? [],
     isApiUrl: apiUrls ? apiUrlMatcher(apiUrls, session.env.baseUrl) : () => true,
     injector: inject(Injector),
-    ReplyBodies: BACKEND.ReplyBodies,
+    httpHeaders: new WeakMap(),
     isServer: false,
     outside: (task) => task(),
     destroyed: lifetime.signal,

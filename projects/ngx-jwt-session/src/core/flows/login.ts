@@ -1,14 +1,14 @@
 import { sessionChanged } from '../auth-error';
-import type { Environment } from '../environment';
 import type { Failure } from '../failure';
-import type { StateMachine, Step } from '../state-machine';
+import type { SessionCore } from '../session-core';
+import type { Step } from '../state-machine';
 import { enterLogin } from '../tabs/ledger';
-import { isLoggedOut, type SessionRecord } from '../tabs/record';
-import type { Published } from '../tabs/shared-record';
+import { isLoggedOut } from '../tabs/record';
 import { cleanToken } from '../tokens/clean';
-import type { Issued } from '../tokens/deadlines';
+import type { IssuedTokens } from '../tokens/deadlines';
 import { firstRecord } from '../tokens/records-from-tokens';
 import { plainFields, unlessItThrows } from '../unknown-data';
+import type { FinishLogin, ObtainTokens } from './mode-flows';
 import { requestTokens } from './request-tokens';
 
 export interface LoginOptions {
@@ -21,21 +21,12 @@ export interface LoginOptions {
   readonly persist?: boolean;
 }
 
-/** Gets the tokens for a new session. */
-export type Obtain = () => Promise<Issued | Failure>;
-
-/** Gets the tokens and begins their session. Its record goes to `discard` if it was overtaken. */
-export type LandLogin = (
-  discard?: (record: SessionRecord) => Promise<unknown>,
-) => Promise<Published>;
-
 /**
  * Begins sessions. A login lands only if nothing has come after it: no login or logout in this tab,
  * no login in another, and no logout there of this tab's session.
  */
 export class Logins {
-  readonly #env: Environment;
-  readonly #state: StateMachine;
+  readonly #session: SessionCore;
   /** Counts logins and logouts. A login is overtaken when this has moved on from its own. */
   #turn = 0;
   #underWay?: { readonly text?: string; readonly turn: number; readonly done: Promise<void> };
@@ -43,14 +34,13 @@ export class Logins {
   /** What was chosen at an earlier step of a login that needs more than one. */
   #persistSoFar?: boolean;
 
-  constructor(env: Environment, state: StateMachine) {
-    this.#env = env;
-    this.#state = state;
+  constructor(session: SessionCore) {
+    this.#session = session;
   }
 
   /** So that the next login comes after all earlier ones, even if the clock was set back. */
   async learnLatestOrder(): Promise<void> {
-    this.#latestOrder = await enterLogin(this.#env.tabs);
+    this.#latestOrder = await enterLogin(this.#session.env.tabs);
   }
 
   /** Keeps the logins that are under way from landing. */
@@ -62,13 +52,13 @@ export class Logins {
   follow({ record, before, isOwn }: Step): void {
     const isLoginOrLogout = record.id === before?.id ? isLoggedOut(record) : !record.ended;
     // What the storage holds at the start is older than any login of this page.
-    if (isLoginOrLogout && !isOwn && this.#state.name !== 'loading') this.overtake();
+    if (isLoginOrLogout && !isOwn && this.#session.state.name !== 'loading') this.overtake();
   }
 
   /** The `order` of a session that comes after all that this tab knows of. */
   nextOrder(): number {
-    const knownOrder = Math.max(this.#latestOrder, this.#state.latest?.order ?? 0);
-    return Math.max(this.#env.clock.now(), knownOrder + 1);
+    const knownOrder = Math.max(this.#latestOrder, this.#session.state.latest?.order ?? 0);
+    return Math.max(this.#session.env.clock.now(), knownOrder + 1);
   }
 
   /**
@@ -87,15 +77,14 @@ export class Logins {
   }
 
   /** Puts a login in line. The mode decides when to run the function that this returns. */
-  prepare(obtain: Obtain, persist?: boolean, isByServer = false): LandLogin {
-    const env = this.#env;
-    const state = this.#state;
+  prepare(obtain: ObtainTokens, persist?: boolean, isByServer = false): FinishLogin {
+    const { env, state, plugins } = this.#session;
     const turn = this.#turn;
     return async (discard) => {
       if (turn !== this.#turn) throw sessionChanged();
       const issued = await obtain();
       if ('error' in issued) {
-        if (ngDevMode) env.hooks.onFailure?.('login', issued);
+        if (ngDevMode) plugins.onFailure('login', issued);
         const { challenge, code } = issued.error;
         if (challenge || code === 'bad-response') {
           this.#persistSoFar = persist ?? this.#persistSoFar;
@@ -110,7 +99,7 @@ export class Logins {
       const isRemembered = persist ?? this.#persistSoFar ?? !state.active?.record.endsWithBrowser;
       this.#persistSoFar = undefined;
       if (!isRemembered) record = { ...record, endsWithBrowser: true };
-      env.hooks.onLogin?.(record, issued);
+      plugins.onLogin(record, issued);
       return state.signIn(record, isByServer);
     };
   }
@@ -118,11 +107,12 @@ export class Logins {
 
 /** Sends the credentials. If the reply brings only the means to refresh, a refresh follows. */
 export async function requestLogin(
-  env: Environment,
+  session: SessionCore,
   credentials: object,
   url?: string,
-): Promise<Issued | Failure> {
-  const result = await requestTokens(env, 'login', credentials, { url });
+): Promise<IssuedTokens | Failure> {
+  const { env } = session;
+  const result = await requestTokens(session, 'login', credentials, { url });
   if (!('error' in result && result.isTokenless)) return result;
   const reply = result.reply!;
   const refreshToken = unlessItThrows(() =>
@@ -131,7 +121,7 @@ export async function requestLogin(
   // The reply may also have set the refresh token as a cookie.
   if (!env.endpoints.refresh || !(refreshToken || env.mode.inCookies)) return result;
 
-  const refreshed = await requestTokens(env, 'refresh', { accessToken: '', refreshToken });
+  const refreshed = await requestTokens(session, 'refresh', { accessToken: '', refreshToken });
   if ('error' in refreshed) return refreshed.error.code === 'unavailable' ? refreshed : result;
   const tokens = {
     ...refreshed.tokens,

@@ -1,40 +1,24 @@
 import type { ActiveSession, Authorization } from '../active-session';
-import type { Environment } from '../environment';
 import type { Failure } from '../failure';
-import type { Mode } from '../mode';
-import type { StateMachine } from '../state-machine';
-import type { LogoutReason, SessionRecord } from '../tabs/record';
-import type { Published } from '../tabs/shared-record';
-import type { Soon } from '../time-limit';
-import type { Issued } from '../tokens/deadlines';
-import type { UserSource } from '../user-source';
-import type { Passes, RequestKind } from './exchange';
-import type { LandLogin, Logins, Obtain } from './login';
+import type { RequestKind } from '../requests/request-adapter';
+import type { SessionRecord, Published, LogoutReason } from '../tabs/record';
+import type { MaybePromise } from '../time-limit';
+import type { IssuedTokens } from '../tokens/deadlines';
 
-/** The parts of a session that a mode's flows work with. */
-export interface SessionParts {
-  readonly env: Environment;
-  readonly state: StateMachine;
-  readonly logins: Logins;
-  /** A feature may replace it until the session starts. */
-  readonly user: UserSource;
-  passes: Passes;
-  /** Resolves when the status leaves `restoring`. */
-  readonly restored: Promise<void>;
-}
+/** Gets the tokens for a new session. */
+export type ObtainTokens = () => Promise<IssuedTokens | Failure>;
 
-/** A mode, and a way to make its flows for a session. */
-export interface ModeSetup {
-  readonly mode: Mode;
-  flows(parts: SessionParts): ModeFlows;
-}
+/** Gets the tokens and begins their session. Its record goes to `discard` if it was overtaken. */
+export type FinishLogin = (
+  discard?: (record: SessionRecord) => Promise<unknown>,
+) => Promise<Published>;
 
 /** The steps of a session's life that differ from one mode to another. */
 export interface ModeFlows {
-  /** Runs a login. `land` gets the tokens and begins the session. */
-  login(land: LandLogin): Promise<Published>;
-  /** Runs `task` in one tab at a time, and tells it the highest rank that the session has. */
-  takeTurn<T>(record: SessionRecord, task: (latestRank: number) => Promise<T>): Promise<T>;
+  /** Runs a login, with whatever has to come before and after it. */
+  login(finish: FinishLogin): Promise<Published>;
+  /** Runs `task` in one tab at a time, and tells it the highest sequence number of the session. */
+  withLock<T>(record: SessionRecord, task: (latestSequence: number) => Promise<T>): Promise<T>;
   /**
    * Ends the session at once, then tells the server. Never rejects. A logout `isOverdue` if nobody is
    * asking for it just now, so that it may come long after the session's last use.
@@ -43,9 +27,9 @@ export interface ModeFlows {
   /** Deals with tokens that came, or were heard of, only after their session's logout. */
   revokeLeftOver?(record: SessionRecord): void;
   /** Makes the login request by `send`, and finds out what its reply leaves open. */
-  checkLogin?(send: Obtain, credentials: object): Promise<Issued | Failure>;
+  checkLogin?(send: ObtainTokens, credentials: object): Promise<IssuedTokens | Failure>;
   /** Takes the place of `readStorage` at the start, for a mode that also has to ask the server. */
-  load?(readStorage: () => Soon<void>): Soon<unknown>;
+  load?(readStorage: () => MaybePromise<void>): MaybePromise<unknown>;
   /** Asks the server for a session that no record tells of. */
   findSession?(): Promise<void>;
   /** A refresh has crossed a logout, which may want to refresh with the same token. */

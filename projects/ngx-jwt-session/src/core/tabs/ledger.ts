@@ -1,5 +1,5 @@
 import type { Tabs } from '../ports';
-import { LOGGED_OUT, rankOf, type Progress } from './rank';
+import { LOGGED_OUT, sequenceOf, type Progress } from './sequence';
 import type { SessionRecord } from './record';
 
 // The ledger holds numbers that all tabs share and that no tab ever reads stale. Its keys are a
@@ -7,9 +7,9 @@ import type { SessionRecord } from './record';
 
 const LATEST_LOGIN = 'login';
 
-/** Enters how far a session has got, and returns the highest rank that any tab has entered for it. */
-export function enterRank(tabs: Tabs, id: string, progress: Progress): Promise<number> {
-  return raise(tabs, id, rankOf(progress));
+/** Enters how far a session has got, and returns the highest sequence number that any tab has entered for it. */
+export function enterSequence(tabs: Tabs, id: string, progress: Progress): Promise<number> {
+  return raise(tabs, id, sequenceOf(progress));
 }
 
 /** Enters a login's `order`, and returns that of the latest login in any tab. */
@@ -25,11 +25,11 @@ export async function enterLogout(tabs: Tabs, record: SessionRecord): Promise<bo
     return LOGGED_OUT;
   });
   // Another tab may have logged out at the same time, or have heard of this logout already.
-  return before <= rankOf(record) || before === LOGGED_OUT;
+  return before <= sequenceOf(record) || before === LOGGED_OUT;
 }
 
 /**
- * A logout's rank hides which revisions there were, so a refresh token that is used from then on
+ * A logout's sequence number hides which revisions there were, so a refresh token that is used from then on
  * has an entry of its own. Resolves with whether that of this revision was still unused.
  */
 export async function spendAfterLogout(

@@ -1,5 +1,5 @@
 import type { Environment } from '../environment';
-import { isPending, thenOrNow, type Soon } from '../time-limit';
+import { isPending, thenOrNow, type MaybePromise } from '../time-limit';
 import { endOf, parseRecord, type SessionRecord } from './record';
 
 /** The record in the app's storage. This never throws, and is synchronous whenever the storage is. */
@@ -7,15 +7,17 @@ export class RecordStore {
   /** False while every read has failed, so that nothing is known of what is stored. */
   wasRead = false;
   readonly #env: Environment;
+  readonly #onFailure: () => void;
   /** Taken from reads only, since a storage may drop a write without a word. */
   #lastSeen?: SessionRecord;
 
-  constructor(env: Environment) {
+  constructor(env: Environment, onFailure: () => void) {
+    this.#onFailure = onFailure;
     this.#env = env;
   }
 
   /** Undefined if nothing readable is there. A record that was removed reads as a logout. */
-  read(): Soon<SessionRecord | undefined> {
+  read(): MaybePromise<SessionRecord | undefined> {
     const { storage, storageKey, mode } = this.#env;
     return this.#run(() =>
       thenOrNow(storage.getItem(storageKey), (text) => {
@@ -28,7 +30,7 @@ export class RecordStore {
     );
   }
 
-  write(record: SessionRecord): Soon<unknown> {
+  write(record: SessionRecord): MaybePromise<unknown> {
     const { storage, storageKey, mode } = this.#env;
     const text = JSON.stringify(mode.toStored?.(record) ?? record);
     const written = this.#run(() => thenOrNow(storage.setItem(storageKey, text), () => true));
@@ -38,12 +40,12 @@ export class RecordStore {
     return thenOrNow(written, (ok) => ok || mayStay || this.remove());
   }
 
-  remove(): Soon<unknown> {
+  remove(): MaybePromise<unknown> {
     return this.#run(() => this.#env.storage.removeItem(this.#env.storageKey));
   }
 
-  #run<T>(operation: () => T | PromiseLike<T>): Soon<T | undefined> {
-    const failed = (): undefined => void this.#env.log?.storageFailed();
+  #run<T>(operation: () => T | PromiseLike<T>): MaybePromise<T | undefined> {
+    const failed = (): undefined => void this.#onFailure();
     try {
       const result = operation();
       return isPending(result) ? Promise.resolve(result).catch(failed) : result;

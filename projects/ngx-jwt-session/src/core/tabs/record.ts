@@ -13,7 +13,7 @@ export type SessionId = string & { readonly kind: 'session' };
 
 /**
  * One revision of one session: what is stored, and what tabs tell each other. Records are totally
- * ordered (`rank.ts`), so tabs agree whatever order the news arrives in.
+ * ordered (`sequence.ts`), so tabs agree whatever order the news arrives in.
  * Times are epoch milliseconds by the device's clock.
  */
 export interface SessionRecord {
@@ -44,6 +44,13 @@ export interface SessionRecord {
   readonly ended?: SignOutReason;
   /** The server has yet to hear of this logout. */
   readonly undelivered?: boolean;
+}
+
+/** A record that this tab has made, on its way to the ledger and the storage. */
+export interface Published {
+  /** From here on, a tab that takes the lock knows of the record. */
+  readonly entered: Promise<unknown>;
+  readonly stored: Promise<unknown>;
 }
 
 /** Whether the session was ended on purpose, which no later revision can undo. */

@@ -1,21 +1,22 @@
 import type { Environment } from '../environment';
-import { thenOrNow, type Soon } from '../time-limit';
-import { enterLogin, enterRank } from './ledger';
-import { compare, LOGGED_OUT, progressAt, rankOf } from './rank';
-import { endOf, isLoggedOut, parseRecord, withoutTokens, type SessionRecord } from './record';
+import { thenOrNow, type MaybePromise } from '../time-limit';
+import { enterLogin, enterSequence } from './ledger';
+import { compare, LOGGED_OUT, progressAt, sequenceOf } from './sequence';
+import { endOf, isLoggedOut, parseRecord, withoutTokens, type Published, type SessionId, type SessionRecord } from './record';
 import { RecordStore } from './record-store';
 
-export interface Published {
-  /** From here on, a tab that takes the lock knows of the record. */
-  readonly entered: Promise<unknown>;
-  readonly stored: Promise<unknown>;
+/** What the session hears of its storage. */
+export interface StorageListener {
+  /** Another tab has told of a session that the storage may not show yet. */
+  onUnseenLogin(id: SessionId): void;
+  onStorageFailure(): void;
 }
 
 /**
  * This tab's copy of the record, kept in step with the storage and the other tabs.
  *
  * The storage says which session a tab has. Messages carry newer revisions of that session. Either
- * can lag, so the rank of the newest revision is also kept in the ledger, which cannot.
+ * can lag, so the sequence number of the newest revision is also kept in the ledger, which cannot.
  */
 export abstract class SharedRecord {
   readonly store: RecordStore;
@@ -23,14 +24,20 @@ export abstract class SharedRecord {
   latest?: SessionRecord;
   isClosed = false;
   readonly #env: Environment;
+  readonly #listener: StorageListener;
   /** It becomes this tab's session if the storage turns out to name it. */
   #otherSessionFromChannel?: SessionRecord;
   /** No listener may run under the lock, so it is adopted later, even if written over by then. */
   #recordSeenUnderLock?: SessionRecord;
 
-  constructor(env: Environment) {
+  constructor(env: Environment, listener: StorageListener) {
     this.#env = env;
-    this.store = new RecordStore(env);
+    this.#listener = listener;
+    this.store = new RecordStore(env, listener.onStorageFailure);
+  }
+
+  close(): void {
+    this.isClosed = true;
   }
 
   /** Hears that `record` has become the latest. It `isOwn` if this tab made it. */
@@ -63,7 +70,7 @@ export abstract class SharedRecord {
     };
     const stored = store();
     if (!isLogin) post();
-    const entered = isLogin ? enterLogin(tabs, record.order) : enterRank(tabs, record.id, record);
+    const entered = isLogin ? enterLogin(tabs, record.order) : enterSequence(tabs, record.id, record);
     // A tab that is loading just now misses the first message, and may look before the ledger has it.
     return { entered: isLoggedOut(record) ? entered.then(post) : entered, stored };
   }
@@ -79,35 +86,35 @@ export abstract class SharedRecord {
     else this.adopt(theirs);
     // Two tabs that are both behind would ask each other without end, so this does not ask.
     void this.sync(false);
-    if (isOtherSession) this.#env.hooks.onUnseenLogin?.(theirs.id);
+    if (isOtherSession) this.#listener.onUnseenLogin(theirs.id);
   }
 
   /** Catches up with the storage, and then with the other tabs, which it `mayAsk` for their tokens. */
-  sync(mayAsk = true): Soon<void> {
+  sync(mayAsk = true): MaybePromise<void> {
     return thenOrNow(this.store.read(), (stored) => {
       this.#adoptStored(stored);
       void this.#catchUpWithLedger(stored, mayAsk);
     });
   }
 
-  /** The rank of the newest revision that any tab has received; `LOGGED_OUT` if it was replaced. */
-  async latestRank(record: SessionRecord): Promise<number> {
+  /** The sequence number of the newest revision that any tab has received; `LOGGED_OUT` if it was replaced. */
+  async latestSequence(record: SessionRecord): Promise<number> {
     const [entered, stored] = await Promise.all([
-      enterRank(this.#env.tabs, record.id, record),
+      enterSequence(this.#env.tabs, record.id, record),
       this.store.read(),
     ]);
     if (!stored || compare(stored, record) <= 0) return entered;
     this.#recordSeenUnderLock = stored;
-    return stored.id === record.id ? Math.max(entered, rankOf(stored)) : LOGGED_OUT;
+    return stored.id === record.id ? Math.max(entered, sequenceOf(stored)) : LOGGED_OUT;
   }
 
   async #catchUpWithLedger(stored: SessionRecord | undefined, mayAsk: boolean): Promise<void> {
     const mine = this.latest;
     if (!mine) return;
-    const latestRank = await enterRank(this.#env.tabs, mine.id, mine);
+    const latestSequence = await enterSequence(this.#env.tabs, mine.id, mine);
     if (mine !== this.latest) return;
-    if (latestRank > rankOf(mine)) {
-      const { rev, ended } = progressAt(latestRank, mine);
+    if (latestSequence > sequenceOf(mine)) {
+      const { rev, ended } = progressAt(latestSequence, mine);
       if (ended) this.adopt(endOf({ ...mine, rev }, ended));
       // To ask, a tab posts its outdated record. One with newer tokens answers with its own.
       else if (mayAsk) this.#post(withoutTokens(mine));

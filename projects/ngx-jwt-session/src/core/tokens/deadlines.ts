@@ -1,5 +1,5 @@
 import type { AuthBackend, AuthTokens } from '../backend';
-import type { ShapedReply } from '../ports';
+import type { InterceptedReply } from '../ports';
 import type { SessionRecord } from '../tabs/record';
 import { positive } from '../unknown-data';
 import { expiryOf, issuedAtOf } from './claims';
@@ -8,7 +8,7 @@ import { expiryOf, issuedAtOf } from './claims';
 const WRONG_UNIT_FACTOR = 100;
 
 /** Tokens, with what is known of when they were made. */
-export interface Issued {
+export interface IssuedTokens {
   readonly tokens: AuthTokens;
   readonly requestedAt: number;
   readonly receivedAt: number;
@@ -17,7 +17,7 @@ export interface Issued {
   /** Only a login's `iat` is sure to be new. A server may copy it into the tokens that follow. */
   readonly isLogin?: boolean;
   /** The reply that they came in. */
-  readonly reply?: ShapedReply;
+  readonly reply?: InterceptedReply;
   /** Their user, if the server had to be asked for them on the way. */
   readonly user?: unknown;
   /** What features want stored with the tokens. */
@@ -33,7 +33,7 @@ type Clocks = Pick<SessionRecord, 'clockOffsetMs' | 'dateErrorMs'>;
  */
 export function clocksAfter(
   { clockOffsetMs: known = 0, dateErrorMs }: Clocks,
-  issued: Issued,
+  issued: IssuedTokens,
 ): Clocks {
   const { tokens, requestedAt, receivedAt, date, isLogin } = issued;
   const issuedAt = issuedAtOf(tokens.accessToken);
@@ -56,7 +56,7 @@ export function clocksAfter(
 /** When a token expires by the device's clock, from its claims and the reply's `lifetimeMs`. */
 export function deadlineOf(
   backend: AuthBackend,
-  { requestedAt }: Issued,
+  { requestedAt }: IssuedTokens,
   clockOffsetMs: number,
   token = '',
   lifetimeMs?: number,

@@ -2,10 +2,10 @@ import type { AuthBackend } from '../backend';
 import type { Environment } from '../environment';
 import { newSession, type SessionRecord } from '../tabs/record';
 import { rolesOf, userOf } from './claims';
-import { clocksAfter, deadlineOf, type Issued } from './deadlines';
+import { clocksAfter, deadlineOf, type IssuedTokens } from './deadlines';
 
 /** Tokens that came with no call of ours. Throws `bad-response` if they are unusable. */
-export function givenTokens({ mode, clock }: Environment, tokens: unknown): Issued {
+export function givenTokens({ mode, clock }: Environment, tokens: unknown): IssuedTokens {
   const now = clock.now();
   return { tokens: mode.tokensFrom(tokens), requestedAt: now, receivedAt: now };
 }
@@ -13,7 +13,7 @@ export function givenTokens({ mode, clock }: Environment, tokens: unknown): Issu
 /** The first record of a new session. */
 export function firstRecord(
   backend: AuthBackend,
-  issued: Issued,
+  issued: IssuedTokens,
   order: number,
   clockOffsetMs = 0,
 ): SessionRecord {
@@ -24,7 +24,7 @@ export function firstRecord(
 export function nextRecord(
   { backend, mode }: Environment,
   record: SessionRecord,
-  issued: Issued,
+  issued: IssuedTokens,
   lead = mode.refreshLead ?? 0,
 ): SessionRecord {
   const user = userOf(backend, issued.tokens.accessToken);
@@ -36,7 +36,7 @@ export function nextRecord(
   return { ...firstRecord(backend, issued, laterOrder, clockOffsetMs), endsWithBrowser };
 }
 
-function withTokens(backend: AuthBackend, base: SessionRecord, issued: Issued): SessionRecord {
+function withTokens(backend: AuthBackend, base: SessionRecord, issued: IssuedTokens): SessionRecord {
   const { accessToken, refreshToken, expiresInMs, refreshExpiresInMs } = issued.tokens;
   const { clockOffsetMs = 0, dateErrorMs } = clocksAfter(base, issued);
   const expiresAt = deadlineOf(backend, issued, clockOffsetMs, accessToken, expiresInMs);

@@ -1,9 +1,10 @@
-import { inject, Injectable, InjectionToken, signal, untracked } from '@angular/core';
 import type { Signal, WritableSignal } from '@angular/core';
+import { inject, Injectable, InjectionToken, signal, untracked } from '@angular/core';
+import { Subject } from 'rxjs';
 import { badConfig } from '../../core/auth-error';
 import { check, DURATION, POSITIVE_DURATION } from '../../runtime/config-checks';
 import { authFeature, type AuthFeature } from '../../runtime/feature';
-import { RUNTIME } from '../../runtime/runtime';
+import { injectRuntime } from '../../runtime/runtime';
 import { onHumanInput } from './human-input';
 import { watchIdleness } from './idle-watch';
 import { inputSharing } from './input-sharing';
@@ -17,11 +18,11 @@ export interface IdleTimeoutOptions {
 
 interface Countdown {
   readonly secondsLeft: WritableSignal<number | null>;
-  stay?: () => void;
+  readonly staySignedIn: Subject<void>;
 }
 
 const COUNTDOWN = /* @__PURE__ */ new InjectionToken<Countdown>('', {
-  factory: (): Countdown => ({ secondsLeft: signal(null) }),
+  factory: (): Countdown => ({ secondsLeft: signal(null), staySignedIn: new Subject() }),
 });
 
 /**
@@ -38,12 +39,12 @@ export class IdleTimeout {
   readonly secondsLeft: Signal<number | null> = this.#countdown.secondsLeft.asReadonly();
 
   constructor() {
-    inject(RUNTIME);
+    injectRuntime();
   }
 
   /** Starts the count again in every tab, unless the deadline has passed. */
   staySignedIn(): void {
-    this.#countdown.stay?.();
+    this.#countdown.staySignedIn.next();
   }
 }
 
@@ -67,13 +68,13 @@ export function withIdleTimeout(options: IdleTimeoutOptions): AuthFeature {
     const countdown = inject(COUNTDOWN);
     const show = (seconds: number | null): void =>
       untracked(() => countdown.secondsLeft.set(seconds));
-    const { hooks, countInput } = watchIdleness(runtime.session, inputSharing(runtime), {
+    const { plugin, countInput } = watchIdleness(runtime.session, inputSharing(runtime), {
       afterMs,
       warnBeforeMs,
       show,
     });
-    countdown.stay = () => countInput(true);
+    countdown.staySignedIn.subscribe(() => countInput(true));
     onHumanInput(runtime, countInput);
-    return hooks;
+    return plugin;
   });
 }

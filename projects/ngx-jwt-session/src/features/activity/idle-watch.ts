@@ -1,4 +1,4 @@
-import type { SessionHooks } from '../../core/hooks';
+import type { SessionPlugin } from '../../core/plugin';
 import type { Session } from '../../core/session';
 import type { SessionId } from '../../core/tabs/record';
 import { LastInput, type InputSharing } from './last-input';
@@ -11,7 +11,7 @@ export interface IdleWatchOptions {
 }
 
 export interface IdleWatch {
-  readonly hooks: SessionHooks;
+  readonly plugin: SessionPlugin;
   /** Input `isDeliberate` if it is a click or a key, and no mere movement. */
   countInput(isDeliberate: boolean): void;
 }
@@ -67,5 +67,5 @@ export function watchIdleness(
   };
 
   env.tabs.signals.subscribe((signal) => signal === 'wake' && review());
-  return { hooks: { beforeUse: (now) => now >= warnAt && review(), onChange }, countInput };
+  return { plugin: { beforeUse: (now) => now >= warnAt && review(), onChange }, countInput };
 }

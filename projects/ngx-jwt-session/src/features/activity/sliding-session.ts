@@ -1,5 +1,5 @@
 import { isFresh } from '../../core/active-session';
-import type { SessionHooks } from '../../core/hooks';
+import type { SessionPlugin } from '../../core/plugin';
 import { authFeature, type AuthFeature } from '../../runtime/feature';
 import type { Runtime } from '../../runtime/runtime';
 import { onHumanInput } from './human-input';
@@ -20,7 +20,7 @@ export function withSlidingSession(): AuthFeature {
   return authFeature((runtime) => (runtime.isServer ? {} : slide(runtime)));
 }
 
-function slide(runtime: Runtime): SessionHooks {
+function slide(runtime: Runtime): SessionPlugin {
   const { session } = runtime;
   const { state } = session;
   const { clock } = session.env;
@@ -55,7 +55,7 @@ function slide(runtime: Runtime): SessionHooks {
     // Another feature, such as the idle deadline, may have the first word.
     session.checkBeforeUse();
     lookAgainIn(RETRY_MS);
-    void session.refreshBehind();
+    void session.refreshInBackground();
   };
 
   onHumanInput(runtime, () => {

@@ -1,19 +1,19 @@
 import { HttpErrorResponse, type HttpHandlerFn, type HttpRequest } from '@angular/common/http';
 import { catchError, defer, switchMap, tap, throwError } from 'rxjs';
 import { AuthError, ignore, sessionGone } from '../../core/auth-error';
+import type { Fetch, SessionPlugin } from '../../core/plugin';
 import type { ServerCall } from '../../core/ports';
 import type { Session } from '../../core/session';
 import { endOf } from '../../core/tabs/record';
 import { claimsOf } from '../../core/tokens/claims';
-import type { Issued } from '../../core/tokens/deadlines';
+import type { IssuedTokens } from '../../core/tokens/deadlines';
 import { dig } from '../../core/unknown-data';
-import type { Fetch, HttpHooks } from '../../platform/http/http-hooks';
 import {
-  bodyOf,
-  isResponse,
-  parseBody,
-  replyOf,
-  type HttpEvents,
+    bodyOf,
+    isResponse,
+    parseBody,
+    replyOf,
+    type HttpEvents,
 } from '../../platform/http/replies';
 import type { Runtime } from '../../runtime/runtime';
 import { openTable, type Table } from '../table';
@@ -23,8 +23,8 @@ import { isPageOnly, openSigningKey, type SigningKey } from './signing-key';
 /** A logout may still send a token after the record has lost it, so the last few are kept. */
 const KEPT_TOKENS = 8;
 
-/** The hooks of `withDpop`: put a proof on every request, and keep the session tied to its key. */
-export class Dpop implements HttpHooks {
+/** The plugin of `withDpop`: it puts a proof on every request, and keeps the session tied to its key. */
+export class Dpop implements SessionPlugin {
   readonly #runtime: Runtime;
   readonly #session: Session;
   readonly #prover: Prover;
@@ -43,7 +43,7 @@ export class Dpop implements HttpHooks {
   }
 
   /** `dpopKey` names the key that the server has bound its tokens to. */
-  amendIssued(issued: Issued): Issued {
+  extendTokens(issued: IssuedTokens): IssuedTokens {
     const body = issued.reply?.body;
     const isBound = [body, dig(body, 'data')].some((fields) =>
       /^dpop$/i.test(String(dig(fields, 'token_type') ?? dig(fields, 'tokenType'))),

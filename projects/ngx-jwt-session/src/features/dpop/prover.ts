@@ -53,7 +53,7 @@ export class Prover {
   }
 
   /**
-   * Whether a new proof could mend this failed reply. Throws if the server wants a nonce yet again,
+   * Whether a new proof could fix this failed reply. Throws if the server wants a nonce yet again,
    * or still finds fault with the proof: neither says anything about the session.
    */
   async shouldRetry(attempt: Attempt, reply: AuthReply): Promise<boolean> {

@@ -1,16 +1,16 @@
-import { HttpErrorResponse, HttpHeaders, HttpResponse } from '@angular/common/http';
 import type { HttpHandlerFn, HttpRequest } from '@angular/common/http';
+import { HttpErrorResponse, HttpHeaders, HttpResponse } from '@angular/common/http';
 import { defer, of, switchMap, throwError } from 'rxjs';
 import { ignore } from '../../core/auth-error';
 import { requestTokens } from '../../core/flows/request-tokens';
-import { underLock, type ServerCall, type Transport } from '../../core/ports';
+import type { RefreshCarrier, SessionPlugin } from '../../core/plugin';
+import { underLock, type ServerCall } from '../../core/ports';
 import type { Session } from '../../core/session';
-import { enterRank, spendAfterLogout } from '../../core/tabs/ledger';
-import { LOGGED_OUT } from '../../core/tabs/rank';
-import type { Issued } from '../../core/tokens/deadlines';
+import { enterSequence, spendAfterLogout } from '../../core/tabs/ledger';
+import { LOGGED_OUT } from '../../core/tabs/sequence';
+import type { IssuedTokens } from '../../core/tokens/deadlines';
 import { firstRecord } from '../../core/tokens/records-from-tokens';
-import { Revocation } from '../../modes/revocation';
-import type { HttpHooks } from '../../platform/http/http-hooks';
+import { LogoutRequest } from '../../modes/logout-request';
 import type { HttpEvents } from '../../platform/http/replies';
 import type { Runtime } from '../../runtime/runtime';
 import { RefreshWorker, type KeptReply, type WorkerReply } from './refresh-worker';
@@ -25,8 +25,9 @@ interface KeptReplyCall extends ServerCall {
   readonly keptReply?: KeptReply;
 }
 
-/** The hooks of `withDurableRefresh`. */
-export class DurableRefresh implements HttpHooks {
+/** The plugin of `withDurableRefresh`. */
+export class DurableRefresh implements SessionPlugin, RefreshCarrier {
+  readonly worker: RefreshCarrier = this;
   readonly #runtime: Runtime;
   readonly #session: Session;
   readonly #worker: RefreshWorker;
@@ -39,7 +40,7 @@ export class DurableRefresh implements HttpHooks {
     this.#worker = new RefreshWorker(runtime.session.env);
   }
 
-  carry(request: HttpRequest<unknown>, next: HttpHandlerFn, call: KeptReplyCall): HttpEvents {
+  send(request: HttpRequest<unknown>, next: HttpHandlerFn, call: KeptReplyCall): HttpEvents {
     if (call.keptReply) return eventsOf(withTimes(call.keptReply), request);
     if (call.name !== 'refresh') return next(request);
     return defer(() => this.#refresh(request, call)).pipe(
@@ -55,14 +56,14 @@ export class DurableRefresh implements HttpHooks {
     );
   }
 
-  amendIssued(issued: Issued): Issued {
-    const times = issued.reply?.unshaped?.header(TIMES_HEADER);
+  extendTokens(issued: IssuedTokens): IssuedTokens {
+    const times = issued.reply?.original?.header(TIMES_HEADER);
     if (!times) return issued;
     const [requestedAt, receivedAt] = times.split(' ').map(Number);
     return { ...issued, requestedAt, receivedAt };
   }
 
-  async awaitCarriedRefresh(): Promise<boolean> {
+  async whenIdle(): Promise<boolean> {
     await this.#worker.whenIdle();
     return this.#worker.isAvailable();
   }
@@ -96,7 +97,7 @@ export class DurableRefresh implements HttpHooks {
       const current = state.latest;
       const isOwn = current?.id === kept.id;
       if (isOwn && !current.ended && current.rev === kept.rev) {
-        if (kept.requestedAt !== this.#lastTriedRequestedAt) void session.refreshBehind();
+        if (kept.requestedAt !== this.#lastTriedRequestedAt) void session.refreshInBackground();
       } else if (isOwn && current.rev > kept.rev) {
         // Reading waits for the write of the record that holds its tokens.
         await state.store.read();
@@ -116,7 +117,7 @@ export class DurableRefresh implements HttpHooks {
       this.#runtime.storageChoice !== 'session' && (current?.order ?? 0) > kept.order;
     const isOrphan = env.clock.now() - kept.receivedAt > ORPHAN_AFTER_MS;
     return (
-      isReplaced || isOrphan || (await enterRank(env.tabs, kept.id, { rev: 0 })) === LOGGED_OUT
+      isReplaced || isOrphan || (await enterSequence(env.tabs, kept.id, { rev: 0 })) === LOGGED_OUT
     );
   }
 
@@ -126,13 +127,12 @@ export class DurableRefresh implements HttpHooks {
     const isUnclaimed = await spendAfterLogout(env.tabs, kept);
     await this.#worker.remove(kept);
     if (!isUnclaimed) return;
-    const transport: Transport = (call) =>
-      env.transport({ ...call, keptReply: kept } as KeptReplyCall);
-    const issued = await requestTokens({ ...env, transport }, 'refresh', { accessToken: '' });
+    const details: Partial<KeptReplyCall> = { keptReply: kept };
+    const issued = await requestTokens(this.#session, 'refresh', { accessToken: '' }, details);
     // Tokens for another user have begun the very session that outranks their reply.
     const inUse = this.#session.state.latest?.accessToken;
     if ('error' in issued || issued.tokens.accessToken === inUse) return;
-    void new Revocation(env, firstRecord(env.backend, issued, kept.order)).run();
+    void new LogoutRequest(this.#session, firstRecord(env.backend, issued, kept.order)).send();
   }
 }
 

@@ -1,8 +1,9 @@
 import { Subscription } from 'rxjs';
-import type { SessionHooks } from '../../core/hooks';
+import type { SessionPlugin, Prompt } from '../../core/plugin';
 import type { Session } from '../../core/session';
 import { isLoggedOut, type SessionRecord } from '../../core/tabs/record';
-import type { GuardedPage, Prompt } from '../handover/handover';
+import type { AuthEvent } from '../../core/events';
+import type { GuardedPage } from '../same-user/same-user-check';
 
 /** The time in which the user is asked to sign in. */
 interface Asking {
@@ -12,16 +13,13 @@ interface Asking {
 }
 
 /** `withReauthentication`: asks for a login, and has an ended session held until that comes. */
-export class LoginPrompt implements Prompt {
+export class LoginPrompt implements SessionPlugin, Prompt {
+  readonly prompt: Prompt = this;
   readonly #session: Session;
   readonly #page: GuardedPage;
   readonly #withinMs: number;
   readonly #show: (isNeeded: boolean) => void;
   #asking?: Asking;
-  readonly hooks: SessionHooks = {
-    beforeUse: (now) => this.#cancelIfLate(now),
-    onEvent: ({ type }) => type !== 'refreshed' && this.#stopAsking({ hasSignedIn: false }),
-  };
 
   constructor(
     session: Session,
@@ -35,6 +33,14 @@ export class LoginPrompt implements Prompt {
     this.#show = show;
   }
 
+  beforeUse(now: number): void {
+    this.#cancelIfLate(now);
+  }
+
+  onEvent({ type }: AuthEvent): void {
+    if (type !== 'refreshed') this.#stopAsking({ hasSignedIn: false });
+  }
+
   holds(record: SessionRecord): boolean {
     if (record.ended) {
       const mayAsk = !isLoggedOut(record) && this.#page.isOpen();
@@ -42,12 +48,13 @@ export class LoginPrompt implements Prompt {
       return mayAsk;
     }
     // Another tab had renewed the session after all.
-    const isHeld = this.#session.state.name === 'held';
-    if (isHeld && !this.#asking?.callers.length) this.#stopAsking({ hasSignedIn: false });
+    const { name, active } = this.#session.state;
+    const isRenewed = name === 'held' && record.id === active!.record.id;
+    if (isRenewed && !this.#asking?.callers.length) this.#stopAsking({ hasSignedIn: false });
     return false;
   }
 
-  onDecided(isSameUser: boolean): void {
+  onLoginChecked(isSameUser: boolean): void {
     this.#stopAsking({ hasSignedIn: isSameUser });
   }
 

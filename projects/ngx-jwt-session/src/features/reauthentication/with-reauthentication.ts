@@ -3,22 +3,17 @@ import type { Signal, WritableSignal } from '@angular/core';
 import { badConfig } from '../../core/auth-error';
 import { check, POSITIVE_DURATION } from '../../runtime/config-checks';
 import { authFeature, type AuthFeature } from '../../runtime/feature';
-import { RUNTIME } from '../../runtime/runtime';
-import { guardedPage, handoverOf, withHandover } from '../handover/handover-of';
+import { injectRuntime } from '../../runtime/runtime';
 import { LoginPrompt } from './login-prompt';
+import { guardedPage, withSameUserCheck } from '../same-user/provide-same-user-check';
 
 export interface ReauthenticationOptions {
   /** How long the user has to sign in again. Default: five minutes. */
   readonly withinMs?: number;
 }
 
-interface Dialog {
-  readonly isNeeded: WritableSignal<boolean>;
-  prompt?: LoginPrompt;
-}
-
-const DIALOG = /* @__PURE__ */ new InjectionToken<Dialog>('', {
-  factory: (): Dialog => ({ isNeeded: signal(false) }),
+const IS_NEEDED = /* @__PURE__ */ new InjectionToken<WritableSignal<boolean>>('', {
+  factory: (): WritableSignal<boolean> => signal(false),
 });
 
 /**
@@ -30,22 +25,18 @@ const DIALOG = /* @__PURE__ */ new InjectionToken<Dialog>('', {
  */
 @Injectable({ providedIn: 'root' })
 export class Reauthentication {
-  readonly #dialog = inject(DIALOG);
+  readonly #prompt = injectRuntime().session.plugins.prompt;
   /** Whether to show the dialog. */
-  readonly isNeeded: Signal<boolean> = this.#dialog.isNeeded.asReadonly();
-
-  constructor() {
-    inject(RUNTIME);
-  }
+  readonly isNeeded: Signal<boolean> = inject(IS_NEEDED).asReadonly();
 
   /** The user will not sign in. A session that has ended now shows as ended; a live one stays. */
   cancel(): void {
-    this.#dialog.prompt?.cancel();
+    this.#prompt?.cancel();
   }
 
   /** Asks for a fresh login before a sensitive action. Resolves with whether the same user gave it. */
   async request(): Promise<boolean> {
-    const { prompt } = this.#dialog;
+    const prompt = this.#prompt;
     if (!prompt) throw badConfig('Reauthentication.request() needs withReauthentication()');
     return prompt.request();
   }
@@ -63,11 +54,9 @@ export function withReauthentication(options: ReauthenticationOptions = {}): Aut
   const { withinMs = 300_000 } = options;
   const feature = authFeature((runtime) => {
     if (runtime.isServer) return {};
-    const dialog = inject(DIALOG);
-    const show = (isNeeded: boolean): void => untracked(() => dialog.isNeeded.set(isNeeded));
-    const prompt = new LoginPrompt(runtime.session, guardedPage(), withinMs, show);
-    dialog.prompt = handoverOf(runtime).prompt = prompt;
-    return prompt.hooks;
+    const isNeeded = inject(IS_NEEDED);
+    const show = (value: boolean): void => untracked(() => isNeeded.set(value));
+    return new LoginPrompt(runtime.session, guardedPage(), withinMs, show);
   });
-  return withHandover(feature);
+  return withSameUserCheck(feature);
 }

@@ -9,7 +9,7 @@ import {
   isSuccess,
 } from '../../core/flows/kinds-of-reply';
 import { redact } from '../../core/flows/redact';
-import type { Reply, ShapedReply } from '../../core/ports';
+import type { Reply, InterceptedReply } from '../../core/ports';
 import { dig, isObject } from '../../core/unknown-data';
 import type { Answer, FailedAnswer } from '../../core/user-source';
 import { isPage, isRedirectToPage } from '../../modes/cookies/redirects';
@@ -17,12 +17,12 @@ import { isPage, isRedirectToPage } from '../../modes/cookies/redirects';
 /** The one place that decides what a reply says to the question "who is signed in?". */
 export function answerIn(
   env: Environment,
-  shaped: ShapedReply,
+  intercepted: InterceptedReply,
   userIn: (body: unknown) => unknown = (body) => body,
 ): Answer {
   // The app's interceptors may unwrap a success, or find a "no" in it, but they cannot hide one.
-  const { unshaped = shaped } = shaped;
-  const reply = mayHoldUser(env, unshaped) ? shaped : unshaped;
+  const { original = intercepted } = intercepted;
+  const reply = mayHoldUser(env, original) ? intercepted : original;
   if (!mayHoldUser(env, reply)) return answerWithNoUser(env, reply);
   let user: unknown;
   try {
@@ -31,7 +31,7 @@ export function answerIn(
     if (!isEmpty(reply.body)) return failure(reply, !isGraphqlError(reply));
   }
   // A resolver that has crashed leaves a null beside its error.
-  const isResolverFailure = isGraphqlError(unshaped) && (isEmpty(user) || user === reply.body);
+  const isResolverFailure = isGraphqlError(original) && (isEmpty(user) || user === reply.body);
   if (isResolverFailure) return failure(reply, false);
   return isEmpty(user) ? { kind: 'nobody' } : { kind: 'user', user };
 }
@@ -59,7 +59,7 @@ function answerWithNoUser(env: Environment, reply: Reply): Answer {
   if (isNoAnswer(reply)) return failure(reply, false);
   const isRedirect = isRedirectToPage(env, reply);
   const isFrameworksNo = isRedirect || (reply.status === 403 && !isPage(reply));
-  if (isTurnedDown(env, reply) || (env.mode.readsFrameworkHabits && isFrameworksNo)) {
+  if (isTurnedDown(env, reply) || (env.mode.forbiddenMeansSignedOut && isFrameworksNo)) {
     return { kind: 'nobody' };
   }
   return failure(reply, reply.status === 403 || isRedirect || !(isOutage(reply) || isPage(reply)));

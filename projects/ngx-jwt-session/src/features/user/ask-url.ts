@@ -4,7 +4,6 @@ import type { ServerCall } from '../../core/ports';
 import type { Session } from '../../core/session';
 import { positive } from '../../core/unknown-data';
 import type { Answer } from '../../core/user-source';
-import { withEncodedForm } from '../../modes/forms';
 import { answerIn, troubleFrom } from './answer';
 import type { UserOptions } from './user-options';
 
@@ -17,22 +16,23 @@ export interface UserCall extends ServerCall {
 }
 
 /** Asks at the user's `url`, by a call like the refresh. It waits for no token and has no replay. */
-export function askAtUrl({ env, flows }: Session, options: UserOptions<unknown>): Ask {
+export function askAtUrl(session: Session, options: UserOptions<unknown>): Ask {
+  const { env } = session;
   const { url, request = {} } = options;
   const { method = (request.body ?? request.form) ? 'POST' : 'GET' } = request;
   return async (active) => {
     const kind = { isRead: true, needsCsrfToken: method !== 'GET' };
-    const added = flows.authorize?.(active, kind) ?? active;
+    const added = session.plugins.flows.authorize?.(active, kind) ?? active;
     const headers = { ...Object.fromEntries(added.headers), ...request.headers };
     const details = { url, withCredentials: added.withCredentials };
     return callServer(
-      env,
+      session,
       'user',
-      () => withEncodedForm({ ...request, method, headers, added }),
+      () => ({ ...request, method, headers, added }),
       details,
     ).then((reply) => {
       const answer = answerIn(env, reply, options.fromUrl?.bind(options));
-      const retryAfterMs = positive(Number((reply.unshaped ?? reply).header('Retry-After')) * 1000);
+      const retryAfterMs = positive(Number((reply.original ?? reply).header('Retry-After')) * 1000);
       return answer.kind === 'failed' ? { ...answer, retryAfterMs } : answer;
     }, troubleFrom);
   };

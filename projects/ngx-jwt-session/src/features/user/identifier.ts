@@ -36,26 +36,26 @@ export class Identifier {
     return early;
   }
 
-  async vet(
+  async identifyTokens(
     next: SessionRecord,
     record: SessionRecord,
     source: 'app' | 'refresh',
   ): Promise<SessionRecord> {
     const { env, state } = this.#session;
-    const { question } = this.#session.user;
+    const { lookup } = this.#session.user;
     // A cookie that another login has replaced buys that person's token, and an opaque one does not
     // say so.
     const mayBeAnothers =
       source === 'app' || (env.mode.inCookies === 'refresh-token' && !next.user);
-    if (!mayBeAnothers || next.id !== record.id || !question) return next;
-    if (!question.isReliable) {
+    if (!mayBeAnothers || next.id !== record.id || !lookup) return next;
+    if (!lookup.isReliable) {
       if (source === 'app') this.#early = { id: next.id, rev: next.rev };
       return next;
     }
-    if (source === 'refresh' && !(await question.knownIdOf(record))) return next;
-    const answer = await question.ask(activate(env, next));
+    if (source === 'refresh' && !(await lookup.knownIdOf(record))) return next;
+    const answer = await lookup.ask(activate(env, next));
     if (answer.kind === 'nobody' && source === 'refresh') return endOf(next, 'refused');
-    if (answer.kind === 'user' && this.isStranger(record, answer.user)) {
+    if (answer.kind === 'user' && this.isOtherUser(record, answer.user)) {
       return this.sessionFor(next, answer.user);
     }
     const isNoNews = answer.kind === 'user' && source === 'refresh' && state.name === 'signed-in';
@@ -65,16 +65,16 @@ export class Identifier {
 
   async identify(record: SessionRecord): Promise<string | undefined> {
     const { env, state } = this.#session;
-    const { question } = this.#session.user;
+    const { lookup } = this.#session.user;
     await this.#notes.read();
     const isOpen = (): boolean => !this.knownIdOf(record) && state.latest === record;
-    if (!question || !isOpen()) return this.knownIdOf(record);
+    if (!lookup || !isOpen()) return this.knownIdOf(record);
     const asking = keepAsking(env, async () => {
-      const answer = isOpen() && (await question.ask(activate(env, record)));
+      const answer = isOpen() && (await lookup.ask(activate(env, record)));
       if (!answer || state.latest !== record) return undefined;
       if (answer.kind !== 'failed') return void this.#settleHeldLogin(record, answer);
       // An answer from the app's cache would only come again.
-      return answer.isUnclear && !question.isReliable ? undefined : answer;
+      return answer.isUnclear && !lookup.isReliable ? undefined : answer;
     });
     // Another tab may get the answer first.
     await firstValueFrom(merge(asking, this.#notes.changes.pipe(filter(() => !isOpen()))));
@@ -93,7 +93,7 @@ export class Identifier {
     return this.#reader.claimedIdOf(record) ?? this.#notes.of(record)?.userId;
   }
 
-  isStranger(record: SessionRecord, user: unknown): boolean {
+  isOtherUser(record: SessionRecord, user: unknown): boolean {
     const [known, found] = [this.knownIdOf(record), this.#reader.idOf(record, user)];
     return !!known && !!found && known !== found;
   }

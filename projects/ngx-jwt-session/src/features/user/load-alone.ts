@@ -1,12 +1,12 @@
 import { defer, tap, type Observable, type ObservableInput } from 'rxjs';
 import { errorsOf, isRejection } from '../../backends/graphql-errors';
-import { canRefresh, type ActiveSession } from '../../core/active-session';
+import { canRefresh, type ActiveSession, type UserSessionId } from '../../core/active-session';
 import { AuthError } from '../../core/auth-error';
-import type { Exchange, Owner, Sender, SendOn } from '../../core/flows/exchange';
 import { isGraphqlError, isSuccess } from '../../core/flows/kinds-of-reply';
+import type { RequestAdapter, Sender, SendOn } from '../../core/requests/request-adapter';
 import type { Session } from '../../core/session';
 import type { SessionId } from '../../core/tabs/record';
-import { withinTime, type Soon } from '../../core/time-limit';
+import { withinTime, type MaybePromise } from '../../core/time-limit';
 import { unlessItThrows } from '../../core/unknown-data';
 import type { Answer } from '../../core/user-source';
 import { isPage } from '../../modes/cookies/redirects';
@@ -50,10 +50,12 @@ export class LoadAlone {
     this.#session = session;
     this.#load = load;
     this.#onCachedUser = onCachedUser;
-    const { sender } = session;
-    session.sender = {
-      currentOwner: () => this.#ownRun()?.sendAs?.ownerId ?? sender.currentOwner(),
-      send: (owner, exchange) => this.#send(sender, owner, exchange),
+  }
+
+  aroundRequests(next: Sender): Sender {
+    return {
+      currentUserSession: () => this.#ownRun()?.sendAs?.userSessionId ?? next.currentUserSession(),
+      send: (userSessionId, adapter) => this.#send(next, userSessionId, adapter),
     };
   }
 
@@ -122,61 +124,61 @@ export class LoadAlone {
     return [...this.#runs].find((run) => run.isCalling || (!hasSession && run.sendAs));
   }
 
-  #send<T>(sender: Sender, owner: Soon<Owner>, exchange: Exchange<T>): Observable<T> {
-    if (!this.#runs.size) return sender.send(owner, exchange);
+  #send<T>(sender: Sender, userSessionId: MaybePromise<UserSessionId | undefined>, adapter: RequestAdapter<T>): Observable<T> {
+    if (!this.#runs.size) return sender.send(userSessionId, adapter);
     const ownRun = this.#ownRun();
     const seen: Seen = { isOwn: !!ownRun && (ownRun.isCalling || !ownRun.requests.length) };
     for (const run of this.#runs) {
       if (!ownRun || run === ownRun) run.requests.push(seen);
     }
-    const watched = this.#watching(exchange, seen, false);
+    const watched = this.#watching(adapter, seen, false);
     const outcomes = ownRun?.sendAs
       ? this.#sendAs(ownRun.sendAs, watched)
-      : sender.send(owner, watched);
+      : sender.send(userSessionId, watched);
     // It may also fail with no reply, as when no token can be had.
     return outcomes.pipe(tap({ error: () => (seen.answer ??= 'failed') }));
   }
 
-  #sendAs<T>(active: ActiveSession, exchange: Exchange<T>): Observable<T> {
-    const added = this.#session.flows.authorize?.(active, exchange) ?? active;
-    const pass = exchange.isLeftAlone?.(active.tokenHeader) ? {} : { active, added };
+  #sendAs<T>(active: ActiveSession, adapter: RequestAdapter<T>): Observable<T> {
+    const added = this.#session.plugins.flows.authorize?.(active, adapter) ?? active;
+    const auth = adapter.isLeftAlone?.(active.tokenHeader) ? {} : { active, added };
     const sendOn: SendOn = (each) =>
-      defer(() => each.dispatch(pass, sendOn)).pipe(
+      defer(() => each.dispatch(auth, sendOn)).pipe(
         tap({
           next: (value) => each.judge(value, false),
           error: (error) => each.judge(error, true),
         }),
       );
-    return sendOn(exchange);
+    return sendOn(adapter);
   }
 
-  #watching<T>(exchange: Exchange<T>, seen: Seen, isBelow: boolean): Exchange<T> {
+  #watching<T>(adapter: RequestAdapter<T>, seen: Seen, isBelow: boolean): RequestAdapter<T> {
     const { env, state } = this.#session;
     seen.isWatchedBelow ||= isBelow;
     return {
-      timeoutMs: exchange.timeoutMs,
-      isRead: exchange.isRead,
-      needsCsrfToken: exchange.needsCsrfToken,
-      isLeftAlone: (tokenHeader) => !!exchange.isLeftAlone?.(tokenHeader),
-      replyOf: (outcome) => exchange.replyOf(outcome),
+      timeoutMs: adapter.timeoutMs,
+      isRead: adapter.isRead,
+      needsCsrfToken: adapter.needsCsrfToken,
+      isLeftAlone: (tokenHeader) => !!adapter.isLeftAlone?.(tokenHeader),
+      replyOf: (outcome) => adapter.replyOf(outcome),
       toError: (error) => {
         seen.answer = 'failed';
-        return exchange.toError(error);
+        return adapter.toError(error);
       },
-      dispatch: (pass, sendOn, waitedMs) => {
+      dispatch: (auth, sendOn, waitedMs) => {
         // With no token, the load would only learn that nobody is signed in.
-        if (pass.whyNoToken && seen.isOwn) throw pass.whyNoToken;
+        if (auth.whyNoToken && seen.isOwn) throw auth.whyNoToken;
         seen.answer = undefined;
-        seen.sentAs = pass.active;
-        return exchange.dispatch(
-          pass,
+        seen.sentAs = auth.active;
+        return adapter.dispatch(
+          auth,
           (below) => sendOn(this.#watching(below, seen, true)),
           waitedMs,
         );
       },
       judge: (outcome, isError) => {
-        const verdict = exchange.judge(outcome, isError);
-        const reply = exchange.replyOf(outcome);
+        const verdict = adapter.judge(outcome, isError);
+        const reply = adapter.replyOf(outcome);
         if (reply && (isBelow || !seen.isWatchedBelow)) {
           // Only `load` knows where the user is in a success, and whether there is one.
           const isPlainSuccess = isSuccess(reply) && !isPage(reply) && !isGraphqlError(reply);

@@ -4,7 +4,7 @@ import type { AuthStorage, OpenChannel } from '../../core/ports';
 import type { SessionId, SessionRecord } from '../../core/tabs/record';
 import { thenOrNow } from '../../core/time-limit';
 import { unlessItThrows } from '../../core/unknown-data';
-import { UserIdentity } from './user-identity';
+import { EqualUsers } from './equal-users';
 import type { UserOptions } from './user-options';
 import { userReader, type UserReader } from './user-reader';
 
@@ -43,7 +43,7 @@ export class UserNotes {
   readonly #known = new Map<SessionId, UserNote>();
   /** The sessions whose user some tab has got from the server while this page was open. */
   readonly #fresh = new Set<SessionId>();
-  readonly #identity = new UserIdentity();
+  readonly #identity = new EqualUsers();
 
   constructor(env: Environment, options: UserOptions<unknown>, openChannel?: OpenChannel) {
     this.#env = env;

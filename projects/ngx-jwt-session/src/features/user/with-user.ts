@@ -1,32 +1,34 @@
 import {
-  inject,
-  InjectionToken,
-  Injector,
-  PendingTasks,
-  runInInjectionContext,
+    inject,
+    InjectionToken,
+    Injector,
+    PendingTasks,
+    runInInjectionContext,
 } from '@angular/core';
 import { defer, filter, type ObservableInput } from 'rxjs';
+import type { Authorization } from '../../core/active-session';
 import { badConfig } from '../../core/auth-error';
 import type { Claims } from '../../core/backend';
+import { SessionPlugin } from '../../core/plugin';
 import { withinTime } from '../../core/time-limit';
 import { isObject } from '../../core/unknown-data';
 import { Advisor } from '../../diagnostics/advisor';
 import {
-  adviseOnCachedUser,
-  adviseOnFailedUserLoad,
-  adviseOnUserOptions,
+    adviseOnCachedUser,
+    adviseOnFailedUserLoad,
+    adviseOnUserOptions,
 } from '../../diagnostics/user';
-import type { HttpHooks } from '../../platform/http/http-hooks';
+import { DEFAULT_CSRF_HEADER } from '../../modes/cookies/csrf';
+import { withoutCredentials } from '../../platform/http/credentials';
 import { check, isUrl, type Rule } from '../../runtime/config-checks';
 import { authFeature, type AuthFeature } from '../../runtime/feature';
 import type { Runtime } from '../../runtime/runtime';
 import { channelOpener } from '../channels';
-import { withHandover } from '../handover/handover-of';
+import { withSameUserCheck } from '../same-user/provide-same-user-check';
 import { askAtUrl, type UserCall } from './ask-url';
 import { LoadAlone } from './load-alone';
-import { UserKeeper } from './user-keeper';
 import type { UserOptions } from './user-options';
-import { DEFAULT_CSRF_HEADER } from '../../modes/cookies/csrf';
+import { UserPlugin } from './user-plugin';
 
 /** For `provideAuthTesting`, which reads a test's user as the app would. */
 export const USER_OPTIONS = /* @__PURE__ */ new InjectionToken<UserOptions<unknown>>('');
@@ -39,8 +41,8 @@ export const USER_OPTIONS = /* @__PURE__ */ new InjectionToken<UserOptions<unkno
  */
 export function withUser<User = Claims>(options: UserOptions<User>): AuthFeature {
   if (ngDevMode) checkUserOptions(options);
-  return withHandover(
-    authFeature((runtime) => keepUser(runtime, options), {
+  return withSameUserCheck(
+    authFeature((runtime) => userPlugin(runtime, options), {
       provide: USER_OPTIONS,
       useValue: options,
     }),
@@ -48,7 +50,7 @@ export function withUser<User = Claims>(options: UserOptions<User>): AuthFeature
   );
 }
 
-function keepUser(runtime: Runtime, options: UserOptions<unknown>): UserKeeper {
+function userPlugin(runtime: Runtime, options: UserOptions<unknown>): UserPlugin {
   const { session, isServer, storageChoice } = runtime;
   const { clock, timeoutMs, mode, endpoints, cookies } = session.env;
   if (options.findSession && !isServer && !(mode.inCookies && endpoints.logout)) {
@@ -68,10 +70,10 @@ function keepUser(runtime: Runtime, options: UserOptions<unknown>): UserKeeper {
       defer(() => load(user)).pipe(filter(Boolean)),
     );
   const onCachedUser = ngDevMode ? (): void => adviseOnCachedUser(advisor!) : undefined;
-  return new UserKeeper(session, options, {
-    ask: options.url
-      ? askAtUrl(session, options)
-      : options.load && new LoadAlone(session, load, onCachedUser).ask,
+  const loadAlone = options.load && !options.url ? new LoadAlone(session, load, onCachedUser) : undefined;
+  return new UserPlugin(session, options, {
+    ask: options.url ? askAtUrl(session, options) : loadAlone?.ask,
+    aroundRequests: loadAlone && ((next) => loadAlone.aroundRequests(next)),
     extend: options.url && options.load ? extend : undefined,
     // A render has no storage that could tell it of the session, only the request's cookies.
     findsSessions: !!(isServer ? cookies.header : options.findSession),
@@ -82,7 +84,7 @@ function keepUser(runtime: Runtime, options: UserOptions<unknown>): UserKeeper {
 }
 
 /** The user's `url` is no endpoint, so `apiUrls` decide on it: as it is given, or as it goes out. */
-function keepTokenInsideApiUrls({ isApiUrl, session }: Runtime): HttpHooks {
+function keepTokenInsideApiUrls({ isApiUrl, session }: Runtime): SessionPlugin {
   return {
     aroundSend(request, next, call) {
       if (call?.name !== 'user' || isApiUrl(call.url) || isApiUrl(request.url)) {
@@ -91,9 +93,8 @@ function keepTokenInsideApiUrls({ isApiUrl, session }: Runtime): HttpHooks {
       const { added } = call as UserCall;
       // The CSRF token may have been fetched only after the call was authorised.
       const csrfHeader = session.env.mode.csrfNames?.csrfHeader ?? DEFAULT_CSRF_HEADER;
-      const secrets = [csrfHeader, ...added.headers.map(([name]) => name)];
-      const headers = secrets.reduce((all, name) => all.delete(name), request.headers);
-      return next(request.clone({ headers, withCredentials: false }));
+      const headers: Authorization['headers'] = [...added.headers, [csrfHeader, '']];
+      return next(withoutCredentials(request, { headers, withCredentials: true }));
     },
   };
 }

@@ -1,10 +1,10 @@
 import { inject, NgZone } from '@angular/core';
 import { ApolloLink } from '@apollo/client/core';
 import { NEVER, Observable, tap } from 'rxjs';
-import type { ActiveSession, OwnerId } from '../../core/active-session';
+import type { ActiveSession, UserSessionId } from '../../core/active-session';
 import { badConfig, sessionGone } from '../../core/auth-error';
-import type { Owner } from '../../core/flows/exchange';
-import { RUNTIME } from '../../runtime/runtime';
+import type { RequestKind } from '../../core/requests/request-adapter';
+import { injectRuntime } from '../../runtime/runtime';
 import { checkApolloVersion } from '../apollo-version';
 import { CacheGuard } from '../cache-guard';
 import { onceUserIsKnown, Origins } from '../origins';
@@ -14,6 +14,8 @@ import { checkGraphqlWsVersion } from './graphql-ws-version';
 import { SocketOperation } from './socket-operation';
 
 type Results = Observable<ApolloLink.Result>;
+
+const HANDSHAKE: RequestKind = { isRead: true, needsCsrfToken: false };
 
 /**
  * A terminating link for subscriptions over graphql-ws. It connects with a fresh token, carries
@@ -31,16 +33,16 @@ export function authWsLink(options: AuthWsLinkOptions): ApolloLink {
   checkApolloVersion('authWsLink');
   if (ngDevMode) checkGraphqlWsVersion();
   if (!options.url) throw badConfig('authWsLink needs a url');
-  const runtime = inject(RUNTIME);
+  const runtime = injectRuntime();
   if (runtime.isServer) return new ApolloLink(() => NEVER);
   const cacheGuard = inject(CacheGuard);
   const zone = inject(NgZone);
   const { session } = runtime;
-  const currentId = (): Owner => session.state.active?.ownerId;
+  const currentId = (): UserSessionId | undefined => session.state.active?.userSessionId;
   /** The newest is last. An older one lives on while other operations are content with it. */
   let connections: Connection[] = [];
 
-  const connect = async (id?: OwnerId, rejected?: ActiveSession): Promise<Connection> => {
+  const connect = async (id?: UserSessionId, rejected?: ActiveSession): Promise<Connection> => {
     const open = (): Connection | undefined => {
       if (id !== currentId() || runtime.destroyed.aborted) throw sessionGone(currentId());
       connections = connections.filter(({ isLost }) => !isLost);
@@ -51,26 +53,26 @@ export function authWsLink(options: AuthWsLinkOptions): ApolloLink {
     if (shared) return shared;
     const url = typeof options.url === 'function' ? await options.url() : options.url;
     const active = rejected
-      ? ((await session.recover(rejected)) ?? rejected)
-      : id && (await session.acquire(id));
+      ? ((await session.authorizer.reauthorize({ active: rejected }, HANDSHAKE))?.active ?? rejected)
+      : id && (await session.waitForToken(id));
     if (!open()) connections.push(new Connection(runtime, options, active, url));
     return connections.at(-1)!;
   };
 
   const handle = (operation: ApolloLink.Operation): Results =>
-    onceUserIsKnown(session, () => run(operation, origins.ownerOf(operation)));
+    onceUserIsKnown(session, () => run(operation, origins.userSessionOf(operation)));
 
-  const run = (operation: ApolloLink.Operation, id: Owner): Results => {
-    const flight = new SocketOperation(session, options, operation, (rejected) =>
+  const run = (operation: ApolloLink.Operation, id: UserSessionId | undefined): Results => {
+    const running = new SocketOperation(session, options, operation, (rejected) =>
       connect(id, rejected),
     );
     const restart = id || isMutation(operation) ? undefined : (): Results => handle(operation);
-    const results = flight.results().pipe(tap(() => origins.markAuthorized(operation, !!id)));
-    return cacheGuard.watch(operation.client, flight, results, restart);
+    const results = running.results().pipe(tap(() => origins.markAuthorized(operation, !!id)));
+    return cacheGuard.watch(operation.client, running, results, restart);
   };
 
   session.state.changes.subscribe({
-    next: () => connections.forEach((each) => each.active?.ownerId === currentId() || each.close()),
+    next: () => connections.forEach((each) => each.active?.userSessionId === currentId() || each.close()),
     complete: () => connections.forEach((each) => each.close()),
   });
   const origins = new Origins(session);

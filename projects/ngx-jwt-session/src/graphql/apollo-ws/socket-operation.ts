@@ -1,11 +1,11 @@
 import type { ApolloLink } from '@apollo/client';
-import { defer, filter, map, merge, Observable, retry, switchMap } from 'rxjs';
 import type { ObservableInput } from 'rxjs';
+import { defer, filter, map, merge, Observable, retry, switchMap } from 'rxjs';
 import { canRefresh, type ActiveSession } from '../../core/active-session';
 import { AuthError } from '../../core/auth-error';
 import type { Session } from '../../core/session';
 import { CombinedGraphQLErrors } from '../apollo-version';
-import type { Flight } from '../cache-guard';
+import type { RunningOperation } from '../cache-guard';
 import { isMutation, verdictOn } from '../verdict';
 import { SocketLost, type AuthWsLinkOptions, type Connection } from './connection';
 
@@ -20,8 +20,8 @@ type Results = Observable<ApolloLink.Result>;
 export type Connect = (rejected?: ActiveSession) => Promise<Connection>;
 
 /** One operation, carried from socket to socket for as long as its session lasts. */
-export class SocketOperation implements Flight {
-  readonly isBare: boolean;
+export class SocketOperation implements RunningOperation {
+  readonly hasNoToken: boolean;
   readonly #session: Session;
   readonly #options: AuthWsLinkOptions;
   readonly #operation: ApolloLink.Operation;
@@ -38,7 +38,7 @@ export class SocketOperation implements Flight {
     operation: ApolloLink.Operation,
     connect: Connect,
   ) {
-    this.isBare = !session.state.active;
+    this.hasNoToken = !session.state.active;
     this.#session = session;
     this.#options = options;
     this.#operation = operation;
@@ -81,8 +81,8 @@ export class SocketOperation implements Flight {
       ? (shouldRetry?.(loss.cause) ?? PASSING.includes(loss.code))
       : error instanceof AuthError && ['unavailable', 'bad-response'].includes(error.code);
     // Only a subscription waits out an outage. Whoever sent a query is waiting for an answer.
-    const isPatient = (this.#operation.operationType as string) === 'subscription';
-    const mayRetry = isPatient ? this.#failures < retryAttempts : !this.#failures && !!loss;
+    const isSubscription = (this.#operation.operationType as string) === 'subscription';
+    const mayRetry = isSubscription ? this.#failures < retryAttempts : !this.#failures && !!loss;
     if (!isPassing || !mayRetry) throw error;
     return this.#pause();
   }
@@ -94,7 +94,7 @@ export class SocketOperation implements Flight {
   #isRejection(body: object): boolean {
     const reply = { status: 200, body, header: (): null => null };
     const sent = this.#connection?.active;
-    return verdictOn(this.#session.env, this.#operation, reply, sent) === 'rejected';
+    return verdictOn(this.#session, this.#operation, reply, sent) === 'rejected';
   }
 
   /** None after a socket that served well, then 1 s, doubling. Being back online ends it. */

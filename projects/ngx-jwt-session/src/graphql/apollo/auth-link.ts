@@ -1,12 +1,12 @@
 import { inject } from '@angular/core';
 import type { ApolloCache, ApolloLink } from '@apollo/client';
 import { tap, type Observable } from 'rxjs';
-import { RUNTIME } from '../../runtime/runtime';
+import { injectRuntime } from '../../runtime/runtime';
 import { checkApolloVersion } from '../apollo-version';
 import { CacheGuard } from '../cache-guard';
 import { onceUserIsKnown, Origins } from '../origins';
 import { isMutation } from '../verdict';
-import { OperationExchange } from './operation-exchange';
+import { OperationAdapter } from './operation-adapter';
 
 type Results = Observable<ApolloLink.Result>;
 
@@ -25,21 +25,21 @@ type Results = Observable<ApolloLink.Result>;
  */
 export function authLink({ cache }: { readonly cache?: ApolloCache } = {}): ApolloLink {
   checkApolloVersion('authLink');
-  const runtime = inject(RUNTIME);
+  const runtime = injectRuntime();
   const cacheGuard = inject(CacheGuard);
   const { session } = runtime;
   if (cache) cacheGuard.guard(cache);
 
   const run = (operation: ApolloLink.Operation, forward: ApolloLink.ForwardFunction): Results => {
-    const exchange = new OperationExchange(runtime, operation, forward);
-    const isLeftAlone = exchange.isLeftAlone(session.state.active?.tokenHeader ?? 'Authorization');
-    const owner = isLeftAlone ? undefined : origins.ownerOf(operation);
-    const results = session.sender
-      .send(owner, exchange)
-      .pipe(tap(() => origins.markAuthorized(operation, !exchange.isBare)));
+    const adapter = new OperationAdapter(runtime, operation, forward);
+    const isLeftAlone = adapter.isLeftAlone(session.state.active?.tokenHeader ?? 'Authorization');
+    const userSessionId = isLeftAlone ? undefined : origins.userSessionOf(operation);
+    const results = session.requests
+      .send(userSessionId, adapter)
+      .pipe(tap(() => origins.markAuthorized(operation, !adapter.hasNoToken)));
     const restart =
-      owner || isMutation(operation) ? undefined : (): Results => run(operation, forward);
-    return cacheGuard.watch(operation.client, exchange, results, restart);
+      userSessionId || isMutation(operation) ? undefined : (): Results => run(operation, forward);
+    return cacheGuard.watch(operation.client, adapter, results, restart);
   };
   const origins = new Origins(session);
   return origins.link((operation, forward) =>

@@ -3,13 +3,13 @@ import type { HttpContext, HttpErrorResponse } from '@angular/common/http';
 import type { HttpHandlerFn, HttpRequest } from '@angular/common/http';
 import type { AuthError } from '../../core/auth-error';
 import type { AuthReply } from '../../core/backend';
-import type { Pass, SendOn, Verdict } from '../../core/flows/exchange';
-import { ReplayExchange } from '../../http/replay-exchange';
+import type { RequestAuth, SendOn, Verdict } from '../../core/requests/request-adapter';
+import { ReplayAdapter } from '../../http/replay-adapter';
 import { RUN_LAST } from '../../platform/http/last-interceptor';
 import type { Runtime } from '../../runtime/runtime';
 
 /** An operation that travels in a request of `HttpClient`, alone or in a batch. */
-export interface Passenger {
+export interface SentOperation {
   readonly isRead: boolean;
   verdictOn(reply: AuthReply): Verdict;
   /** Set once its rejection was dealt with next to the network, so that the link must not. */
@@ -19,7 +19,7 @@ export interface Passenger {
 }
 
 /** Each operation has a token of its own, so all are still there when a batch merges contexts. */
-class PassengerToken extends HttpContextToken<Passenger | undefined> {}
+class SentOperationToken extends HttpContextToken<SentOperation | undefined> {}
 
 /**
  * apollo-angular sends through `HttpClient`, whose interceptors could hide a rejection from the
@@ -27,25 +27,25 @@ class PassengerToken extends HttpContextToken<Passenger | undefined> {}
  */
 export function replayBelowInterceptors(
   context: HttpContext,
-  passenger: Passenger,
+  sentOperation: SentOperation,
   runtime: Runtime,
-  pass: Pass,
+  auth: RequestAuth,
   sendOn: SendOn,
 ): void {
-  context.set(new PassengerToken(() => undefined), passenger);
-  context.set(RUN_LAST, (request, next) => sendOn(new GraphqlReplay(runtime, request, next, pass)));
+  context.set(new SentOperationToken(() => undefined), sentOperation);
+  context.set(RUN_LAST, (request, next) => sendOn(new GraphqlReplay(runtime, request, next, auth)));
 }
 
-class GraphqlReplay extends ReplayExchange {
+class GraphqlReplay extends ReplayAdapter {
   override readonly isRead: boolean;
-  readonly #passengers: Passenger[];
+  readonly #operations: SentOperation[];
 
-  constructor(runtime: Runtime, request: HttpRequest<unknown>, next: HttpHandlerFn, first: Pass) {
+  constructor(runtime: Runtime, request: HttpRequest<unknown>, next: HttpHandlerFn, first: RequestAuth) {
     super(runtime, request, next, first);
-    this.#passengers = [...request.context.keys()]
-      .filter((token) => token instanceof PassengerToken)
+    this.#operations = [...request.context.keys()]
+      .filter((token) => token instanceof SentOperationToken)
       .map((token) => request.context.get(token)!);
-    this.isRead = this.#passengers.every(({ isRead }) => isRead);
+    this.isRead = this.#operations.every(({ isRead }) => isRead);
   }
 
   /** A batch is replayed here only if all of it was rejected. Else the link sorts it out. */
@@ -53,14 +53,14 @@ class GraphqlReplay extends ReplayExchange {
     const reply = this.replyOf(outcome);
     const results = reply ? [reply.body].flat() : [];
     const isRejected = (body: unknown): boolean =>
-      this.#passengers.every((each) => each.verdictOn({ ...reply!, body }) === 'rejected');
+      this.#operations.every((each) => each.verdictOn({ ...reply!, body }) === 'rejected');
     if (!results.length || !results.every(isRejected)) return 'accepted';
-    this.#passengers.forEach((each) => (each.wasHandled = true));
+    this.#operations.forEach((each) => (each.wasHandled = true));
     return 'rejected';
   }
 
   override toError(error?: AuthError): HttpErrorResponse {
-    this.#passengers.forEach((each) => (each.failure = error));
+    this.#operations.forEach((each) => (each.failure = error));
     return super.toError(error);
   }
 }

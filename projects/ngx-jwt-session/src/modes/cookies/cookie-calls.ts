@@ -1,5 +1,5 @@
 import { concatMap, merge, NEVER, of, take, tap, type Observable } from 'rxjs';
-import type { ServerCall, ShapedReply, Transport } from '../../core/ports';
+import type { ServerCall, InterceptedReply, SendCall } from '../../core/ports';
 import type { CsrfToken } from './csrf';
 
 /**
@@ -9,22 +9,22 @@ import type { CsrfToken } from './csrf';
 export function sendWithCookies(
   call: ServerCall,
   csrf: CsrfToken,
-  send: Transport,
+  send: SendCall,
   pageLeft: Observable<void> = NEVER,
-): Observable<ShapedReply> {
+): Observable<InterceptedReply> {
   const { name, method = 'POST' } = call;
   if (method === 'GET' && (name === 'csrf' || name === 'user')) return send(call);
-  const sendNow = (): Observable<ShapedReply> =>
+  const sendNow = (): Observable<InterceptedReply> =>
     send({ ...call, headers: { ...call.headers, ...csrf.headers(name) } });
   // If the page is being left, a logout with the token at hand is better than none.
   const lastChance = name === 'logout' ? pageLeft : NEVER;
-  const sendAfter = (fetching?: Promise<void>): Observable<ShapedReply> =>
+  const sendAfter = (fetching?: Promise<void>): Observable<InterceptedReply> =>
     fetching ? merge(fetching, lastChance).pipe(take(1), concatMap(sendNow)) : sendNow();
   // The server's session may have run out unnoticed, as while the login page stood open.
   if (name === 'login') csrf.forget();
   return sendAfter(csrf.fetchIfNeeded(name)).pipe(
     concatMap((reply) =>
-      csrf.isStaleIn(reply.unshaped ?? reply) ? sendAfter(csrf.fetch(name)) : of(reply),
+      csrf.isStaleIn(reply.original ?? reply) ? sendAfter(csrf.fetch(name)) : of(reply),
     ),
     tap(() => (name === 'login' || name === 'logout') && csrf.forget()),
   );

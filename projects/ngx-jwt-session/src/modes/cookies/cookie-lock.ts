@@ -1,7 +1,7 @@
 import { concatMap, defer, type Observable } from 'rxjs';
-import type { Environment } from '../../core/environment';
-import { underLock, type ServerCall, type ShapedReply, type Transport } from '../../core/ports';
+import { underLock, type ServerCall, type InterceptedReply, type SendCall } from '../../core/ports';
 import { sleep } from '../../core/time-limit';
+import type { Session } from '../../core/session';
 
 const LOCK = 'cookie';
 /** Keys of the ledger: until when a refresh may still land, and how slow recent calls have been. */
@@ -21,20 +21,20 @@ const FADING = 0.8;
  * have landed, and clears that when it has. The lock's next holder waits out a deadline that is left.
  */
 export class CookieLock {
-  readonly #env: Environment;
+  readonly #session: Session;
   /** This page has seen its own refresh fail, and need not wait for that. */
   #ownDeadline?: number;
-  /** A feature keeps refreshes going and knows when they have landed, so none needs a deadline. */
-  #isCarried = false;
+  /** A worker sends the refreshes and knows when they have landed, so none needs a deadline. */
+  #hasWorker = false;
 
-  constructor(env: Environment) {
-    this.#env = env;
+  constructor(session: Session) {
+    this.#session = session;
   }
 
   hold<T>(task: () => Promise<T>): Promise<T> {
-    const { tabs, clock, timeoutMs, hooks } = this.#env;
+    const { tabs, clock, timeoutMs } = this.#session.env;
     return underLock(tabs, LOCK, async () => {
-      this.#isCarried = !!(await hooks.awaitCarriedRefresh?.());
+      this.#hasWorker = !!(await this.#session.plugins.worker?.whenIdle());
       const landsBy = await tabs.ledger(LANDS_BY, (entered) => entered);
       const waitMs = landsBy - clock.now();
       // A longer wait means that the clock has been set back.
@@ -47,20 +47,20 @@ export class CookieLock {
   }
 
   /** Sends any of the library's calls. Those that may replace the cookie come from the lock's holder. */
-  send(call: ServerCall, network: Transport): Observable<ShapedReply> {
-    const { tabs, clock, timeoutMs } = this.#env;
+  send(call: ServerCall, network: SendCall): Observable<InterceptedReply> {
+    const { tabs, clock, timeoutMs } = this.#session.env;
     if (call.name !== 'login' && call.name !== 'refresh') return network(call);
     const outlivesPage = call.name === 'refresh';
     const startedAt = clock.now();
     const enterDeadline = async (): Promise<void> => {
-      if (!outlivesPage || this.#isCarried) return;
+      if (!outlivesPage || this.#hasWorker) return;
       const slowestMs = await tabs.ledger(SLOWEST_MS, (entered) => entered);
       const waitMs = Math.max(SHORTEST_WAIT_MS, Math.min(slowestMs * TIMES_THE_SLOWEST, timeoutMs));
       this.#ownDeadline = await tabs.ledger(LANDS_BY, () => clock.now() + waitMs);
     };
-    const clearDeadline = async (reply: ShapedReply): Promise<ShapedReply> => {
+    const clearDeadline = async (reply: InterceptedReply): Promise<InterceptedReply> => {
       // With no reply, the page may be on its way out and the request still going.
-      if (!(reply.unshaped ?? reply).status) return reply;
+      if (!(reply.original ?? reply).status) return reply;
       const tookMs = clock.now() - startedAt;
       void tabs.ledger(SLOWEST_MS, (entered) => Math.max(tookMs, entered * FADING));
       if (outlivesPage) await tabs.ledger(LANDS_BY, () => 0);

@@ -1,16 +1,16 @@
 import { ignore } from '../../core/auth-error';
 import { isOutage, isSuccess } from '../../core/flows/kinds-of-reply';
-import type { SessionParts } from '../../core/flows/mode-flows';
 import type { Reply } from '../../core/ports';
 import { enterLogin } from '../../core/tabs/ledger';
 import { endOf, newSession, type LogoutReason, type SessionRecord } from '../../core/tabs/record';
-import { Revocation } from '../revocation';
+import { LogoutRequest } from '../logout-request';
 import type { CookieLock } from './cookie-lock';
 import { isPage, isRedirectToPage } from './redirects';
-import { whoIsThere } from './who-is-there';
+import { findCookieUser } from './cookie-user';
+import type { Session } from '../../core/session';
 
-/** How a logout stands. `stranger` means that the cookie is a later login's, and was left alone. */
-type Outcome = 'delivered' | 'owed' | 'stranger';
+/** How a logout stands. `other-user` means that the cookie is a later login's, and was left alone. */
+type Outcome = 'delivered' | 'owed' | 'other-user';
 
 /** What a server says to a logout that it has not carried out, mostly for its CSRF token. */
 const REFUSALS = [403, 419, 422];
@@ -20,24 +20,32 @@ const REFUSALS = [403, 419, 422];
  * knows nobody, or knows someone else.
  */
 export class CookieLogout {
-  /** No logout that is overdue is sent. The cookie may be that of a login that is not known yet. */
-  isPutOff = false;
-  readonly #parts: SessionParts;
+  readonly #session: Session;
   readonly #lock: CookieLock;
-  readonly #onStranger: () => void;
+  readonly #onOtherUser: () => void;
+  #isPostponed = false;
   #underWay?: Promise<unknown>;
   /** Known here too, in case the storage does not work. */
   #owed?: SessionRecord;
 
-  constructor(parts: SessionParts, lock: CookieLock, onStranger: () => void) {
-    this.#parts = parts;
+  constructor(session: Session, lock: CookieLock, onOtherUser: () => void) {
+    this.#session = session;
     this.#lock = lock;
-    this.#onStranger = onStranger;
+    this.#onOtherUser = onOtherUser;
+  }
+
+  /** Sends no overdue logout until `resume`: the cookie may be that of a login not yet known. */
+  postpone(): void {
+    this.#isPostponed = true;
+  }
+
+  resume(): void {
+    this.#isPostponed = false;
   }
 
   /** There may be a cookie that no record tells of, so the server is told in any case. */
   async run(reason: LogoutReason, isOverdue: boolean): Promise<void> {
-    const { env, state, logins, user } = this.#parts;
+    const { state, logins, user } = this.#session;
     const live = state.latest?.ended ? undefined : state.latest;
     // An app that logs out on each 401 would otherwise answer the logout's own 401 with another.
     if (!live && this.#underWay) return void (await this.#underWay);
@@ -48,28 +56,28 @@ export class CookieLogout {
     const { entered, stored } = state.end(record, reason, true);
 
     // A logout that has to ask first cannot go at the last moment, as the page is left.
-    const asksFirst = isOverdue && (this.isPutOff || !!user.question?.isReliable);
-    const revocation = asksFirst ? undefined : new Revocation(env, record);
+    const asksFirst = isOverdue && (this.#isPostponed || !!user.lookup?.isReliable);
+    const request = asksFirst ? undefined : new LogoutRequest(this.#session, record);
     // Should the page be left after a later login, the request would carry that login's cookie.
-    const watching = state.changes.subscribe(() => state.active && revocation?.cancel());
-    const deliver = (): Promise<Outcome> => this.#deliver(record, asksFirst, revocation);
+    const watching = state.changes.subscribe(() => state.active && request?.cancel());
+    const deliver = (): Promise<Outcome> => this.#deliver(record, asksFirst, request);
     await (this.#underWay = this.#lock.hold(deliver).catch(ignore));
     this.#underWay = undefined;
     watching.unsubscribe();
-    revocation?.cancel();
+    request?.cancel();
     await Promise.all([entered, stored]);
   }
 
   /** Tells the server what it could not be told before. For the start, and for being online again. */
-  catchUp(): void {
-    const { latest, isClosed } = this.#parts.state;
+  retryOwed(): void {
+    const { latest, isClosed } = this.#session.state;
     if (!latest?.undelivered || this.#underWay || isClosed) return;
     this.#lock.hold(() => this.deliverOwed({ asksFirst: true })).catch(ignore);
   }
 
   /** Undefined if no logout is owed. The caller holds the lock. */
   async deliverOwed({ asksFirst }: { asksFirst: boolean }): Promise<Outcome | undefined> {
-    const stored = await this.#parts.state.store.read();
+    const stored = await this.#session.state.store.read();
     const owed = stored ? stored.undelivered && stored : this.#owed;
     return owed ? this.#deliver(owed, asksFirst) : undefined;
   }
@@ -77,47 +85,47 @@ export class CookieLogout {
   async #deliver(
     record: SessionRecord,
     asksFirst: boolean,
-    revocation?: Revocation,
+    request?: LogoutRequest,
   ): Promise<Outcome> {
-    const { env, state, user } = this.#parts;
+    const { env, state, user } = this.#session;
     const isLaterLoginsCookie = (await enterLogin(env.tabs, state.latest?.order)) > record.order;
     const outcome = isLaterLoginsCookie
-      ? 'stranger'
+      ? 'other-user'
       : ((asksFirst ? await this.#askFirst(record) : undefined) ??
-        (await this.#sendAndCheck(record, revocation)));
+        (await this.#sendAndCheck(record, request)));
     if (outcome === 'owed') return outcome;
     if (this.#owed?.id === record.id) this.#owed = undefined;
     // The storage is that login's too.
     if (isLaterLoginsCookie) return outcome;
     await state.store.remove();
-    user.question?.forget(record);
-    if (outcome === 'stranger') this.#onStranger();
+    user.lookup?.forget(record);
+    if (outcome === 'other-user') this.#onOtherUser();
     return outcome;
   }
 
   /** Someone else may have signed in since, by a redirect. Undefined if the logout is to be sent. */
   async #askFirst(record: SessionRecord): Promise<Outcome | undefined> {
-    if (this.isPutOff) return 'owed';
-    return this.#parts.user.question?.isReliable ? this.#ask(record) : undefined;
+    if (this.#isPostponed) return 'owed';
+    return this.#session.user.lookup?.isReliable ? this.#ask(record) : undefined;
   }
 
-  async #sendAndCheck(record: SessionRecord, first?: Revocation): Promise<Outcome> {
-    const { env } = this.#parts;
+  async #sendAndCheck(record: SessionRecord, first?: LogoutRequest): Promise<Outcome> {
+    const { env } = this.#session;
     if (!env.endpoints.logout) return 'delivered';
-    const reply = await (first ?? new Revocation(env, record)).run();
-    const outcome = await this.#judge(record, reply);
+    const reply = await (first ?? new LogoutRequest(this.#session, record)).send();
+    const outcome = await this.#outcomeOf(record, reply);
     if (outcome || !reply || !isSuccess(reply)) return outcome ?? 'owed';
     // Devise says yes, and yet keeps a remembered user unless a request has signed them in first.
-    // The question has just done that.
-    return (await this.#judge(record, await new Revocation(env, record).run())) ?? 'owed';
+    // The request for the user has just done that.
+    return (await this.#outcomeOf(record, await new LogoutRequest(this.#session, record).send())) ?? 'owed';
   }
 
   /** Undefined if the server is known to have kept the session. */
-  async #judge(record: SessionRecord, reply: Reply | undefined): Promise<Outcome | undefined> {
-    const { env, user } = this.#parts;
+  async #outcomeOf(record: SessionRecord, reply: Reply | undefined): Promise<Outcome | undefined> {
+    const { env, user } = this.#session;
     if (!reply) return 'owed';
     const isRefused = REFUSALS.includes(reply.status);
-    if (user.question?.isReliable) {
+    if (user.lookup?.isReliable) {
       // A server that hands out tokens means what it says. A framework's own logout may not.
       const isClear = env.endpoints.refresh && isSuccess(reply) && !isPage(reply);
       return isClear ? 'delivered' : this.#ask(record);
@@ -128,14 +136,14 @@ export class CookieLogout {
 
   /** Undefined if the cookie is still that of the session, or nothing speaks against that. */
   async #ask(record: SessionRecord): Promise<Outcome | undefined> {
-    const { env, user } = this.#parts;
-    const question = user.question?.isReliable ? user.question : undefined;
-    const [finding, userId] = await Promise.all([
-      whoIsThere(env, question),
-      question?.knownIdOf(record),
+    const { user } = this.#session;
+    const lookup = user.lookup?.isReliable ? user.lookup : undefined;
+    const [found, userId] = await Promise.all([
+      findCookieUser(this.#session, lookup),
+      lookup?.knownIdOf(record),
     ]);
-    if (finding.kind === 'nobody') return 'delivered';
-    if (finding.kind === 'failed') return finding.isUnclear ? undefined : 'owed';
-    return userId && finding.userId && userId !== finding.userId ? 'stranger' : undefined;
+    if (found.kind === 'nobody') return 'delivered';
+    if (found.kind === 'failed') return found.isUnclear ? undefined : 'owed';
+    return userId && found.userId && userId !== found.userId ? 'other-user' : undefined;
   }
 }

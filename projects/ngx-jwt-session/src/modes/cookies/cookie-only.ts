@@ -1,9 +1,11 @@
 import type { AuthBackend } from '../../core/backend';
-import type { ModeSetup } from '../../core/flows/mode-flows';
+import { SessionPlugin } from '../../core/plugin';
 import type { AuthEndpoints } from '../../core/ports';
+import type { Session } from '../../core/session';
 import { dig, positive } from '../../core/unknown-data';
-import { COOKIE_MODE, cookieFlows } from './cookie-flows';
-import { sendRequestsWithCookies } from './cookie-requests';
+import type { ModeSetup } from '../mode-setup';
+import { COOKIE_MODE, cookiePlugin } from './cookie-flows';
+import { authorizeWithCookies, backendHeaders, checksOfCookieRequests } from './cookie-requests';
 import { CsrfToken, DEFAULT_CSRF_HEADER, type CsrfOptions } from './csrf';
 import { csrfRequest } from './csrf-request';
 import { SessionLogin } from './session-login';
@@ -19,9 +21,8 @@ export type CookieOnlyOptions = CsrfOptions &
  * With no refresh endpoint it is a plain server session, as web frameworks ship them.
  */
 export function cookieOnly(options: CookieOnlyOptions, endpoints: AuthEndpoints): ModeSetup {
-  const { csrfUrl, csrfHeader = DEFAULT_CSRF_HEADER, csrfCookie = 'XSRF-TOKEN' } = options;
   const isServerSession = !endpoints.refresh;
-  const readsFrameworkHabits = isServerSession && !options.isRejected;
+  const forbiddenMeansSignedOut = isServerSession && !options.isRejected;
   return {
     mode: {
       ...COOKIE_MODE,
@@ -34,16 +35,28 @@ export function cookieOnly(options: CookieOnlyOptions, endpoints: AuthEndpoints)
       // A record with a token is from before the app moved to cookies.
       canRestore: (record) => !record.accessToken,
       canAuthorize: () => true,
-      readsFrameworkHabits,
+      forbiddenMeansSignedOut,
       csrfNames: options,
     },
-    flows(parts) {
-      const request = csrfUrl ? csrfRequest(parts.env, csrfUrl, csrfHeader) : undefined;
-      const csrf = new CsrfToken(parts, { ...options, csrfHeader, csrfCookie }, request);
-      const flows = cookieFlows(parts, csrf);
-      const authorize = sendRequestsWithCookies(parts, csrf, options);
-      const login = isServerSession ? new SessionLogin(parts, csrf, options) : undefined;
-      return { ...flows, authorize, checkLogin: login?.run.bind(login) };
+    plugins: [(session) => cookieOnlyPlugin(session, options)],
+  };
+}
+
+function cookieOnlyPlugin(session: Session, options: CookieOnlyOptions): SessionPlugin {
+  const { env } = session;
+  const { csrfUrl, csrfHeader = DEFAULT_CSRF_HEADER, csrfCookie = 'XSRF-TOKEN' } = options;
+  const request = csrfUrl ? csrfRequest(session, csrfUrl, csrfHeader) : undefined;
+  const csrf = new CsrfToken(session, { ...options, csrfHeader, csrfCookie }, request);
+  const cookies = cookiePlugin(session, csrf);
+  const login = env.endpoints.refresh ? undefined : new SessionLogin(session, csrf, options);
+  return {
+    ...checksOfCookieRequests(session, csrf),
+    aroundCall: (call, next) =>
+      cookies.aroundCall!({ ...call, headers: { ...backendHeaders(env), ...call.headers } }, next),
+    flows: {
+      ...cookies.flows,
+      authorize: (active, kind) => authorizeWithCookies(env, csrf, active, kind),
+      checkLogin: login && ((send, credentials) => login.run(send, credentials)),
     },
   };
 }

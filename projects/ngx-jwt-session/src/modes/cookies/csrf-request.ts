@@ -1,23 +1,23 @@
-import type { Environment } from '../../core/environment';
 import { isNoAnswer, isSuccess } from '../../core/flows/kinds-of-reply';
 import { callServer } from '../../core/flows/server-calls';
+import type { Session } from '../../core/session';
 import { isUsableToken } from '../../core/tokens/clean';
 import { dig } from '../../core/unknown-data';
 import type { RequestCsrfToken } from './csrf';
 
 /** Gets `csrfUrl`, and looks for a token in the reply's header, its page, its JSON or its plain text. */
-export function csrfRequest(env: Environment, url: string, csrfHeader: string): RequestCsrfToken {
+export function csrfRequest(session: Session, url: string, csrfHeader: string): RequestCsrfToken {
   return async () => {
     // Rails has no page to give to a client that prefers JSON.
     const request = { method: 'GET', headers: { Accept: 'text/html, */*;q=0.8' } };
-    const shaped = await callServer(env, 'csrf', () => request, { url });
-    const reply = shaped.unshaped ?? shaped;
+    const intercepted = await callServer(session, 'csrf', () => request, { url });
+    const reply = intercepted.original ?? intercepted;
     if (isNoAnswer(reply) || reply.status >= 500) return undefined;
     const inPage = typeof reply.body === 'string' ? tokenInPage(reply.body) : undefined;
     const token = [
       reply.header(csrfHeader),
       inPage,
-      ...[shaped.body, reply.body].flatMap((body) => [dig(body, 'csrfToken'), dig(body, 'token')]),
+      ...[intercepted.body, reply.body].flatMap((body) => [dig(body, 'csrfToken'), dig(body, 'token')]),
       isSuccess(reply) && tokenInText(reply.body),
     ].find(isUsableToken);
     return { token, isInPage: !!inPage };

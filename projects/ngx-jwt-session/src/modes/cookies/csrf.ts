@@ -1,8 +1,8 @@
 import { ignore } from '../../core/auth-error';
 import type { AuthReply } from '../../core/backend';
 import type { Environment } from '../../core/environment';
-import type { SessionParts } from '../../core/flows/mode-flows';
 import type { CallName } from '../../core/ports';
+import type { Session } from '../../core/session';
 import type { StateMachine } from '../../core/state-machine';
 import { isObject, unlessItThrows } from '../../core/unknown-data';
 
@@ -53,7 +53,7 @@ export class CsrfToken {
   #isFromPage = false;
   #fetching?: Promise<void>;
 
-  constructor({ env, state }: SessionParts, options: CsrfOptions, request?: RequestCsrfToken) {
+  constructor({ env, state }: Session, options: CsrfOptions, request?: RequestCsrfToken) {
     this.#env = env;
     this.#state = state;
     this.#options = options;
@@ -63,6 +63,10 @@ export class CsrfToken {
   /** The latest token came in a web page's `<meta>`, which is Rails's way. */
   get isFromPage(): boolean {
     return this.#isFromPage;
+  }
+
+  get canFetch(): boolean {
+    return !!this.#request;
   }
 
   /** The header with the present token, or nothing if there is none. */

@@ -1,10 +1,10 @@
 import { badConfig } from '../../core/auth-error';
 import type { AuthBackend } from '../../core/backend';
-import type { ModeSetup } from '../../core/flows/mode-flows';
 import type { AuthEndpoints } from '../../core/ports';
 import { withoutTokens } from '../../core/tabs/record';
 import { cleanTokens } from '../../core/tokens/clean';
-import { COOKIE_MODE, cookieFlows } from './cookie-flows';
+import type { ModeSetup } from '../mode-setup';
+import { COOKIE_MODE, cookiePlugin } from './cookie-flows';
 import { CsrfToken } from './csrf';
 
 /**
@@ -27,6 +27,6 @@ export function refreshInCookie(
       toStored: withoutTokens,
       canRestore: () => true,
     },
-    flows: (parts) => cookieFlows(parts, new CsrfToken(parts, csrf)),
+    plugins: [(session) => cookiePlugin(session, new CsrfToken(session, csrf))],
   };
 }

@@ -2,21 +2,21 @@ import { AuthError } from '../../core/auth-error';
 import type { AuthBackend } from '../../core/backend';
 import type { Failure } from '../../core/failure';
 import { isSuccess } from '../../core/flows/kinds-of-reply';
-import type { Obtain } from '../../core/flows/login';
-import type { SessionParts } from '../../core/flows/mode-flows';
 import { redact } from '../../core/flows/redact';
 import type { Reply } from '../../core/ports';
 import { newSession } from '../../core/tabs/record';
-import type { Issued } from '../../core/tokens/deadlines';
+import type { IssuedTokens } from '../../core/tokens/deadlines';
 import { isObject, plainFields } from '../../core/unknown-data';
-import type { UserQuestion } from '../../core/user-source';
-import { Revocation } from '../revocation';
+import type { UserLookup } from '../../core/user-source';
+import { LogoutRequest } from '../logout-request';
 import type { CsrfOptions, CsrfToken } from './csrf';
 import { isPage, wasRedirected } from './redirects';
-import { whoIsThere, type Finding, type Somebody } from './who-is-there';
+import { findCookieUser, type CookieUser, type Somebody } from './cookie-user';
+import type { ObtainTokens } from '../../core/flows/mode-flows';
+import type { Session } from '../../core/session';
 
 /** What is known of the cookie ahead of a login. `unknown` means that the server was not asked. */
-type Before = Finding | { readonly kind: 'unknown' };
+type Before = CookieUser | { readonly kind: 'unknown' };
 
 /** `isRefused` is set only if the app gave its own. */
 type SessionLoginOptions = Pick<CsrfOptions, 'csrfUrl'> & Partial<Pick<AuthBackend, 'isRefused'>>;
@@ -26,29 +26,29 @@ type SessionLoginOptions = Pick<CsrfOptions, 'csrfUrl'> & Partial<Pick<AuthBacke
  * password was right or not. So this asks who is signed in afterwards, and compares.
  */
 export class SessionLogin {
-  readonly #parts: SessionParts;
+  readonly #session: Session;
   readonly #csrf: CsrfToken;
   readonly #options: SessionLoginOptions;
 
-  constructor(parts: SessionParts, csrf: CsrfToken, options: SessionLoginOptions) {
-    this.#parts = parts;
+  constructor(session: Session, csrf: CsrfToken, options: SessionLoginOptions) {
+    this.#session = session;
     this.#csrf = csrf;
     this.#options = options;
   }
 
   /** `send` makes the login request. The caller holds the lock. */
-  async run(send: Obtain, credentials: object): Promise<Issued | Failure> {
-    const { env, user } = this.#parts;
-    const { question } = user;
-    if (!question?.isReliable) return send();
-    const before = await this.#askBefore(question);
+  async run(send: ObtainTokens, credentials: object): Promise<IssuedTokens | Failure> {
+    const { env, user } = this.#session;
+    const { lookup } = user;
+    if (!lookup?.isReliable) return send();
+    const before = await this.#askBefore(lookup);
     const result = await send();
-    const reply = result.reply?.unshaped ?? result.reply;
+    const reply = result.reply?.original ?? result.reply;
     if (!this.#leavesDoubt(result, reply, before)) return result;
 
     // The cookie may be another person's now, so the writes of a page that is still open wait.
-    question.doubt();
-    const after = await whoIsThere(env, question);
+    lookup.doubt();
+    const after = await findCookieUser(this.#session, lookup);
     if (after.kind === 'failed') return after;
     if (after.kind === 'somebody' && this.#isNewLogin(before, after, credentials, reply)) {
       return after.issued;
@@ -65,25 +65,25 @@ export class SessionLogin {
   }
 
   /** Asking costs a request, so it is left out where no cookie is to be expected. */
-  async #askBefore(question: UserQuestion): Promise<Before> {
-    const { env, state } = this.#parts;
+  async #askBefore(lookup: UserLookup): Promise<Before> {
+    const { env, state } = this.#session;
     const hasSession = !!state.latest && !state.latest.ended;
-    const mayHaveCookie = state.latest?.undelivered || question.findsSessions;
+    const mayHaveCookie = state.latest?.undelivered || lookup.findsSessions;
     if (!hasSession && !mayHaveCookie && !this.#options.csrfUrl) return { kind: 'unknown' };
-    const finding = await whoIsThere(env, question);
-    if (finding.kind !== 'somebody') return finding;
-    if (hasSession && finding.userId !== (await question.knownIdOf(state.latest!))) {
-      question.doubt(true);
+    const found = await findCookieUser(this.#session, lookup);
+    if (found.kind !== 'somebody') return found;
+    if (hasSession && found.userId !== (await lookup.knownIdOf(state.latest!))) {
+      lookup.doubt(true);
     }
-    if (hasSession || !env.endpoints.logout) return finding;
+    if (hasSession || !env.endpoints.logout) return found;
     // The app shows a visitor, so there is no session to keep. Some servers would answer the login
     // as this cookie's user.
-    await new Revocation(env, newSession(0)).run();
-    return whoIsThere(env, question);
+    await new LogoutRequest(this.#session, newSession(0)).send();
+    return findCookieUser(this.#session, lookup);
   }
 
-  #leavesDoubt(result: Issued | Failure, reply: Reply | undefined, before: Before): boolean {
-    const { env } = this.#parts;
+  #leavesDoubt(result: IssuedTokens | Failure, reply: Reply | undefined, before: Before): boolean {
+    const { env } = this.#session;
     if (!('error' in result)) {
       // Devise answers any login over a live cookie with a success, for the user who was there.
       return this.#csrf.isFromPage && before.kind !== 'nobody';

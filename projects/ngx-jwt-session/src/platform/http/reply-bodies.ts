@@ -1,24 +1,24 @@
 import type { HttpRequest, HttpResponseBase } from '@angular/common/http';
 import { catchError, concatMap, of, throwError } from 'rxjs';
-import type { Environment } from '../../core/environment';
 import type { Reply } from '../../core/ports';
 import { dig, isObject } from '../../core/unknown-data';
 import { bodyOf, isResponse, parseBody, replyOf, type HttpEvents } from './replies';
+import type { Session } from '../../core/session';
 
 /** A body larger than this is a download. No server needs so much to turn a token down. */
 export const LARGEST_REJECTION = 16_384;
 
 /**
  * Gives a backend the parsed body of each reply to one request, whichever `responseType` the caller
- * asked for. The default backend goes by the status alone, and so does without this.
+ * asked for.
  */
 export class ReplyBodies {
-  readonly #env: Environment;
+  readonly #session: Session;
   readonly #request: HttpRequest<unknown>;
   #blobText?: string;
 
-  constructor(env: Environment, request: HttpRequest<unknown>) {
-    this.#env = env;
+  constructor(session: Session, request: HttpRequest<unknown>) {
+    this.#session = session;
     this.#request = request;
   }
 
@@ -40,7 +40,7 @@ export class ReplyBodies {
       if (!isResponse(outcome)) return undefined;
       const blob = bodyOf(outcome);
       const isSmall = blob instanceof Blob && blob.size <= LARGEST_REJECTION;
-      if (!isSmall || !needsBody(this.#env, replyOf(outcome))) return undefined;
+      if (!isSmall || !needsBody(this.#session, replyOf(outcome))) return undefined;
       return blob.text().then((text) => (this.#blobText = text));
     };
     return events.pipe(
@@ -61,9 +61,9 @@ export class ReplyBodies {
  * Whether the backend looks at the body to judge this reply. Most go by the status alone, and then
  * no caller has to wait while a blob or a stream is read.
  */
-export function needsBody({ isRejected }: Environment, reply: Reply): boolean {
+export function needsBody(session: Session, reply: Reply): boolean {
   let wasRead = false;
-  isRejected({
+  session.isRejected({
     ...reply,
     get body() {
       wasRead = true;

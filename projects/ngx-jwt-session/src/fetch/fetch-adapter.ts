@@ -2,27 +2,27 @@ import { defer, type Observable } from 'rxjs';
 import { errorsOf } from '../backends/graphql-errors';
 import type { Authorization } from '../core/active-session';
 import { ignore, type AuthError } from '../core/auth-error';
-import type { Environment } from '../core/environment';
-import type { Exchange, Pass, Verdict } from '../core/flows/exchange';
+import type { RequestAdapter, RequestAuth, Verdict } from '../core/requests/request-adapter';
 import type { Reply } from '../core/ports';
 import { positive } from '../core/unknown-data';
-import type { Fetch } from '../platform/http/http-hooks';
 import { isReadMethod, parseBody } from '../platform/http/replies';
 import { isMutationThatBegan, LARGEST_REJECTION, needsBody } from '../platform/http/reply-bodies';
+import type { Fetch } from '../core/plugin';
+import type { Session } from '../core/session';
 
 /** A call of `fetch`, as the session core sees it. */
-export class FetchExchange implements Exchange<Response> {
+export class FetchAdapter implements RequestAdapter<Response> {
   readonly isRead: boolean;
   readonly needsCsrfToken: boolean;
-  readonly #env: Environment;
+  readonly #session: Session;
   readonly #request: Request;
   readonly #fetch: Fetch;
   #latest?: { readonly response: Response; readonly reply: Reply; readonly verdict: Verdict };
 
-  constructor(env: Environment, request: Request, fetch: Fetch) {
+  constructor(session: Session, request: Request, fetch: Fetch) {
     this.isRead = isReadMethod(request.method);
     this.needsCsrfToken = !this.isRead;
-    this.#env = env;
+    this.#session = session;
     this.#request = request;
     this.#fetch = fetch;
   }
@@ -31,7 +31,7 @@ export class FetchExchange implements Exchange<Response> {
     return this.#request.headers.has(tokenHeader);
   }
 
-  dispatch({ added }: Pass): Observable<Response> {
+  dispatch({ added }: RequestAuth): Observable<Response> {
     // Nobody will read the reply that was rejected.
     this.#latest?.response.body?.cancel().catch(ignore);
     return defer(async () => {
@@ -55,7 +55,7 @@ export class FetchExchange implements Exchange<Response> {
   }
 
   async #verdictOn(reply: Reply): Promise<Verdict> {
-    if (!this.#env.isRejected(reply)) return 'accepted';
+    if (!this.#session.isRejected(reply)) return 'accepted';
     const requestText = errorsOf(reply.body).length ? await this.#request.clone().text() : '';
     return isMutationThatBegan(requestText, reply) ? 'partly-run' : 'rejected';
   }
@@ -77,7 +77,7 @@ export class FetchExchange implements Exchange<Response> {
     const header = (name: string): string | null => headers.get(name);
     const reply = { status, body: null, url, wasRedirected, header };
     const mayBeRejection = !ok || /\bjson\b/.test(headers.get('Content-Type') ?? '');
-    if (!response.body || !mayBeRejection || !needsBody(this.#env, reply)) return reply;
+    if (!response.body || !mayBeRejection || !needsBody(this.#session, reply)) return reply;
     const length = positive(headers.get('Content-Length'));
     if (length && length > LARGEST_REJECTION) return reply;
     const copy = response.clone();

@@ -2,7 +2,6 @@ import { defer, type Subscription } from 'rxjs';
 import { activate, isFresh } from '../core/active-session';
 import { ignore } from '../core/auth-error';
 import type { AuthRequest } from '../core/backend';
-import type { Environment } from '../core/environment';
 import type { Failure } from '../core/failure';
 import { isRejectedReply, isSuccess } from '../core/flows/kinds-of-reply';
 import { requestTokens } from '../core/flows/request-tokens';
@@ -10,22 +9,23 @@ import { callServer } from '../core/flows/server-calls';
 import type { Reply } from '../core/ports';
 import { tokensOf, type SessionRecord } from '../core/tabs/record';
 import { withinTime } from '../core/time-limit';
-import type { Issued } from '../core/tokens/deadlines';
+import type { IssuedTokens } from '../core/tokens/deadlines';
+import type { SessionCore } from '../core/session-core';
 
 /** Stands in for an access token that is not at hand, to see whether a logout would carry it. */
 const NO_TOKEN = 'no-access-token';
 
 /** Runs a refresh for a logout. Resolves with nothing if another tab has used the token. */
 export type GuardRefresh = (
-  refresh: () => Promise<Issued | Failure>,
-) => Promise<Issued | Failure | undefined>;
+  refresh: () => Promise<IssuedTokens | Failure>,
+) => Promise<IssuedTokens | Failure | undefined>;
 
 /**
- * Tells the server of a logout. The request is built at once. If the page is left before `run`
+ * Tells the server of a logout. The request is built at once. If the page is left before `send`
  * gets to send it, it goes right then: Firefox runs no further promise in a tab that is closing.
  */
-export class Revocation {
-  readonly #env: Environment;
+export class LogoutRequest {
+  readonly #session: SessionCore;
   readonly #record: SessionRecord;
   readonly #accessToken: string;
   readonly #building?: Promise<AuthRequest>;
@@ -33,10 +33,10 @@ export class Revocation {
   /** The reply to the request with the record's own tokens, which goes once at most. */
   #reply?: Promise<Reply>;
 
-  constructor(env: Environment, record: SessionRecord) {
-    const { backend, clock, endpoints, tabs, timeoutMs } = env;
+  constructor(session: SessionCore, record: SessionRecord) {
+    const { backend, clock, endpoints, tabs, timeoutMs } = session.env;
     const accessToken = record.accessToken ?? NO_TOKEN;
-    this.#env = env;
+    this.#session = session;
     this.#record = record;
     this.#accessToken = accessToken;
     if (!endpoints.logout) return;
@@ -56,7 +56,7 @@ export class Revocation {
   }
 
   /** Resolves with the last reply, unless the server has yet to get a proper logout. Never rejects. */
-  async run(guardRefresh: GuardRefresh = (refresh) => refresh()): Promise<Reply | undefined> {
+  async send(guardRefresh: GuardRefresh = (refresh) => refresh()): Promise<Reply | undefined> {
     try {
       return this.#building && (await this.#deliver(await this.#building, guardRefresh));
     } catch {
@@ -68,7 +68,7 @@ export class Revocation {
 
   /** If the request carries an access token that is no longer good, a refresh comes first. */
   async #deliver(request: AuthRequest, guardRefresh: GuardRefresh): Promise<Reply | undefined> {
-    const env = this.#env;
+    const { env } = this.#session;
     const tokens = tokensOf(this.#record);
     const active = activate(env, this.#record);
     const now = env.clock.now();
@@ -81,7 +81,7 @@ export class Revocation {
       if (!mayRefresh || !isRejectedReply(env.backend, reply)) return reply;
     }
 
-    const result = await guardRefresh(() => requestTokens(env, 'refresh', tokens));
+    const result = await guardRefresh(() => requestTokens(this.#session, 'refresh', tokens));
     if (!result) return undefined;
     if ('error' in result) {
       // Some servers take an expired token for a logout.
@@ -90,15 +90,15 @@ export class Revocation {
     }
     this.cancel();
     const { accessToken, refreshToken = tokens.refreshToken } = result.tokens;
-    return this.#send(() => env.backend.logout({ accessToken, refreshToken }));
+    return this.#call(() => env.backend.logout({ accessToken, refreshToken }));
   }
 
   #sendOnce(request: AuthRequest): Promise<Reply> {
-    return (this.#reply ??= this.#send(() => request));
+    return (this.#reply ??= this.#call(() => request));
   }
 
-  async #send(build: () => AuthRequest | Promise<AuthRequest>): Promise<Reply> {
-    const shaped = await callServer(this.#env, 'logout', build);
-    return shaped.unshaped ?? shaped;
+  async #call(build: () => AuthRequest | Promise<AuthRequest>): Promise<Reply> {
+    const intercepted = await callServer(this.#session, 'logout', build);
+    return intercepted.original ?? intercepted;
   }
 }

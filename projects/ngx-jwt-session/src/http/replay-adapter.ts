@@ -1,28 +1,27 @@
 import type { HttpHandlerFn, HttpRequest } from '@angular/common/http';
 import { runInInjectionContext } from '@angular/core';
-import type { Pass } from '../core/flows/exchange';
-import type { HttpHooks } from '../platform/http/http-hooks';
+import type { RequestAuth } from '../core/requests/request-adapter';
 import type { Runtime } from '../runtime/runtime';
-import { HttpExchange, replaceInHeaders } from './http-exchange';
+import { HttpAdapter, replaceInHeaders } from './http-adapter';
 
 /**
  * A request that has its token and has passed the app's interceptors. A replay from here changes
  * only the credentials, so those interceptors see one request and one reply.
  */
-export class ReplayExchange extends HttpExchange {
-  readonly #first: Pass;
+export class ReplayAdapter extends HttpAdapter {
+  readonly #first: RequestAuth;
 
   /** `first` is what `request` has been given. */
-  constructor(runtime: Runtime, request: HttpRequest<unknown>, next: HttpHandlerFn, first: Pass) {
-    const hooks: HttpHooks = runtime.session.env.hooks;
+  constructor(runtime: Runtime, request: HttpRequest<unknown>, next: HttpHandlerFn, first: RequestAuth) {
+    const { plugins } = runtime.session;
     // A backend may call `inject`, as it can without this library.
     super(runtime, request, (final) =>
-      runInInjectionContext(runtime.injector, () => hooks.aroundSend?.(final, next) ?? next(final)),
+      runInInjectionContext(runtime.injector, () => plugins.aroundSend(final, next)),
     );
     this.#first = first;
   }
 
-  protected authorize({ active, added }: Pass): HttpRequest<unknown> {
+  protected authorize({ active, added }: RequestAuth): HttpRequest<unknown> {
     let { request } = this;
     const first = this.#first;
     if (!added || added === first.added) return request;

@@ -4,21 +4,22 @@ import { catchError, type Observable } from 'rxjs';
 import type { ActiveSession, Authorization } from '../../core/active-session';
 import type { AuthError } from '../../core/auth-error';
 import type { AuthReply } from '../../core/backend';
-import type { Exchange, Pass, SendOn, Verdict } from '../../core/flows/exchange';
 import type { Reply } from '../../core/ports';
+import type { RequestAdapter, RequestAuth, SendOn, Verdict } from '../../core/requests/request-adapter';
 import { dig } from '../../core/unknown-data';
 import {
-  ADDED_BY_LINK_OPTION,
-  CHECK_FOR_LINK,
-  copyOf,
-  SKIP_AUTH,
+    ADDED_BY_LINK_OPTION,
+    CHECK_FOR_LINK,
+    copyOf,
+    SKIP_AUTH,
 } from '../../platform/http/context';
+import { withoutCredentials } from '../../platform/http/credentials';
 import { parseBody } from '../../platform/http/replies';
 import type { Runtime } from '../../runtime/runtime';
 import { ServerError, ServerParseError } from '../apollo-version';
-import type { Flight } from '../cache-guard';
+import type { RunningOperation } from '../cache-guard';
 import { isMutation, verdictOn } from '../verdict';
-import { replayBelowInterceptors, type Passenger } from './graphql-replay';
+import { replayBelowInterceptors, type SentOperation } from './graphql-replay';
 
 /** The parts of an operation's context that apollo-angular's and Apollo's HTTP links share. */
 interface CallerContext {
@@ -30,8 +31,8 @@ interface CallerContext {
 }
 
 /** A GraphQL operation over HTTP, as the session core sees it. */
-export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
-  isBare = true;
+export class OperationAdapter implements RequestAdapter<ApolloLink.Result>, RunningOperation {
+  hasNoToken = true;
   readonly isRead: boolean;
   readonly needsCsrfToken = true;
   readonly #runtime: Runtime;
@@ -40,7 +41,7 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
   readonly #given: CallerContext;
   #hasDelivered = false;
   #sent?: ActiveSession;
-  #passenger?: Passenger;
+  #sentOperation?: SentOperation;
 
   constructor(
     runtime: Runtime,
@@ -61,25 +62,25 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
     return isOutside || this.#isGiven(tokenHeader) || !!httpContext?.get(SKIP_AUTH);
   }
 
-  dispatch(pass: Pass, sendOn: SendOn): Observable<ApolloLink.Result> {
+  dispatch(auth: RequestAuth, sendOn: SendOn): Observable<ApolloLink.Result> {
     const { query, variables, extensions, operationName, operationType, client } = this.#operation;
-    const { active } = pass;
+    const { active } = auth;
     const { isRead } = this;
-    const passenger: Passenger = { isRead, verdictOn: (reply) => this.#verdictOn(reply) };
-    const added = this.#withoutGiven(pass.added);
+    const sentOperation: SentOperation = { isRead, verdictOn: (reply) => this.#verdictOn(reply) };
+    const added = this.#withoutGiven(auth.added);
     const ours = this.#contextWith(added);
-    if (pass.added || pass.whyNoToken) {
+    if (auth.added || auth.whyNoToken) {
       replayBelowInterceptors(
         ours.httpContext,
-        passenger,
+        sentOperation,
         this.#runtime,
-        { ...pass, added },
+        { ...auth, added },
         sendOn,
       );
     }
-    this.#passenger = passenger;
+    this.#sentOperation = sentOperation;
     this.#sent = active;
-    this.isBare = !active;
+    this.hasNoToken = !active;
     // The links above keep their own headers, so they never see the token, or send it again.
     return this.#forward({
       ...{ query, variables, extensions, operationName, operationType, client },
@@ -95,13 +96,13 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
       },
     }).pipe(
       catchError((error: unknown) => {
-        throw passenger.failure ?? error;
+        throw sentOperation.failure ?? error;
       }),
     );
   }
 
   judge(outcome: unknown, isError: boolean): Verdict {
-    const reply = !this.#hasDelivered && !this.#passenger?.wasHandled && this.replyOf(outcome);
+    const reply = !this.#hasDelivered && !this.#sentOperation?.wasHandled && this.replyOf(outcome);
     const verdict = reply ? this.#verdictOn(reply) : 'accepted';
     // With `@defer`, later parts cannot be taken back by a replay.
     this.#hasDelivered ||= !isError && verdict !== 'rejected';
@@ -149,9 +150,9 @@ export class OperationExchange implements Exchange<ApolloLink.Result>, Flight {
   }
 
   #verdictOn(reply: AuthReply): Verdict {
-    const verdict = verdictOn(this.#runtime.session.env, this.#operation, reply, this.#sent);
+    const verdict = verdictOn(this.#runtime.session, this.#operation, reply, this.#sent);
     // A rejected operation holds nothing of its user while it waits for the next token.
-    this.isBare = verdict === 'rejected' || !this.#sent;
+    this.hasNoToken = verdict === 'rejected' || !this.#sent;
     return verdict;
   }
 
@@ -170,9 +171,5 @@ function keptInside(
   added: Authorization,
 ): HttpRequest<unknown> {
   if (!added.headers.length && !added.withCredentials) return request;
-  if (isApi) return request.clone({ transferCache: false });
-  return request.clone({
-    headers: added.headers.reduce((all, [name]) => all.delete(name), request.headers),
-    withCredentials: request.withCredentials && !added.withCredentials,
-  });
+  return isApi ? request.clone({ transferCache: false }) : withoutCredentials(request, added);
 }

@@ -1,7 +1,7 @@
 import { isObject, unlessItThrows } from '../../core/unknown-data';
 
 /** Lets an equal user keep their identity, so that no signal fires for a load that brings no news. */
-export class UserIdentity {
+export class EqualUsers {
   /** What each user was like when they came, in full and as JSON can carry them between tabs. */
   readonly #texts = new WeakMap<object, { readonly full?: string; readonly ofCopy?: string }>();
 

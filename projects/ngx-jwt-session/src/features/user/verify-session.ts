@@ -1,6 +1,6 @@
 import { canRefresh, type ActiveSession } from '../../core/active-session';
 import { sessionGone } from '../../core/auth-error';
-import type { Successor } from '../../core/flows/refresh';
+import type { MakeRecord } from '../../core/flows/refresh';
 import { addsUpToRefusal } from '../../core/flows/unclear-answers';
 import type { Session } from '../../core/session';
 import { endOf, type SessionRecord } from '../../core/tabs/record';
@@ -8,21 +8,24 @@ import type { Answer } from '../../core/user-source';
 import { troubleFrom } from './answer';
 import type { Ask } from './ask-url';
 
-/** What an inquiry works with. */
-export interface InquiryParts {
+/** What `verifySession` works with. */
+export interface VerifyParts {
   readonly session: Session;
   readonly ask: Ask;
   /** False if `ask` goes through the app's `load`. */
   readonly isReliable: boolean;
   /** Whether `user` is another person than the one whom `record` is known to be for. */
-  isStranger(record: SessionRecord, user: unknown): boolean;
+  isOtherUser(record: SessionRecord, user: unknown): boolean;
   /** The first record of that person's session, with the credentials of `record`. */
   sessionFor(record: SessionRecord, user: unknown): SessionRecord;
-  /** Hears that the credentials are a stranger's, ahead of the move to their session. */
-  onStranger(): void;
+  /** Hears that the credentials are another person's, ahead of the move to their session. */
+  onOtherUser(): void;
 }
 
-const refusal: Successor = async ({ record }, rev) => endOf({ ...record, rev }, 'refused');
+/** An answer that leaves the session as it is. */
+export type UserOrFailure = Exclude<Answer, { kind: 'nobody' }>;
+
+const refusal: MakeRecord = async ({ record }, rev) => endOf({ ...record, rev }, 'refused');
 
 /**
  * Asks who is signed in with the session `first`, and acts on the answer. Resolves with the user, or
@@ -32,11 +35,11 @@ const refusal: Successor = async ({ record }, rev) => endOf({ ...record, rev }, 
  * That happens in turn with the other tabs, like a refresh. If one of them has logged in or
  * refreshed meanwhile, the answer may be outdated, and is dropped.
  */
-export async function inquire(
-  parts: InquiryParts,
+export async function verifySession(
+  parts: VerifyParts,
   first: ActiveSession,
   answerAtHand?: Answer,
-): Promise<Exclude<Answer, { kind: 'nobody' }>> {
+): Promise<UserOrFailure> {
   const { session } = parts;
   const { env, state } = session;
   const { id } = first.record;
@@ -44,7 +47,7 @@ export async function inquire(
   let hasRefreshed = false;
   try {
     while (!isOver()) {
-      const active = await session.acquire(first.ownerId);
+      const active = await session.waitForToken(first.userSessionId);
       if (isOver()) break;
       const answer = answerAtHand ?? (await parts.ask(active));
       answerAtHand = undefined;
@@ -58,8 +61,8 @@ export async function inquire(
       const isUnclear = answer.kind === 'failed' && answer.isUnclear;
       const addingUp = addsUpToRefusal(env, `${id}:user`, { isUnclear });
       if (answer.kind === 'user') {
-        if (!parts.isStranger(active.record, answer.user)) return answer;
-        parts.onStranger();
+        if (!parts.isOtherUser(active.record, answer.user)) return answer;
+        parts.onOtherUser();
         await session.replace(active, async ({ record }) => parts.sessionFor(record, answer.user));
       } else if (answer.kind === 'failed' && !(isUnclear && (await addingUp))) {
         return answer;
@@ -67,7 +70,7 @@ export async function inquire(
         await session.replace(active, refusal);
       } else {
         // Only the short-lived token may be gone.
-        await session.acquire(first.ownerId, active);
+        await session.waitForToken(first.userSessionId, active);
         hasRefreshed = true;
       }
     }

@@ -1,6 +1,6 @@
 import type { Observable } from 'rxjs';
 import { activate } from '../../core/active-session';
-import type { SessionHooks } from '../../core/hooks';
+import type { SessionPlugin } from '../../core/plugin';
 import type { Session } from '../../core/session';
 import type { SessionRecord } from '../../core/tabs/record';
 import { sleep } from '../../core/time-limit';
@@ -10,14 +10,6 @@ export interface GuardedPage {
   readonly navigations: Observable<unknown>;
 }
 
-/** What `withReauthentication` adds to a handover. */
-export interface Prompt {
-  /** Whether to keep the session on screen although `record` ends it. Also hears of its renewals. */
-  holds(record: SessionRecord): boolean;
-  /** A login has come, and is about to be shown. */
-  onDecided(isSameUser: boolean): void;
-}
-
 /** The stored record of another tab's login can lack the token. Its message follows this soon. */
 const WAIT_FOR_TOKEN_MS = 1000;
 
@@ -25,8 +17,7 @@ const WAIT_FOR_TOKEN_MS = 1000;
  * Holds back a login over a live session until it is known whose it is. Meanwhile the page stays and
  * its requests wait. They go on if it is the same user, and never go as another.
  */
-export class Handover implements SessionHooks {
-  prompt?: Prompt;
+export class SameUserCheck implements SessionPlugin {
   readonly #session: Session;
   readonly #page: GuardedPage;
   #decision?: Promise<void>;
@@ -37,14 +28,14 @@ export class Handover implements SessionHooks {
   }
 
   holds(record: SessionRecord): boolean {
-    const { env, state, user } = this.#session;
-    if (record.ended || record.id === state.active!.record.id) return !!this.prompt?.holds(record);
+    const { env, state, user, plugins } = this.#session;
+    if (record.ended || record.id === state.active!.record.id) return false;
     const before = user.profileOf(state.active!).userId;
     const after = user.profileOf(activate(env, record)).userId;
     const couldBeSameUser = !!before && (!after || after === before);
     // With no prompt, a login is shown at once unless that would cost a page that may be worth keeping.
     const isHeld =
-      !!this.prompt ||
+      !!plugins.prompt ||
       (couldBeSameUser && (state.name === 'held' || (!after && this.#page.isOpen())));
     if (isHeld) this.#decision = this.#decideOn(record, before);
     return isHeld;
@@ -57,7 +48,7 @@ export class Handover implements SessionHooks {
 
   async #decideOn(login: SessionRecord, before: string | undefined): Promise<void> {
     const session = this.#session;
-    const { env, state, user } = session;
+    const { env, state, user, plugins } = session;
     const isStillHeld = (): boolean => state.name === 'held' && state.latest === login;
     await (env.mode.canAuthorize(login) || sleep(env.clock, WAIT_FOR_TOKEN_MS));
     const after =
@@ -66,7 +57,7 @@ export class Handover implements SessionHooks {
     session.checkBeforeUse();
     if (!isStillHeld()) return;
     const isSameUser = !!before && before === after;
-    this.prompt?.onDecided(isSameUser);
-    state.release(isSameUser, isSameUser && this.prompt ? 'refreshed' : 'signed-in');
+    plugins.prompt?.onLoginChecked(isSameUser);
+    state.release(isSameUser, isSameUser && plugins.prompt ? 'refreshed' : 'signed-in');
   }
 }

@@ -6,24 +6,24 @@ import {
 import type { HttpEvent, HttpHandlerFn, HttpRequest } from '@angular/common/http';
 import { catchError, concat, filter, throwError } from 'rxjs';
 import type { AuthError } from '../core/auth-error';
-import type { Exchange, Pass, SendOn, Verdict } from '../core/flows/exchange';
+import type { RequestAdapter, RequestAuth, SendOn, Verdict } from '../core/requests/request-adapter';
 import type { Reply } from '../core/ports';
 import { isReadMethod, isResponse, replyOf, type HttpEvents } from '../platform/http/replies';
-import type { ReplyBodies } from '../platform/http/reply-bodies';
+import { ReplyBodies } from '../platform/http/reply-bodies';
 import type { Runtime } from '../runtime/runtime';
 
 /**
  * A request of `HttpClient`, as the session core sees it. It keeps what `HttpClient` promises its
  * caller through a wait and a replay.
  */
-export abstract class HttpExchange implements Exchange<HttpEvent<unknown>> {
+export abstract class HttpAdapter implements RequestAdapter<HttpEvent<unknown>> {
   readonly timeoutMs?: number;
   readonly isRead: boolean;
   readonly needsCsrfToken: boolean;
   protected readonly request: HttpRequest<unknown>;
   protected readonly runtime: Runtime;
   readonly #next: HttpHandlerFn;
-  readonly #bodies?: ReplyBodies;
+  readonly #bodies: ReplyBodies;
   /** The XSRF token that Angular has put on the request, if it has. */
   readonly #firstXsrfToken?: string | null;
 
@@ -34,7 +34,7 @@ export abstract class HttpExchange implements Exchange<HttpEvent<unknown>> {
     this.request = request;
     this.runtime = runtime;
     this.#next = next;
-    this.#bodies = runtime.ReplyBodies && new runtime.ReplyBodies(runtime.session.env, request);
+    this.#bodies = new ReplyBodies(runtime.session, request);
     // To read a cookie is slow, so it is left out where no header could hold the token.
     const mayHaveToken = (name: string): boolean =>
       !/^(accept|authorization|content-type)$/i.test(name);
@@ -43,32 +43,31 @@ export abstract class HttpExchange implements Exchange<HttpEvent<unknown>> {
     }
   }
 
-  /** The request with what `pass` adds to it. */
-  protected abstract authorize(pass: Pass, sendOn: SendOn): HttpRequest<unknown>;
+  /** The request with what `auth` adds to it. */
+  protected abstract authorize(auth: RequestAuth, sendOn: SendOn): HttpRequest<unknown>;
 
-  dispatch(pass: Pass, sendOn: SendOn, waitedMs?: number): HttpEvents {
-    let request = this.authorize(pass, sendOn);
+  dispatch(auth: RequestAuth, sendOn: SendOn, waitedMs?: number): HttpEvents {
+    let request = this.authorize(auth, sendOn);
     if (waitedMs !== undefined) {
       // A refresh may have set a new XSRF cookie.
       request = replaceInHeaders(request, this.#firstXsrfToken, this.#xsrfToken());
       const { timeoutMs } = this;
       if (timeoutMs) request = request.clone({ timeout: Math.max(1, timeoutMs - waitedMs) });
     }
-    let events = this.#next(request);
-    events = this.#bodies?.whenRead(events) ?? events;
+    const events = this.#bodies.whenRead(this.#next(request));
     const reportsProgress = request.reportProgress || request.reportDownloadProgress;
     return reportsProgress ? this.#hidingRejectedProgress(events) : events;
   }
 
   judge(outcome: unknown): Verdict {
     const reply = this.replyOf(outcome);
-    if (!reply || !this.runtime.session.env.isRejected(reply)) return 'accepted';
-    return this.#bodies?.mayHaveRun(reply) ? 'partly-run' : 'rejected';
+    if (!reply || !this.runtime.session.isRejected(reply)) return 'accepted';
+    return this.#bodies.mayHaveRun(reply) ? 'partly-run' : 'rejected';
   }
 
   replyOf(outcome: unknown): Reply | undefined {
     if (!isResponse(outcome)) return undefined;
-    return replyOf(outcome, this.#bodies?.of(outcome), this.request.urlWithParams);
+    return replyOf(outcome, this.#bodies.of(outcome), this.request.urlWithParams);
   }
 
   toError(error?: AuthError): HttpErrorResponse {

@@ -1,40 +1,47 @@
 import { filter, firstValueFrom } from 'rxjs';
 import { canRefresh, type ActiveSession } from '../../core/active-session';
 import { AuthError, badConfig, ignore, sessionGone } from '../../core/auth-error';
-import type { RequestKind } from '../../core/flows/exchange';
-import type { Need, SessionHooks } from '../../core/hooks';
+import type { Need, Recovery, SessionPlugin } from '../../core/plugin';
 import type { OpenChannel } from '../../core/ports';
+import type { RequestAuth, RequestKind } from '../../core/requests/request-adapter';
 import type { Session } from '../../core/session';
 import type { SessionRecord } from '../../core/tabs/record';
 import { withinTime } from '../../core/time-limit';
-import type { Issued } from '../../core/tokens/deadlines';
+import type { IssuedTokens } from '../../core/tokens/deadlines';
 import { unlessItThrows } from '../../core/unknown-data';
-import type { Answer, Profile, UserQuestion, UserSource } from '../../core/user-source';
-import { waitingFor } from '../../modes/waiting-passes';
+import type { Profile, UserLookup, UserSource } from '../../core/user-source';
 import type { Ask } from './ask-url';
+import { CredentialsOwner } from './credentials-owner';
 import { Identifier } from './identifier';
-import { inquire, type InquiryParts } from './inquiry';
-import { SessionUser, type SessionUserParts } from './session-user';
 import { UserKey } from './user-key';
+import { UserLoader, UserLoaderParts } from './user-loader';
 import { UserNotes } from './user-notes';
 import type { UserOptions } from './user-options';
 import { userReader, type UserReader } from './user-reader';
+import { verifySession } from './verify-session';
 
 /** What `withUser` needs from the app and the platform. */
-export interface UserPorts extends Pick<SessionUserParts, 'extend' | 'keepBusy' | 'onFailure'> {
+export interface UserPorts extends Pick<UserLoaderParts, 'extend' | 'keepBusy' | 'onFailure'> {
   /** Unset where the login's reply is the only source. */
   readonly ask?: Ask;
+  readonly aroundRequests?: SessionPlugin['aroundRequests'];
   readonly findsSessions: boolean;
   /** Unset where no other tab shares the session. */
   readonly openChannel?: OpenChannel;
 }
 
-/**
- * `withUser`, as the session sees it: its source of the user, and its hooks. It gives each session a
- * `SessionUser`.
- */
-export class UserKeeper implements UserSource, SessionHooks {
-  readonly question?: UserQuestion;
+/** What is kept for the session that this tab is on. */
+interface Current {
+  readonly first: ActiveSession;
+  readonly loader: UserLoader;
+  readonly owner: CredentialsOwner;
+}
+
+/** `withUser`, as the session sees it. It gives each session a `UserLoader`. */
+export class UserPlugin implements UserSource, SessionPlugin {
+  readonly user: UserSource = this;
+  readonly aroundRequests?: SessionPlugin['aroundRequests'];
+  readonly lookup?: UserLookup;
   readonly reload?: () => Promise<void>;
   readonly #session: Session;
   readonly #options: UserOptions<unknown>;
@@ -42,7 +49,7 @@ export class UserKeeper implements UserSource, SessionHooks {
   readonly #reader: UserReader;
   readonly #notes: UserNotes;
   readonly #identifier: Identifier;
-  #current?: SessionUser;
+  #current?: Current;
   #key = new UserKey();
 
   constructor(session: Session, options: UserOptions<unknown>, ports: UserPorts) {
@@ -51,33 +58,29 @@ export class UserKeeper implements UserSource, SessionHooks {
     this.#session = session;
     this.#options = options;
     this.#ports = ports;
+    this.aroundRequests = ports.aroundRequests;
     this.#reader = userReader(env.backend, options);
     this.#identifier = new Identifier(session, notes, this.#reader, !!ports.extend);
     if (ports.ask) {
-      this.question = this.#questionFor(ports.ask);
+      this.lookup = this.#lookupBy(ports.ask);
       this.reload = (): Promise<void> => this.#reload();
     }
     notes.changes.subscribe(({ session: id, isFresh }) => {
-      if (id === this.#current?.first.record.id) this.#current.follow(isFresh);
+      if (id === this.#current?.first.record.id) this.#current.loader.follow(isFresh);
     });
     env.tabs.signals.subscribe((signal) => {
-      if (signal === 'online') this.#current?.retryNow();
+      if (signal === 'online') this.#current?.loader.retryNow();
       if (signal === 'wake' && this.#current) void notes.read();
     });
-    session.user = this;
-    const { recover } = session;
-    session.recover = async (rejected) =>
-      (await this.#isStillHonoured(rejected)) ? undefined : recover(rejected);
-    session.passes = waitingFor(session.passes, (request) => this.#whenCertain(request));
   }
 
-  onLogin(record: SessionRecord, { user, reply }: Issued): void {
+  onLogin(record: SessionRecord, { user, reply }: IssuedTokens): void {
     const found = user ?? unlessItThrows(() => reply && this.#options.fromLogin?.(reply.body));
     if (found) this.#identifier.learn(record, { kind: 'user', user: found });
   }
 
   beforeUse(now: number): void {
-    this.#current?.retryAtUse(now);
+    this.#current?.loader.retryAtUse(now);
   }
 
   onChange(): void {
@@ -85,11 +88,14 @@ export class UserKeeper implements UserSource, SessionHooks {
     if (this.#current?.first.record.id !== active?.record.id) this.#moveTo(active);
     if (name === 'signed-out') {
       this.#key = new UserKey();
-      this.#notes.removeFor(latest, latest?.undelivered && this.question?.isReliable);
+      this.#notes.removeFor(latest, latest?.undelivered && this.lookup?.isReliable);
     }
     if (name !== 'signed-in') return;
     const early = this.#identifier.takeEarlyAnswer(active!.record);
-    if (early || !this.#current!.hasStarted) void this.#current!.start(early?.answer);
+    const { loader, owner } = this.#current!;
+    // Another tab has just had the server's answer.
+    if (!loader.hasStarted && this.#notes.isFresh(active!.record)) owner.confirm();
+    if (early || !loader.hasStarted) void loader.start(early?.answer);
   }
 
   async whenReady(need?: Need): Promise<void> {
@@ -98,22 +104,24 @@ export class UserKeeper implements UserSource, SessionHooks {
       if (state.name !== 'signed-in') return true;
       const { user, isPending } = this.profileOf(state.active!);
       const showsStoredUser = user && this.#options.staleWhileRevalidate && need !== 'answer';
-      return (showsStoredUser || !this.#current!.isAwaited) && !(need === 'roles' && isPending);
+      return (
+        (showsStoredUser || !this.#current!.loader.isAwaited) && !(need === 'roles' && isPending)
+      );
     });
     await this.#notes.writing;
   }
 
-  profileOf({ record, ownerId }: ActiveSession): Profile {
+  profileOf({ record, userSessionId }: ActiveSession): Profile {
     const note = this.#notes.of(record);
-    const current = this.#current?.first.record.id === record.id ? this.#current : undefined;
+    const current = this.#current?.first.record.id === record.id ? this.#current.loader : undefined;
     const userId = this.#identifier.knownIdOf(record);
     const takesRoles = this.#options.roles || !record.roles?.length;
     const isMissing = !note?.user && (!userId || (takesRoles && !note?.roles));
     const isPending =
-      current?.status === 'loading' || (isMissing && !!this.question && !!current?.isPatient);
+      current?.status === 'loading' || (isMissing && !!this.lookup && !!current?.isWithinTimeout);
     return {
       userId,
-      key: current && this.#key.for(ownerId, userId, isPending),
+      key: current && this.#key.for(userSessionId, userId, isPending),
       roles: takesRoles ? (note?.roles ?? []) : record.roles!,
       user: note?.user,
       userStatus: current?.status,
@@ -130,10 +138,10 @@ export class UserKeeper implements UserSource, SessionHooks {
     const [before, after] = [this.#notes.of(record)?.user, user].map((each) =>
       this.#reader.idOf({ ...record, user: undefined }, each),
     );
-    if (this.#identifier.isStranger(record, user) || (before && after && before !== after)) {
+    if (this.#identifier.isOtherUser(record, user) || (before && after && before !== after)) {
       throw new AuthError('session-changed', 'setUser() got another user than the present one.');
     }
-    this.#current!.set(user);
+    this.#current!.loader.set(user);
   }
 
   confirmLogin(): void {
@@ -147,38 +155,39 @@ export class UserKeeper implements UserSource, SessionHooks {
   }
 
   /** Holds a write back while it is in doubt whether its credentials are the shown user's. */
-  #whenCertain({ isRead }: RequestKind): Promise<unknown> | undefined {
+  beforeRequest({ isRead }: RequestKind): Promise<unknown> | undefined {
     const { env, state } = this.#session;
     // A session that is held has its own way of keeping requests back.
-    const isCertain = (): boolean => !this.#current?.isInDoubt || state.name === 'held';
+    const isCertain = (): boolean =>
+      this.#current?.owner.isConfirmed !== false || state.name === 'held';
     // With no `url`, the app's `load` may be making this request, and must not wait for itself.
-    if (isRead || !this.question?.isReliable || isCertain()) return undefined;
+    if (isRead || !this.lookup?.isReliable || isCertain()) return undefined;
     // Long enough to ask, and then to wait for the lock.
     return withinTime(env.clock, env.timeoutMs * 3, 'The load of the user', this.#until(isCertain));
   }
 
-  /** Whether the server still knows the user, although the API has rejected their only token. */
-  async #isStillHonoured(rejected: ActiveSession): Promise<boolean> {
+  /** Some servers say 401 for a missing permission. With no refresh, that would end the session. */
+  async afterRejection({ active: rejected }: RequestAuth): Promise<Recovery | undefined> {
     const session = this.#session;
-    const isIrreplaceable = session.usable() === rejected && !canRefresh(session.env, rejected);
-    if (!isIrreplaceable || !this.question) return false;
-    await this.#current!.verify();
-    return session.usable() === rejected;
+    if (!rejected || !this.lookup || canRefresh(session.env, rejected)) return undefined;
+    if (session.activeIfFresh() !== rejected) return undefined;
+    await this.#current!.loader.verify();
+    return session.activeIfFresh() === rejected ? 'give-up' : undefined;
   }
 
-  vet(
+  identifyTokens(
     next: SessionRecord,
     { record }: ActiveSession,
     source: 'app' | 'refresh',
   ): Promise<SessionRecord> {
-    return this.#identifier.vet(next, record, source);
+    return this.#identifier.identifyTokens(next, record, source);
   }
 
   identify(record: SessionRecord): Promise<string | undefined> {
     return this.#identifier.identify(record);
   }
 
-  #questionFor(ask: Ask): UserQuestion {
+  #lookupBy(ask: Ask): UserLookup {
     return {
       isReliable: !!this.#options.url,
       findsSessions: this.#ports.findsSessions,
@@ -186,13 +195,10 @@ export class UserKeeper implements UserSource, SessionHooks {
       idOf: this.#reader.idOf,
       knownIdOf: (record) => this.#notes.read().then(() => this.#identifier.knownIdOf(record)),
       forget: (record) => this.#notes.removeFor(record),
-      verify: () => this.#current?.verify(),
+      verify: () => this.#current?.loader.verify(),
       doubt: (isAnothers = false) => {
-        if (!this.#current) return;
-        this.#current.isInDoubt = true;
-        this.#current.hasMetStranger ||= isAnothers;
-        this.#current.doubts++;
-        this.#current.load().catch(ignore);
+        this.#current?.owner.doubt(isAnothers ? 'other' : 'unknown');
+        this.#current?.loader.load().catch(ignore);
       },
     };
   }
@@ -201,42 +207,35 @@ export class UserKeeper implements UserSource, SessionHooks {
     const { state } = this.#session;
     const notes = this.#notes;
     const last = this.#current?.first;
-    this.#current?.end();
+    this.#current?.loader.end();
     this.#current = undefined;
     // Ahead of `leave`, so that an equal user in the stored note keeps the last one's identity.
     if (active) void notes.read();
-    if (last && last.ownerId === active?.ownerId) notes.carryOver(last.record, active.record);
-    if (last) notes.leave(last.record);
-    const parts: SessionUserParts = {
-      ...this.#ports,
-      session: this.#session,
-      notes,
-      inquire: this.question && ((user, answerAtHand) => this.#inquire(user, answerAtHand)),
-    };
-    const isRestored = state.name === 'confirming' && active?.record.id !== state.ownLogin?.id;
-    // The browser attaches whichever cookie it has by now.
-    const isInDoubt = isRestored && this.#session.env.mode.inCookies === 'everything';
-    this.#current = active && new SessionUser(parts, active, isInDoubt);
-    if (active && notes.of(active.record)?.user) this.#current!.status = 'loaded';
-  }
-
-  async #inquire(user: SessionUser, answerAtHand?: Answer): ReturnType<typeof inquire> {
-    const { doubts } = user;
-    const parts: InquiryParts = {
-      ...this.question!,
-      session: this.#session,
-      isStranger: (record, found) => this.#identifier.isStranger(record, found),
-      sessionFor: (record, found) => this.#identifier.sessionFor(record, found),
-      onStranger: () => (user.isInDoubt = user.hasMetStranger = true),
-    };
-    const answer = await inquire(parts, user.first, answerAtHand);
-    if (answer.kind === 'user') user.hasMetStranger = false;
-    // An outage leaves the server to judge the writes, unless the cookie is known to be another's.
-    if (user.isInDoubt && doubts === user.doubts && !user.hasMetStranger) {
-      user.isInDoubt = false;
-      this.#session.updates.next();
+    if (last && last.userSessionId === active?.userSessionId) {
+      notes.carryOver(last.record, active.record);
     }
-    return answer;
+    if (last) notes.leave(last.record);
+    if (!active) return;
+
+    const session = this.#session;
+    const isRestored = state.name === 'confirming' && active.record.id !== state.ownLogin?.id;
+    const mayBeAnothers = isRestored && session.env.mode.inCookies === 'everything';
+    const owner = new CredentialsOwner(mayBeAnothers ? 'unknown' : 'confirmed', () =>
+      session.updates.next(),
+    );
+    const parts = this.lookup && {
+      ...this.lookup,
+      session,
+      isOtherUser: (record: SessionRecord, found: unknown) =>
+        this.#identifier.isOtherUser(record, found),
+      sessionFor: (record: SessionRecord, found: unknown) =>
+        this.#identifier.sessionFor(record, found),
+      onOtherUser: () => owner.doubt('other'),
+    };
+    const verify: UserLoaderParts['verify'] =
+      parts && ((answerAtHand) => owner.check(() => verifySession(parts, active, answerAtHand)));
+    const loader = new UserLoader({ ...this.#ports, session, notes, verify }, active.record);
+    this.#current = { first: active, loader, owner };
   }
 
   async #reload(): Promise<void> {
@@ -244,13 +243,13 @@ export class UserKeeper implements UserSource, SessionHooks {
     await session.settled();
     if (this.#current) {
       // The server may turn out to know somebody else, whose session then begins.
-      await this.#current.load().catch((error: AuthError) => {
+      await this.#current.loader.load().catch((error: AuthError) => {
         if (error.code !== 'session-changed') throw error;
       });
     } else {
-      await (session.flows.findSession?.() ?? Promise.reject(sessionGone()));
+      await (session.plugins.flows.findSession?.() ?? Promise.reject(sessionGone()));
     }
-    await session.env.hooks.whenReady?.();
+    await session.whenReady();
   }
 
   /** Also resolves when the app is destroyed. */

@@ -1,11 +1,11 @@
 import type { Observable } from 'rxjs';
-import type { ActiveSession, Authorization, OwnerId } from '../active-session';
+import type { ActiveSession, Authorization, UserSessionId } from '../active-session';
 import type { AuthError } from '../auth-error';
 import type { Reply } from '../ports';
-import type { Soon } from '../time-limit';
+import type { MaybePromise } from '../time-limit';
 
-/** What a request goes out with. A visitor's pass is usually empty. */
-export interface Pass {
+/** What a request goes out with. For a visitor it is usually empty. */
+export interface RequestAuth {
   readonly active?: ActiveSession;
   readonly added?: Authorization;
   /** Why a read goes out with no fresh token, and so what its rejection is reported as. */
@@ -19,10 +19,10 @@ export type Verdict = 'accepted' | 'rejected' | 'partly-run';
  * Sends a request on from a later place on its way, and replays it from there. Next to the network,
  * no code of the app has touched the reply yet.
  */
-export type SendOn = <T>(exchange: Exchange<T>) => Observable<T>;
+export type SendOn = <T>(adapter: RequestAdapter<T>) => Observable<T>;
 
 /** One request of any protocol. An outcome is what `dispatch` emitted or failed with. */
-export interface Exchange<T> {
+export interface RequestAdapter<T> {
   /** The caller's own time limit, which waiting for a token counts against. */
   readonly timeoutMs?: number;
   /** A read goes out without a token when none can be had. A write does not. */
@@ -32,7 +32,7 @@ export interface Exchange<T> {
   /** Whether the caller has set the token's header, so that the request is not ours to handle. */
   isLeftAlone?(tokenHeader: string): boolean;
   /** `waitedMs` is given if the request is not going out right away. */
-  dispatch(pass: Pass, sendOn: SendOn, waitedMs?: number): Observable<T>;
+  dispatch(auth: RequestAuth, sendOn: SendOn, waitedMs?: number): Observable<T>;
   judge(outcome: unknown, isError: boolean): Verdict;
   /** Undefined for an outcome that is no reply, such as a progress event. */
   replyOf(outcome: unknown): Reply | undefined;
@@ -40,27 +40,12 @@ export interface Exchange<T> {
   toError(error?: AuthError): unknown;
 }
 
-export type RequestKind = Pick<Exchange<unknown>, 'isRead' | 'needsCsrfToken'>;
-
-/**
- * Where requests get their passes. A mode or a feature wraps this to add to a pass, or to have a
- * request wait for more than a token.
- */
-export interface Passes {
-  /** Synchronous with a fresh token. Rejects if the request cannot go. */
-  first(owner: Owner, request: RequestKind): Soon<Pass>;
-  /** Undefined if the session is in order, so that a replay would only be rejected too. */
-  afterRejection(pass: Pass, request: RequestKind, rejection?: Reply): Promise<Pass | undefined>;
-  onReply?(pass: Pass, reply: Reply | undefined): void;
-}
-
-/** The session that a request belongs to. Undefined for a visitor's request. */
-export type Owner = OwnerId | undefined;
+export type RequestKind = Pick<RequestAdapter<unknown>, 'isRead' | 'needsCsrfToken'>;
 
 /** How the interceptor, `authFetch` and the links hand their requests to the session. */
 export interface Sender {
-  /** Whose a request made now is. It is a promise while the storage has not been read. */
-  currentOwner(): Soon<Owner>;
-  /** The request belongs to its `owner`, however late it is subscribed to or answered. */
-  send<T>(owner: Soon<Owner>, exchange: Exchange<T>): Observable<T>;
+  /** Whose a request made now is: undefined for a visitor, and a promise until that is known. */
+  currentUserSession(): MaybePromise<UserSessionId | undefined>;
+  /** The request belongs to that user session, however late it is subscribed to or answered. */
+  send<T>(userSessionId: MaybePromise<UserSessionId | undefined>, adapter: RequestAdapter<T>): Observable<T>;
 }

@@ -1,0 +1,28 @@
+import { inject, Injector } from '@angular/core';
+import { EventType, Router } from '@angular/router';
+import { defer, filter } from 'rxjs';
+import { SessionPlugin } from '../../core/plugin';
+import { PageWatch } from '../../routing/page-watch';
+import { authFeature, type AuthFeature } from '../../runtime/feature';
+import type { Runtime } from '../../runtime/runtime';
+import { SameUserCheck, type GuardedPage } from './same-user-check';
+
+/** `withUser` and `withReauthentication` both list this feature, and get one between them. */
+export function withSameUserCheck(...features: AuthFeature[]): AuthFeature {
+  return { ɵproviders: [authFeature(sameUserCheck), ...features].flatMap((each) => each.ɵproviders) };
+}
+
+function sameUserCheck({ session, isServer }: Runtime): SessionPlugin {
+  return isServer ? {} : new SameUserCheck(session, guardedPage());
+}
+
+/** The router's services are got late, as they need the session that is being made right now. */
+export function guardedPage(): GuardedPage {
+  const injector = inject(Injector);
+  return {
+    isOpen: () => injector.get(PageWatch).isGuardedPageOpen(),
+    navigations: defer(() => injector.get(Router).events).pipe(
+      filter(({ type }) => type === EventType.NavigationEnd),
+    ),
+  };
+}
