@@ -6,7 +6,8 @@ import { join, resolve } from 'node:path';
 
 export const RELEASES = {
   first: '535de581f2192b15dd19a49fa5d6a96a775562ba',
-  latest: 'fd138e505c9d876db126b097aef3cfc0dd9ac341',
+  second: 'fd138e505c9d876db126b097aef3cfc0dd9ac341',
+  latest: '155f520ff8b7a1e74a278b756364c3d86b368fec',
 };
 
 const CACHE = resolve('.cache/released-harness');
