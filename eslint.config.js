@@ -3,6 +3,7 @@ import angular from 'angular-eslint';
 import { defineConfig, globalIgnores } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
+import { noForeignAssignment } from './scripts/no-foreign-assignment.js';
 import { noImportCircle } from './scripts/no-import-circle.js';
 
 const LIBRARY = 'projects/ngx-jwt-session';
@@ -24,8 +25,10 @@ function importsPointDown(folder, depth) {
   const barred = LAYERS.slice(depth)
     .flat()
     .filter((other) => other !== folder);
-  const regex = `^(\\.\\./)+(${barred.join('|')})/${depth ? '' : '|^@angular/'}`;
-  const patterns = [{ regex, message: 'Imports point toward the core.' }];
+  const message = 'Imports point toward the core.';
+  const patterns = [{ regex: `^(\\.\\./)+(${barred.join('|')})/`, message }];
+  // The core runs without Angular, but its plugins may name Angular's types.
+  if (!depth) patterns.push({ regex: '^@angular/', allowTypeImports: true, message });
   return {
     files: [`${LIBRARY}/src/${folder}/**/*.ts`],
     ignores: TESTS,
@@ -56,8 +59,13 @@ export default defineConfig(
   {
     files: [`${LIBRARY}/src/**/*.ts`],
     ignores: TESTS,
-    plugins: { local: { rules: { 'no-import-circle': noImportCircle } } },
-    rules: { 'local/no-import-circle': 'error' },
+    languageOptions: { parserOptions: { project: `${LIBRARY}/tsconfig.lib.json` } },
+    plugins: {
+      local: {
+        rules: { 'no-import-circle': noImportCircle, 'no-foreign-assignment': noForeignAssignment },
+      },
+    },
+    rules: { 'local/no-import-circle': 'error', 'local/no-foreign-assignment': 'error' },
   },
   {
     files: TESTS,
