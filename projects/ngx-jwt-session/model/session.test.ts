@@ -1,5 +1,6 @@
 import { test } from 'node:test';
 import * as fc from 'fast-check';
+import { refreshForApp } from '../src/core/flows/app-refresh';
 import { Scene, TABS } from './scene';
 import { LIFETIME_MS } from './server';
 import { parseStory, play, runOptions, storiesOf, type Actions, type Story } from './stories';
@@ -9,7 +10,7 @@ const actions: Actions<Scene> = {
   step: [14, (scene, n) => scene.world.step(n)],
   fault: [1, (scene, n) => scene.world.step(n, true)],
   request: [5, (scene, n) => scene.request(n % TABS, n % 2 === 0)],
-  refresh: [2, (scene, n) => scene.track(n % TABS, scene.tabs[n % TABS].session.refresh())],
+  refresh: [2, (scene, n) => scene.track(n % TABS, refreshForApp(scene.tabs[n % TABS].session))],
   cancel: [1, (scene, n) => scene.open[n % scene.open.length]?.cancel?.()],
   login: [2, (scene, n) => scene.login(n % TABS, n % 2 ? 'alice' : 'bob')],
   logout: [1, (scene, n) => scene.logout(n % TABS)],

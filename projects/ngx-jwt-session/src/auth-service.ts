@@ -5,7 +5,9 @@ import type { ActiveSession } from './core/active-session';
 import { badConfig } from './core/auth-error';
 import type { AuthTokens, Claims } from './core/backend';
 import type { AuthEvent, AuthStatus } from './core/events';
+import { refreshForApp } from './core/flows/app-refresh';
 import type { LoginOptions } from './core/flows/login';
+import { updateTokens } from './core/flows/update-tokens';
 import type { SignOutReason } from './core/tabs/record';
 import type { Profile, UserStatus } from './core/user-source';
 import { ReturnUrls } from './routing/return-urls';
@@ -115,7 +117,7 @@ export class AuthService<AppClaims extends object = Claims, AppUser = unknown> {
 
   /** Refreshes now, for example to see changed roles. Expiry needs no call of this. */
   refresh(): Promise<void> {
-    return this.#session.refresh();
+    return refreshForApp(this.#session);
   }
 
   /** A fresh token, or null when signed out. Where you send it is not checked. */
@@ -125,7 +127,7 @@ export class AuthService<AppClaims extends object = Claims, AppUser = unknown> {
 
   /** Gives the present session re-issued tokens. It keeps its refresh token if none is given. */
   updateTokens(tokens: AuthTokens): Promise<void> {
-    return this.#session.updateTokens(tokens);
+    return updateTokens(this.#session, tokens);
   }
 
   /** Begins a new session with tokens that came another way. */

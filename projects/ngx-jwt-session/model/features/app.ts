@@ -1,6 +1,7 @@
 import { firstValueFrom } from 'rxjs';
 import { cookieSession } from '../../src/backends/cookie-session';
 import { restBackend } from '../../src/backends/rest-backend';
+import { updateTokens } from '../../src/core/flows/update-tokens';
 import { Session } from '../../src/core/session';
 import { isSameUser } from '../../src/core/user-source';
 import { watchIdleness } from '../../src/features/activity/idle-watch';
@@ -27,7 +28,9 @@ export function openApp(page: Page, site: Site, { isAtCallback, guardedPage, wit
     staleWhileRevalidate: setup.staleWhileRevalidate,
   };
   const addMenu = (user) =>
-    request({ url: 'api', method: 'GET' }).then(({ status }) => status === 200 && { ...user, menu: [] });
+    request({ url: 'api', method: 'GET' }).then(
+      ({ status }) => status === 200 && { ...user, menu: [] },
+    );
   const userPlugin = (built) =>
     new UserPlugin(built, options, {
       ask: askAtUrl(built, options),
@@ -37,7 +40,11 @@ export function openApp(page: Page, site: Site, { isAtCallback, guardedPage, wit
     });
   const idlePlugin = (built) => {
     const sharing: any = { ...page, storage: () => page.storage };
-    idle = watchIdleness(built, sharing, { afterMs: IDLE_MS, warnBeforeMs: 0, show: () => undefined });
+    idle = watchIdleness(built, sharing, {
+      afterMs: IDLE_MS,
+      warnBeforeMs: 0,
+      show: () => undefined,
+    });
     return idle.plugin;
   };
   const hasUser = setup.user !== 'none';
@@ -45,7 +52,8 @@ export function openApp(page: Page, site: Site, { isAtCallback, guardedPage, wit
     page.isSilent && lookAgainForLogins,
     (hasUser || setup.reauthentication) && ((built) => new SameUserCheck(built, guardedPage)),
     hasUser && userPlugin,
-    setup.reauthentication && ((built) => new LoginPrompt(built, guardedPage, withinMs, () => undefined)),
+    setup.reauthentication &&
+      ((built) => new LoginPrompt(built, guardedPage, withinMs, () => undefined)),
     setup.idle && idlePlugin,
   ];
   const session = sessionIn(page, site, isAtCallback, features.filter(Boolean));
@@ -73,7 +81,7 @@ export function openApp(page: Page, site: Site, { isAtCallback, guardedPage, wit
     login: (credentials, options) => session.login(credentials, options),
     logout: () => session.logout(),
     reloadUser: async () => session.user.reload?.(),
-    updateTokens: (tokens) => session.updateTokens(tokens),
+    updateTokens: (tokens) => updateTokens(session, tokens),
     askForLogin: async () => session.plugins.prompt?.request(),
     /** Returns whether it counted. */
     input() {

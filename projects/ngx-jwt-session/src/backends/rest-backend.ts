@@ -1,10 +1,9 @@
 import type { AuthBackend, AuthTokens } from '../core/backend';
 import { isHtml } from '../core/flows/kinds-of-reply';
+import { HASURA_CLAIMS, usualUserId } from '../core/tokens/claims';
 import { dig, isObject } from '../core/unknown-data';
 
-const HASURA_CLAIMS = 'https://hasura.io/jwt/claims';
 const ASP_NET_ROLE = 'http://schemas.microsoft.com/ws/2008/06/identity/claims/role';
-const ASP_NET_USER_ID = 'http://schemas.xmlsoap.org/ws/2005/05/identity/claims/nameidentifier';
 
 /** In lower case with no underscores. JHipster's `id_token` is last, as OAuth's is no access token. */
 const ACCESS_TOKEN_NAMES = [
@@ -55,14 +54,7 @@ export const defaultParts: Omit<AuthBackend, 'logout'> = {
     dig(claims, HASURA_CLAIMS, 'x-hasura-allowed-roles') ??
     asList(claims['role'] ?? claims[ASP_NET_ROLE]) ??
     claims['auth'],
-  userId: (claims) =>
-    claims['sub'] ??
-    claims['user_id'] ??
-    claims['id'] ??
-    dig(claims, HASURA_CLAIMS, 'x-hasura-user-id') ??
-    claims['userId'] ??
-    claims[ASP_NET_USER_ID] ??
-    claims['nameid'],
+  userId: usualUserId,
   expiry: (claims) => Number(claims['exp']) * 1000,
 };
 

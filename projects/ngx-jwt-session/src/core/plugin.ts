@@ -52,14 +52,18 @@ export interface SessionPlugin {
 
   // Wrappers. A later plugin's wraps an earlier one's.
 
-  /** May add to what is known of new tokens. */
+  /** May add to what is known of the tokens from a login, a refresh or `updateTokens`. */
   extendTokens?(issued: IssuedTokens): IssuedTokens;
   /** Wraps each of the library's own calls, ahead of the app's interceptors. */
   aroundCall?(call: ServerCall, next: SendCall): Observable<InterceptedReply>;
   /** Wraps the way in which the interceptor, `authFetch` and the links hand over requests. */
   aroundRequests?(next: Sender): Sender;
   /** Wraps each sending of an API request or of the library's own `call`, after the interceptors. */
-  aroundSend?(request: HttpRequest<unknown>, next: HttpHandlerFn, call?: ServerCall): Observable<HttpEvent<unknown>>;
+  aroundSend?(
+    request: HttpRequest<unknown>,
+    next: HttpHandlerFn,
+    call?: ServerCall,
+  ): Observable<HttpEvent<unknown>>;
   /** The same for `authFetch`. */
   aroundFetch?(request: Request, next: Fetch): Promise<Response>;
 
@@ -97,9 +101,15 @@ export interface Prompt {
 /** Sends refreshes in place of the page, and keeps them going after it has gone. */
 export interface RefreshCarrier {
   /** Takes the place of the network for the library's own calls, inside every `aroundSend`. */
-  send(request: HttpRequest<unknown>, network: HttpHandlerFn, call: ServerCall): Observable<HttpEvent<unknown>>;
+  send(
+    request: HttpRequest<unknown>,
+    network: HttpHandlerFn,
+    call: ServerCall,
+  ): Observable<HttpEvent<unknown>>;
   /** Waits for a refresh that is under way. Resolves with whether it can send the next one. */
   whenIdle(): Promise<boolean>;
+  /** Whether it has kept the reply to a refresh of `record`, which the next refresh will get. */
+  hasReplyFor(record: SessionRecord): Promise<boolean>;
 }
 
 /** What `withDebugLogging` puts into words. */

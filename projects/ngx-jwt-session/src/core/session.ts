@@ -1,22 +1,23 @@
 import { Observable, Subject, take, type Subscription } from 'rxjs';
 import { isFresh, type ActiveSession, type UserSessionId } from './active-session';
-import { AuthError, badConfig, ignore, sessionGone } from './auth-error';
+import { ignore, sessionGone } from './auth-error';
 import type { AuthTokens } from './backend';
 import { combinePlugins, type Plugins } from './combine-plugins';
 import type { Environment } from './environment';
 import { isRejectedReply } from './flows/kinds-of-reply';
 import { Logins, requestLogin, type LoginOptions } from './flows/login';
 import type { ObtainTokens } from './flows/mode-flows';
-import { Refresher, type MakeRecord } from './flows/refresh';
+import { Refresher } from './flows/refresh';
 import type { Need, SessionPlugin } from './plugin';
 import type { Reply, TabSignal } from './ports';
 import { Authorizer } from './requests/authorizer';
 import type { Sender } from './requests/request-adapter';
 import { RequestWithOneReplay } from './requests/request-with-replay';
+import { MakeRecord } from './session-core';
 import { StateMachine, type Step } from './state-machine';
-import { tokensOf, type LogoutReason, type SessionId } from './tabs/record';
+import { type LogoutReason, type SessionId } from './tabs/record';
 import { thenOrNow, type MaybePromise } from './time-limit';
-import { givenTokens, nextRecord } from './tokens/records-from-tokens';
+import { givenTokens } from './tokens/records-from-tokens';
 import { type UserSource } from './user-source';
 
 /** Makes a plugin. It may keep the session for later, but must not use `session.plugins` yet. */
@@ -40,7 +41,6 @@ export class Session {
   /** Emits when the state or the user's profile has changed, and every plugin knows of it. */
   readonly updates = new Subject<void>();
 
-  /** The live session's refresher. */
   #refresher!: Refresher;
   /** Set for as long as the state is `loading` or `discarding`. */
   #loading?: MaybePromise<void>;
@@ -74,6 +74,11 @@ export class Session {
   /** Who is signed in: the claims say so, or `withUser`. */
   get user(): UserSource {
     return this.plugins.user;
+  }
+
+  /** That of the live session. Each session gets its own. */
+  get refresher(): Refresher {
+    return this.#refresher;
   }
 
   /** With a synchronous storage that holds a live token, the session is restored when this returns. */
@@ -140,7 +145,10 @@ export class Session {
   }
 
   /** Waits until that user has a token other than the `rejected` one, and refreshes if need be. */
-  async waitForToken(userSessionId: UserSessionId, rejected?: ActiveSession): Promise<ActiveSession> {
+  async waitForToken(
+    userSessionId: UserSessionId,
+    rejected?: ActiveSession,
+  ): Promise<ActiveSession> {
     // However short its life, a token that comes during the wait is as good as they get.
     let isGoodEnough = !!this.activeIfFresh();
     for (;;) {
@@ -153,9 +161,8 @@ export class Session {
     }
   }
 
-  /** Moves on from `active` with a record that no refresh has brought, in its turn among the tabs. */
-  replace(active: ActiveSession, makeRecord: MakeRecord): Promise<void> {
-    return this.#refresher.replace(active, makeRecord);
+  update(makeRecord: MakeRecord): Promise<void> {
+    return this.#refresher.update(makeRecord);
   }
 
   /** The session with a token that can be sent. Null if nobody is signed in, or is any more. */
@@ -174,53 +181,16 @@ export class Session {
     if (this.state.active) await this.#refresher.refresh(this.state.active).catch(ignore);
   }
 
-  async refresh(): Promise<void> {
-    if (!this.env.endpoints.refresh) {
-      throw badConfig(ngDevMode && 'refresh() needs endpoints.refresh');
-    }
-    if (this.state.status === 'restoring') await this.restored;
-    const now = this.env.clock.now();
-    const { active } = this.state;
-    if (!active) return this.plugins.flows.findSession?.() ?? Promise.reject(sessionGone());
-    if (now >= active.renewableUntil && now < active.endsAt) {
-      throw new AuthError('unavailable', 'This session has no live refresh token.');
-    }
-    await this.waitForToken(active.userSessionId, active);
-  }
-
   async login(credentials: object, { url, persist }: LoginOptions = {}): Promise<void> {
     const send: ObtainTokens = () => requestLogin(this, credentials, url);
     const obtain: ObtainTokens = () => this.plugins.flows.checkLogin?.(send, credentials) ?? send();
-    await this.logins.once([credentials, url, persist], () => this.#begin(obtain, persist));
+    await this.logins.once([credentials, url, persist], () => this.begin(obtain, persist));
     this.user.confirmLogin?.();
   }
 
   async setTokens(tokens: AuthTokens): Promise<void> {
     const issued = givenTokens(this.env, tokens);
-    return this.#begin(async () => issued);
-  }
-
-  async updateTokens(tokens: AuthTokens): Promise<void> {
-    const issued = givenTokens(this.env, tokens);
-    const { state } = this;
-    if (state.status === 'restoring') await this.restored;
-    if (state.name !== 'signed-in') throw sessionGone();
-    const { id } = state.active!.record;
-    let isApplied = false;
-    // A refresh may come first, and the tokens then follow its record.
-    while (!isApplied && state.name === 'signed-in' && state.latest?.id === id && !state.isClosed) {
-      await this.replace(state.active!, async (active, rev) => {
-        isApplied = true;
-        const next = nextRecord(this.env, { ...active.record, rev }, issued);
-        return this.user.identifyTokens?.(next, active, 'app') ?? next;
-      });
-    }
-    // The session may be another by now: that of these tokens' user, or of a login that came first.
-    const { latest } = state;
-    if (!latest || latest.ended || tokensOf(latest).accessToken !== issued.tokens.accessToken) {
-      throw sessionGone(state.active);
-    }
-    await this.whenReady();
+    return this.begin(async () => issued);
   }
 
   /** Ends the session in every tab at once, then tells the server. Never rejects. */
@@ -233,7 +203,8 @@ export class Session {
     return this.plugins.flows.logout(reason, reason === 'idle');
   }
 
-  async #begin(obtain: ObtainTokens, persist?: boolean): Promise<void> {
+  /** Begins a session with the tokens that `obtain` gets. */
+  async begin(obtain: ObtainTokens, persist?: boolean): Promise<void> {
     this.logins.overtake();
     const finish = this.logins.prepare(obtain, persist);
     if (this.#loading) await this.#loading;

@@ -1,6 +1,7 @@
 import type { ActiveSession } from './active-session';
 import type { Failure } from './failure';
 import type { SessionRecord } from './tabs/record';
+import { IssuedTokens } from './tokens/deadlines';
 
 /** `none` also where no feature loads a user. */
 export type UserStatus = 'none' | 'loading' | 'loaded' | 'failed';
@@ -26,6 +27,27 @@ export interface FailedAnswer extends Failure {
   readonly kind: 'failed';
 }
 
+/** Whose new credentials are, compared with those of the session. */
+export type Owner = 'same' | 'other' | 'unknown' | 'nobody';
+
+/** `update` is `updateTokens()`. `app-refresh` is a refresh that the app has asked for. */
+export type CredentialsSource = 'login' | 'update' | 'refresh' | 'app-refresh';
+
+export interface CredentialsChange {
+  readonly before: SessionRecord;
+  /** The record with the new credentials. Nothing has been sent with them yet. */
+  readonly next: SessionRecord;
+  readonly issued: IssuedTokens;
+  readonly source: CredentialsSource;
+}
+
+export interface Ownership {
+  /** Unset if nothing tells users apart, or nothing suggests a change. */
+  readonly owner?: Owner;
+  /** What the server has said of the new credentials, if it has. */
+  readonly answer?: Answer;
+}
+
 /** Tells who is signed in. By default the token's claims do; `withUser` asks the server. */
 export interface UserSource {
   profileOf(active: ActiveSession): Profile;
@@ -33,15 +55,12 @@ export interface UserSource {
   set?(user: unknown): void;
   /** Throws if the server knew nobody right after this tab's login. */
   confirmLogin?(): void;
-  /**
-   * Gets the record that is to follow `active`, before anything is sent with it. If its tokens turn
-   * out to be another person's, this returns a new session's record in its place.
-   */
-  identifyTokens?(
-    next: SessionRecord,
-    active: ActiveSession,
-    source: 'app' | 'refresh',
-  ): Promise<SessionRecord>;
+  /** Decides whose new credentials are, and may ask the server for that. Never rejects. */
+  ownerOf?(change: CredentialsChange): Promise<Ownership>;
+  /** Asks whose the live session's credentials are, if the claims do not tell. Never rejects. */
+  confirmOwner?(): Promise<unknown> | undefined;
+  /** Hears of the record that they have led to, before it is the live one. */
+  learn?(record: SessionRecord, answer: Answer | undefined): void;
   /** The id of the user of a session that is not shown yet. It is looked for within `timeoutMs`. */
   identify?(record: SessionRecord): Promise<string | undefined>;
   /** Set if the server can be asked. */
@@ -63,7 +82,7 @@ export interface UserLookup {
   /** Asks about the live session, and ends or replaces it if need be. Never rejects. */
   verify(): Promise<unknown> | undefined;
   /** The cookie may have been replaced. Asks again in the background. */
-  doubt(isKnownToBeAnothers?: boolean): void;
+  doubt(): void;
 }
 
 export const userFromClaims: UserSource = {

@@ -1,10 +1,11 @@
 import type { AuthReply } from '../core/backend';
+import { ownerByClaims } from '../core/credentials';
 import type { Environment } from '../core/environment';
 import { SessionPlugin } from '../core/plugin';
 import type { Session } from '../core/session';
 import type { SessionRecord } from '../core/tabs/record';
 import { expiryOf, userOf } from '../core/tokens/claims';
-import { givenTokens, nextRecord } from '../core/tokens/records-from-tokens';
+import { givenTokens, nextRevision } from '../core/tokens/records-from-tokens';
 import { unlessItThrows } from '../core/unknown-data';
 import type { ModeSetup } from './mode-setup';
 
@@ -38,6 +39,7 @@ function after(env: Environment, record: SessionRecord, reply: AuthReply): Sessi
   const token = issued.tokens.accessToken;
   const isNewer =
     (expiryOf(backend, token) ?? 0) > (expiryOf(backend, record.accessToken) ?? Infinity);
-  const isForSameUser = !!record.user && record.user === userOf(backend, token);
-  return isNewer && isForSameUser && nextRecord(env, record, issued, 0);
+  // With no lock, there is no time to ask the server whose they are.
+  const owner = ownerByClaims(record, { ...record, user: userOf(backend, token) });
+  return isNewer && owner === 'same' && nextRevision(env, record, issued, 0);
 }

@@ -21,6 +21,16 @@ export function browserLock(
   return withinTime(clock, timeoutMs * 2, 'Another tab', lock);
 }
 
+/** For one page alone. */
+export function memoryLock(): (name: string) => Promise<Release> {
+  const queues = new Map<string, Promise<unknown>>();
+  return (name) =>
+    new Promise((grant) => {
+      const hold = (): Promise<void> => new Promise((release) => grant(release));
+      queues.set(name, queues.get(name)?.then(hold) ?? hold());
+    });
+}
+
 function webLock(name: string): Observable<Release> {
   return new Observable((subscriber) => {
     const waiting = new AbortController();

@@ -4,12 +4,13 @@ import type { Tabs } from '../core/ports';
 import { unlessItThrows } from '../core/unknown-data';
 import { inOrder } from './custom-storage';
 import { memoryLedger } from './ledger';
+import { memoryLock } from './lock';
 import type { Platform } from './platform';
 import { noStorage, type AuthStorageChoice } from './storage';
 
 /** For a session that no other tab can have. */
 export function singleTab(): Tabs {
-  return { signals: NEVER, post: ignore, lock: async () => ignore, ledger: memoryLedger() };
+  return { signals: NEVER, post: ignore, lock: memoryLock(), ledger: memoryLedger() };
 }
 
 /** What changes in the browser's platform with another storage than `localStorage`. */

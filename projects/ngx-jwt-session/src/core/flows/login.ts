@@ -1,9 +1,10 @@
 import { sessionChanged } from '../auth-error';
+import { loginWith } from '../credentials';
 import type { Failure } from '../failure';
 import type { SessionCore } from '../session-core';
 import type { Step } from '../state-machine';
 import { enterLogin } from '../tabs/ledger';
-import { isLoggedOut } from '../tabs/record';
+import { isLoggedOut, Published, SessionRecord } from '../tabs/record';
 import { cleanToken } from '../tokens/clean';
 import type { IssuedTokens } from '../tokens/deadlines';
 import { firstRecord } from '../tokens/records-from-tokens';
@@ -62,8 +63,8 @@ export class Logins {
   }
 
   /**
-   * A login that equals the one under way joins that. Sent again, as at a double click, a one-time
-   * code would be refused, and would overtake its own success.
+   * A second call with the same `input` returns the first call's promise. If a double click sent a
+   * one-time code twice, the second request would be refused, and would overtake the first.
    */
   once(input: unknown, begin: () => Promise<void>): Promise<void> {
     const text = unlessItThrows(() => JSON.stringify(input, (_key, value) => plainFields(value)));
@@ -91,16 +92,19 @@ export class Logins {
         } else if (persist !== undefined) this.#persistSoFar = undefined;
         throw issued.error;
       }
-      let record = firstRecord(env.backend, issued, this.nextOrder(), state.latest?.clockOffsetMs);
-      if (turn !== this.#turn) {
-        await discard?.(record);
-        throw sessionChanged();
-      }
-      const isRemembered = persist ?? this.#persistSoFar ?? !state.active?.record.endsWithBrowser;
-      this.#persistSoFar = undefined;
-      if (!isRemembered) record = { ...record, endsWithBrowser: true };
-      plugins.onLogin(record, issued);
-      return state.signIn(record, isByServer);
+      const begin = async (record: SessionRecord): Promise<Published> => {
+        if (turn !== this.#turn) {
+          await discard?.(record);
+          throw sessionChanged();
+        }
+        const isRemembered = persist ?? this.#persistSoFar ?? !state.active?.record.endsWithBrowser;
+        this.#persistSoFar = undefined;
+        if (!isRemembered) record = { ...record, endsWithBrowser: true };
+        plugins.onLogin(record, issued);
+        return state.signIn(record, isByServer);
+      };
+      const first = firstRecord(env.backend, issued, this.nextOrder(), state.latest?.clockOffsetMs);
+      return loginWith(this.#session, first, issued, begin);
     };
   }
 }

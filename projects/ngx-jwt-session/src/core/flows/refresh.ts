@@ -1,26 +1,24 @@
 import { isFresh, type ActiveSession } from '../active-session';
 import { ignore, type AuthError } from '../auth-error';
+import { recordAfter } from '../credentials';
 import type { Failure } from '../failure';
-import type { SessionCore } from '../session-core';
+import type { MakeRecord, SessionCore } from '../session-core';
+import { isUpdateAnnounced } from '../tabs/announced-update';
 import { enterSequence } from '../tabs/ledger';
 import { endOf, isLoggedOut, tokensOf, type SessionRecord } from '../tabs/record';
 import { LOGGED_OUT, progressAt, sequenceOf } from '../tabs/sequence';
 import { withinTime } from '../time-limit';
-import { nextRecord } from '../tokens/records-from-tokens';
 import { isRunning, nextPause, type Pause } from './backoff';
 import { requestTokens } from './request-tokens';
 import { addsUpToRefusal } from './unclear-answers';
 
-/** Makes the record that follows revision `rev` of `active`. It runs under the lock. */
-export type MakeRecord = (active: ActiveSession, rev: number) => Promise<SessionRecord | Failure>;
-
 /** What a turn with the lock came to. */
 type Turn =
-  | { readonly kind: 'published'; readonly next: SessionRecord }
+  | { readonly kind: 'published'; readonly next: SessionRecord; readonly stored?: Promise<unknown> }
   | { readonly kind: 'failed'; readonly failure: Failure }
-  /** Another tab has got further, and its record has yet to arrive here. */
+  /** A newer record is on its way here: another tab has got further, or has new tokens. */
   | { readonly kind: 'behind'; readonly latestSequence: number }
-  /** This tab had a newer record by the time that it got the lock. */
+  /** This tab had a newer record by the time that it got the lock, or there was none to make. */
   | { readonly kind: 'needless' };
 
 /**
@@ -28,8 +26,8 @@ type Turn =
  * all tabs together, and a pause after one that failed.
  *
  * When two tabs need a refresh, both ask for the lock. The first calls the server, publishes the new
- * record, and enters its sequence number in the ledger before it lets go. The second then finds a higher sequence number
- * there than its own record has. So it sends nothing, and waits for the record to arrive.
+ * record, and enters its sequence number in the ledger before it lets go. The second then finds a
+ * higher number there than its own record has. So it sends nothing, and waits for the new record.
  */
 export class Refresher {
   readonly #session: SessionCore;
@@ -37,6 +35,7 @@ export class Refresher {
   #releaseCallers?: () => void;
   #pause?: Pause;
   #isLoggedOut = false;
+  #source: 'refresh' | 'app-refresh' = 'refresh';
 
   constructor(session: SessionCore) {
     this.#session = session;
@@ -51,12 +50,41 @@ export class Refresher {
   }
 
   /**
+   * Runs `refresh` as one that the app has asked for, perhaps because the server has switched the
+   * user's tenant. Resolves with whether this tab got the new tokens, and so checked whose they are.
+   * If it fails, the next refresh is checked in its place.
+   */
+  async asAppRefresh(refresh: () => Promise<unknown>): Promise<boolean> {
+    this.#source = 'app-refresh';
+    await refresh();
+    const wasChecked = (this.#source as string) === 'refresh';
+    this.#source = 'refresh';
+    return wasChecked;
+  }
+
+  /**
    * Has a record that does not come from a refresh take its turn as one does. If `from` has been
    * replaced by then, nothing happens.
    */
-  async replace(from: ActiveSession, makeRecord: MakeRecord): Promise<void> {
-    while (this.#attempt) await this.#attempt.catch(ignore);
-    return this.#begin(this.#advance(from, makeRecord));
+  replace(from: ActiveSession, makeRecord: MakeRecord): Promise<void> {
+    return this.#advance(from, async (active, rev) => {
+      // The refresh token of `active` is spent if a worker has kept the reply to it.
+      const isKept = await this.#session.plugins.worker?.hasReplyFor(active.record);
+      const kept = isKept && (await this.#askServer(active, rev));
+      return kept && !('error' in kept) && !kept.ended ? kept : makeRecord(active, rev);
+    });
+  }
+
+  /** Like `replace`, but it tries again after each record of this session that comes first. */
+  async update(makeRecord: MakeRecord): Promise<void> {
+    const id = this.#current()?.record.id;
+    let hasRun = false;
+    while (!hasRun && id && this.#current()?.record.id === id) {
+      await this.replace(this.#current()!, (active, rev) => {
+        hasRun = true;
+        return makeRecord(active, rev);
+      });
+    }
   }
 
   /** Returns whether there was a pause. */
@@ -100,7 +128,7 @@ export class Refresher {
     if (isOld && !isFresh(next, clock.now())) return this.#refreshUntilFresh(next);
   }
 
-  /** Moves on from `from`: to its `successor`, or to the record that another tab has made. */
+  /** Moves on from `from`: to the record from `makeRecord`, or to one that another tab has made. */
   async #advance(from: ActiveSession, makeRecord: MakeRecord): Promise<void> {
     /** The sequence number of a revision whose tokens this tab has given up waiting for. */
     let missedSequence = 0;
@@ -108,11 +136,14 @@ export class Refresher {
       const turn = await this.#takeTurn(from, makeRecord, missedSequence);
       switch (turn.kind) {
         case 'published':
-          return this.#session.state.renew(turn.next);
+          this.#session.state.renew(turn.next);
+          return void (await turn.stored);
+        case 'needless':
+          return;
         case 'failed':
           return this.#fail(from, turn.failure);
         case 'behind':
-          if (await this.#waitForNewerRecord()) break;
+          if (this.#current() !== from || (await this.#waitForNewerRecord())) break;
           if (!this.#mayGoOnAlone(from, turn.latestSequence)) return this.#expire(from);
           missedSequence = turn.latestSequence;
       }
@@ -135,8 +166,12 @@ export class Refresher {
         }
         const { rev } = progressAt(latestSequence, record);
         const next = await makeRecord(from, rev);
+        if (!next) return { kind: 'needless' };
         if ('error' in next) return { kind: 'failed', failure: next };
-        return { kind: 'published', next: await this.#publish({ ...record, rev }, next) };
+        if (next.ended && (await isUpdateAnnounced(this.#session.env, record.id))) {
+          return { kind: 'behind', latestSequence };
+        }
+        return this.#publish({ ...record, rev }, next);
       })
       .catch((error: AuthError) => ({ kind: 'failed', failure: { error } }));
   }
@@ -152,8 +187,9 @@ export class Refresher {
       renews: record,
     });
     if (!('error' in result)) {
-      const next = nextRecord(env, { ...record, rev }, result);
-      return this.#session.plugins.user.identifyTokens?.(next, active, 'refresh') ?? next;
+      const source = this.#source;
+      this.#source = 'refresh';
+      return recordAfter(this.#session, { ...record, rev }, result, source);
     }
 
     if (ngDevMode) this.#session.plugins.onFailure('refresh', result);
@@ -165,7 +201,7 @@ export class Refresher {
   }
 
   /** The other tabs learn the outcome now. This tab's listeners do once the lock is released. */
-  async #publish(spent: SessionRecord, next: SessionRecord): Promise<SessionRecord> {
+  async #publish(spent: SessionRecord, next: SessionRecord): Promise<Turn> {
     const { tabs } = this.#session.env;
     const { id, rev } = spent;
     // Tokens for someone else begin a new session, which must not outrank a logout or login.
@@ -175,13 +211,13 @@ export class Refresher {
       if (hasLogout) next = endOf(spent, 'logout');
       else if (latest?.id !== id || latest.ended) next = endOf(spent, 'refused');
     }
-    const sequence = await (this.#isLoggedOut
-      ? enterSequence(tabs, id, { rev, ended: 'logout' })
-      : this.#session.state.publish(next).entered);
+    const published = this.#isLoggedOut ? undefined : this.#session.state.publish(next);
+    const sequence = await (published?.entered ??
+      enterSequence(tabs, id, { rev, ended: 'logout' }));
     // A logout came meanwhile. It must not refresh with the token that has just been spent.
     if (sequence === LOGGED_OUT) await this.#session.plugins.flows.onSpentAfterLogout?.(spent);
     if (this.#isLoggedOut && !next.ended) this.#session.plugins.flows.revokeLeftOver?.(next);
-    return next;
+    return { kind: 'published', next, stored: published?.stored };
   }
 
   /** Waits, outside the lock, for what another tab has received. Resolves with whether it came. */

@@ -38,6 +38,13 @@ export interface SessionRecord {
   readonly dateErrorMs?: number;
   /** What features keep with the tokens, each under a name of its own. */
   readonly notes?: Readonly<Record<string, unknown>>;
+  /**
+   * It is not known yet whether these credentials are still the same person's. With `access-token`,
+   * only that is in doubt: the refresh token is the one that the session had.
+   */
+  readonly unconfirmed?: 'all' | 'access-token';
+  /** The session whose new credentials turned out to be another person's, and so began this one. */
+  readonly replaces?: SessionId;
   /** The user chose not to be remembered. */
   readonly endsWithBrowser?: boolean;
   /** Set on a record that only says that the session is over. */
@@ -58,7 +65,7 @@ export function isLoggedOut(record: Pick<SessionRecord, 'ended'>): boolean {
   return record.ended === 'logout' || record.ended === 'idle';
 }
 
-/** A record with nothing in it but a new session's name and place. */
+/** A record with nothing in it but a new session's id and order. */
 export function newSession(order: number): SessionRecord {
   return { v: 1, id: Math.random().toString(36).slice(2) as SessionId, order, rev: 0 };
 }
@@ -69,8 +76,8 @@ export function tokensOf({ accessToken = '', refreshToken }: SessionRecord): Aut
 
 /** The record that says that the session of `record` is over. It holds no token. */
 export function endOf(record: SessionRecord, reason: SignOutReason): SessionRecord {
-  const { v, id, order, rev, clockOffsetMs } = record;
-  return { v, id, order, rev, clockOffsetMs, ended: reason };
+  const { v, id, order, rev, clockOffsetMs, endsWithBrowser } = record;
+  return { v, id, order, rev, clockOffsetMs, endsWithBrowser, ended: reason };
 }
 
 export function withoutTokens(record: SessionRecord): SessionRecord {

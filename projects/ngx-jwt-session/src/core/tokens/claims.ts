@@ -1,6 +1,22 @@
 import { jwtDecode } from 'jwt-decode';
 import type { AuthBackend, Claims } from '../backend';
-import { isObject, positive, unlessItThrows } from '../unknown-data';
+import { dig, isObject, positive, unlessItThrows } from '../unknown-data';
+
+export const HASURA_CLAIMS = 'https://hasura.io/jwt/claims';
+const ASP_NET_USER_ID = 'http://schemas.xmlsoap.org/ws/2005/05/identity/claims/nameidentifier';
+
+/** Where the claims or the user objects of the usual servers have the user's id. */
+export function usualUserId(claims: unknown): unknown {
+  return (
+    dig(claims, 'sub') ??
+    dig(claims, 'user_id') ??
+    dig(claims, 'id') ??
+    dig(claims, HASURA_CLAIMS, 'x-hasura-user-id') ??
+    dig(claims, 'userId') ??
+    dig(claims, ASP_NET_USER_ID) ??
+    dig(claims, 'nameid')
+  );
+}
 
 /** Null for an opaque token. */
 export function claimsOf(token = ''): Claims | null {

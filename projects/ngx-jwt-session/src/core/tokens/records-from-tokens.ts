@@ -20,23 +20,21 @@ export function firstRecord(
   return withTokens(backend, { ...newSession(order), clockOffsetMs }, issued);
 }
 
-/** The record after a refresh. Tokens for someone else begin a session of their own. */
-export function nextRecord(
+/** The record with new tokens. It keeps what they leave out, as for the same person. */
+export function nextRevision(
   { backend, mode }: Environment,
   record: SessionRecord,
   issued: IssuedTokens,
   lead = mode.refreshLead ?? 0,
 ): SessionRecord {
-  const user = userOf(backend, issued.tokens.accessToken);
-  if (!user || !record.user || user === record.user) {
-    return withTokens(backend, { ...record, rev: record.rev + lead + 1 }, issued);
-  }
-  const { order, clockOffsetMs, endsWithBrowser } = record;
-  const laterOrder = Math.max(issued.receivedAt, order + 1);
-  return { ...firstRecord(backend, issued, laterOrder, clockOffsetMs), endsWithBrowser };
+  return withTokens(backend, { ...record, rev: record.rev + lead + 1 }, issued);
 }
 
-function withTokens(backend: AuthBackend, base: SessionRecord, issued: IssuedTokens): SessionRecord {
+function withTokens(
+  backend: AuthBackend,
+  base: SessionRecord,
+  issued: IssuedTokens,
+): SessionRecord {
   const { accessToken, refreshToken, expiresInMs, refreshExpiresInMs } = issued.tokens;
   const { clockOffsetMs = 0, dateErrorMs } = clocksAfter(base, issued);
   const expiresAt = deadlineOf(backend, issued, clockOffsetMs, accessToken, expiresInMs);

@@ -9,11 +9,11 @@ import { claimsOf } from '../../core/tokens/claims';
 import type { IssuedTokens } from '../../core/tokens/deadlines';
 import { dig } from '../../core/unknown-data';
 import {
-    bodyOf,
-    isResponse,
-    parseBody,
-    replyOf,
-    type HttpEvents,
+  bodyOf,
+  isResponse,
+  parseBody,
+  replyOf,
+  type HttpEvents,
 } from '../../platform/http/replies';
 import type { Runtime } from '../../runtime/runtime';
 import { openTable, type Table } from '../table';
@@ -23,7 +23,7 @@ import { isPageOnly, openSigningKey, type SigningKey } from './signing-key';
 /** A logout may still send a token after the record has lost it, so the last few are kept. */
 const KEPT_TOKENS = 8;
 
-/** The plugin of `withDpop`: it puts a proof on every request, and keeps the session tied to its key. */
+/** `withDpop`: puts a proof on every request, and keeps the session tied to its key. */
 export class Dpop implements SessionPlugin {
   readonly #runtime: Runtime;
   readonly #session: Session;
@@ -45,11 +45,14 @@ export class Dpop implements SessionPlugin {
   /** `dpopKey` names the key that the server has bound its tokens to. */
   extendTokens(issued: IssuedTokens): IssuedTokens {
     const body = issued.reply?.body;
-    const isBound = [body, dig(body, 'data')].some((fields) =>
-      /^dpop$/i.test(String(dig(fields, 'token_type') ?? dig(fields, 'tokenType'))),
-    );
-    if (isBound) this.#rememberBound(issued.tokens.accessToken);
-    return { ...issued, extras: { ...issued.extras, dpopKey: isBound ? this.#keyId : undefined } };
+    const types = [body, dig(body, 'data')]
+      .map((fields) => dig(fields, 'token_type') ?? dig(fields, 'tokenType'))
+      .filter(Boolean);
+    const isSaidToBeBound = types.some((type) => /^dpop$/i.test(String(type)));
+    const keptKey = types.length || issued.isLogin ? undefined : this.#keyKeptFor(issued);
+    const dpopKey = isSaidToBeBound ? this.#keyId : keptKey;
+    if (dpopKey) this.#rememberBound(issued.tokens.accessToken);
+    return { ...issued, extras: { ...issued.extras, dpopKey } };
   }
 
   onChange(): void {
@@ -107,6 +110,14 @@ export class Dpop implements SessionPlugin {
     }
   }
 
+  /** Tokens that come with no type are bound as the session's are, unless their claims deny it. */
+  #keyKeptFor({ tokens }: IssuedTokens): unknown {
+    const record = this.#session.state.active?.record;
+    const [before, after] = [record?.accessToken, tokens.accessToken].map(claimsOf);
+    const hasLostBinding = before?.['cnf'] && after && !after['cnf'];
+    return hasLostBinding ? undefined : record?.notes?.['dpopKey'];
+  }
+
   /** Undefined for an API request that has no token, and so nothing to prove. */
   #attemptFor(
     method: string,
@@ -150,7 +161,9 @@ export class Dpop implements SessionPlugin {
     // A call of the library may be holding the lock. A refresh ends the session itself, after that.
     const { active } = state;
     if (!call && active?.record.id === record.id) {
-      await this.#session.replace(active, async (_, rev) => endOf({ ...record, rev }, 'expired'));
+      await this.#session.refresher.replace(active, async (_, rev) =>
+        endOf({ ...record, rev }, 'expired'),
+      );
     }
     throw sessionGone();
   }

@@ -7,6 +7,7 @@ import type { RefreshCarrier, SessionPlugin } from '../../core/plugin';
 import { underLock, type ServerCall } from '../../core/ports';
 import type { Session } from '../../core/session';
 import { enterSequence, spendAfterLogout } from '../../core/tabs/ledger';
+import { SessionRecord } from '../../core/tabs/record';
 import { LOGGED_OUT } from '../../core/tabs/sequence';
 import type { IssuedTokens } from '../../core/tokens/deadlines';
 import { firstRecord } from '../../core/tokens/records-from-tokens';
@@ -68,6 +69,10 @@ export class DurableRefresh implements SessionPlugin, RefreshCarrier {
     return this.#worker.isAvailable();
   }
 
+  async hasReplyFor(record: SessionRecord): Promise<boolean> {
+    return !!(await this.#untriedReplyFor(record));
+  }
+
   onChange(): void {
     if (this.#session.state.status !== 'restoring') this.#useOrDiscardKeptReplies().catch(ignore);
   }
@@ -82,11 +87,20 @@ export class DurableRefresh implements SessionPlugin, RefreshCarrier {
     if (env.mode.inCookies || !renews) return this.#worker.send(request, url);
 
     const { id, order, rev } = renews;
-    const kept = (await this.#worker.keptReplies()).find(
-      (each) =>
-        each.id === id && each.rev === rev && each.requestedAt !== this.#lastTriedRequestedAt,
-    );
+    const kept = await this.#untriedReplyFor(renews);
     return kept ? withTimes(kept) : this.#worker.send(request, url, { id, order, rev });
+  }
+
+  async #untriedReplyFor(record: SessionRecord): Promise<KeptReply | undefined> {
+    return (await this.#worker.keptReplies()).find(
+      (kept) => this.#renews(kept, record) && kept.requestedAt !== this.#lastTriedRequestedAt,
+    );
+  }
+
+  /** Tokens from reply headers raise a record's revision, but may leave its refresh token as it is. */
+  #renews(kept: KeptReply, { id, rev, ended }: SessionRecord): boolean {
+    const { refreshLead = 0 } = this.#session.env.mode;
+    return !ended && id === kept.id && rev >= kept.rev && rev <= kept.rev + refreshLead;
   }
 
   /** Has each kept reply used, removed or revoked, whichever is due. */
@@ -96,7 +110,7 @@ export class DurableRefresh implements SessionPlugin, RefreshCarrier {
     for (const kept of await this.#worker.keptReplies()) {
       const current = state.latest;
       const isOwn = current?.id === kept.id;
-      if (isOwn && !current.ended && current.rev === kept.rev) {
+      if (isOwn && this.#renews(kept, current)) {
         if (kept.requestedAt !== this.#lastTriedRequestedAt) void session.refreshInBackground();
       } else if (isOwn && current.rev > kept.rev) {
         // Reading waits for the write of the record that holds its tokens.

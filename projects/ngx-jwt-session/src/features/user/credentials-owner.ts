@@ -1,11 +1,12 @@
 import type { Answer } from '../../core/user-source';
 
 /**
- * - `confirmed`: they are the user's whom the app shows.
- * - `unknown`: they may be another person's, as the browser attaches whichever cookie it has by now.
- * - `other`: the server has said that they are another person's.
+ * - `confirmed`: they belong to the user whom the app shows.
+ * - `restored`: the page has loaded with a cookie. Another login may have replaced that, but nothing
+ *   suggests so.
+ * - `unknown`: they have changed, or may have, and could be another person's.
  */
-export type OwnerState = 'confirmed' | 'unknown' | 'other';
+export type OwnerState = 'confirmed' | 'restored' | 'unknown';
 
 /** Whose the cookie or the tokens of one session are, as far as this tab knows. */
 export class CredentialsOwner {
@@ -19,29 +20,32 @@ export class CredentialsOwner {
     this.#onConfirmed = onConfirmed;
   }
 
-  /** Writes wait while this is false. */
-  get isConfirmed(): boolean {
-    return this.#state === 'confirmed';
+  /** Writes wait while this is not `confirmed`. */
+  get state(): OwnerState {
+    return this.#state;
   }
 
-  doubt(state: 'unknown' | 'other'): void {
+  doubt(): void {
     this.#doubts++;
-    if (this.#state !== 'other') this.#state = state;
+    this.#state = 'unknown';
   }
 
   confirm(): void {
-    if (this.isConfirmed) return;
+    if (this.#state === 'confirmed') return;
     this.#state = 'confirmed';
     this.#onConfirmed();
   }
 
-  /** Asks the server by `ask`, and settles any doubt that there was before. */
+  /** Takes a restored cookie for the user's, as another tab has asked or nobody can. */
+  trustRestored(): void {
+    if (this.#state === 'restored') this.confirm();
+  }
+
+  /** Asks the server by `ask`. Only a user settles a doubt: an outage says nothing. */
   async check<Found extends Answer>(ask: () => Promise<Found>): Promise<Found> {
     const doubts = this.#doubts;
     const answer = await ask();
-    // An outage leaves the server to judge the writes, unless the cookie is known to be another's.
-    const isSettled = answer.kind === 'user' || this.#state !== 'other';
-    if (isSettled && doubts === this.#doubts) this.confirm();
+    if (answer.kind === 'user' && doubts === this.#doubts) this.confirm();
     return answer;
   }
 }

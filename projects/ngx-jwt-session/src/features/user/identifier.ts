@@ -1,8 +1,10 @@
 import { filter, firstValueFrom, merge } from 'rxjs';
 import { activate, canRefresh } from '../../core/active-session';
+import { ownerByClaims } from '../../core/credentials';
 import type { Session } from '../../core/session';
-import { endOf, newSession, type SessionRecord } from '../../core/tabs/record';
-import type { Answer } from '../../core/user-source';
+import { type SessionRecord } from '../../core/tabs/record';
+import { claimsOf } from '../../core/tokens/claims';
+import type { Answer, CredentialsChange, Owner, Ownership } from '../../core/user-source';
 import { keepAsking } from '../../modes/cookies/keep-asking';
 import type { UserNotes } from './user-notes';
 import type { UserReader } from './user-reader';
@@ -36,31 +38,56 @@ export class Identifier {
     return early;
   }
 
-  async identifyTokens(
-    next: SessionRecord,
-    record: SessionRecord,
-    source: 'app' | 'refresh',
-  ): Promise<SessionRecord> {
-    const { env, state } = this.#session;
-    const { lookup } = this.#session.user;
-    // A cookie that another login has replaced buys that person's token, and an opaque one does not
-    // say so.
-    const mayBeAnothers =
-      source === 'app' || (env.mode.inCookies === 'refresh-token' && !next.user);
-    if (!mayBeAnothers || next.id !== record.id || !lookup) return next;
-    if (!lookup.isReliable) {
-      if (source === 'app') this.#early = { id: next.id, rev: next.rev };
-      return next;
+  async ownerOf(change: CredentialsChange): Promise<Ownership> {
+    const { before, next, issued, source } = change;
+    const { env, state, user } = this.#session;
+    const { lookup } = user;
+    const byClaims = ownerByClaims(before, next);
+    // With the app's `id`, a changed claim does not prove that this is another person.
+    const doClaimsDecide = !!byClaims && !!this.#reader.claimedIdOf(next);
+    let answer: Answer | undefined = issued.user ? { kind: 'user', user: issued.user } : undefined;
+    if (doClaimsDecide && (byClaims === 'other' || source !== 'update')) {
+      return { owner: byClaims, answer };
     }
-    if (source === 'refresh' && !(await lookup.knownIdOf(record))) return next;
-    const answer = await lookup.ask(activate(env, next));
-    if (answer.kind === 'nobody' && source === 'refresh') return endOf(next, 'refused');
-    if (answer.kind === 'user' && this.isOtherUser(record, answer.user)) {
-      return this.sessionFor(next, answer.user);
+
+    await this.#notes.read();
+    if (!answer && !this.#isWorthAsking(change)) return {};
+    // A stored refresh token cannot have become another person's, as a cookie can.
+    const isOwnRefresh = source.endsWith('refresh') && !env.mode.inCookies;
+    const isSuspect = byClaims === 'other' && !isOwnRefresh;
+    // The app's `load` may need the token that is being replaced, so it usually runs afterwards.
+    if (lookup && (lookup.isReliable || isSuspect))
+      answer ??= await lookup.ask(activate(env, next));
+
+    if (answer?.kind === 'user') {
+      const owner = this.#ownerByIds(change, answer.user) ?? (isSuspect ? 'other' : undefined);
+      // A refresh in the background does not run the app's `load` again for nothing.
+      const isNews =
+        issued.user || source !== 'refresh' || owner !== 'same' || state.name !== 'signed-in';
+      return { owner, answer: isNews ? answer : undefined };
     }
-    const isNoNews = answer.kind === 'user' && source === 'refresh' && state.name === 'signed-in';
-    if (!isNoNews) this.learn(next, answer);
-    return next;
+    if (answer?.kind === 'nobody' && source.endsWith('refresh')) return { owner: 'nobody' };
+    // Writes can wait for an answer only if there is a `url` to ask.
+    if (isSuspect && !lookup?.isReliable) return { owner: 'other' };
+    return { owner: lookup ? 'unknown' : undefined, answer };
+  }
+
+  /** Whether there is any reason to think that the credentials may be another person's. */
+  #isWorthAsking({ before, next, source }: CredentialsChange): boolean {
+    if (source === 'update' || before.unconfirmed) return true;
+    if (!this.knownIdOf(before)) return ownerByClaims(before, next) === 'other';
+    if (source !== 'refresh') return true;
+    // A cookie that another login has replaced buys that person's token, which may be opaque.
+    if (this.#session.env.mode.inCookies === 'refresh-token' && !next.user) return true;
+    return haveClaimsChanged(before, next);
+  }
+
+  /** Undefined if the user has no id. */
+  #ownerByIds({ before, next }: CredentialsChange, user: unknown): Owner | undefined {
+    const [known, found] = [this.knownIdOf(before), this.#reader.idOf(next, user)];
+    if (!found) return undefined;
+    if (!known) return 'unknown';
+    return known === found ? 'same' : 'other';
   }
 
   async identify(record: SessionRecord): Promise<string | undefined> {
@@ -98,12 +125,6 @@ export class Identifier {
     return !!known && !!found && known !== found;
   }
 
-  sessionFor(record: SessionRecord, user: unknown): SessionRecord {
-    const next = { ...record, ...newSession(this.#session.logins.nextOrder()) };
-    this.learn(next, { kind: 'user', user });
-    return next;
-  }
-
   /** Takes in an answer for a record that is not the live one yet. */
   learn(record: SessionRecord, answer: Answer): void {
     if (answer.kind === 'user' && !this.#isExtended) {
@@ -112,4 +133,17 @@ export class Identifier {
     if (answer.kind === 'user') this.#notes.shareId(record, answer.user);
     this.#early = { id: record.id, rev: record.rev, answer };
   }
+}
+
+/** The claims that differ from one token of a user to the next. */
+const PER_TOKEN_CLAIMS = ['iat', 'nbf', 'exp', 'jti'];
+
+function haveClaimsChanged(before: SessionRecord, next: SessionRecord): boolean {
+  const [a, b] = [before, next].map(({ accessToken }) => claimsOf(accessToken));
+  // After a reload with a refresh cookie, only the user's id is left of the old claims.
+  if (!a || !b) return ownerByClaims(before, next) === 'other';
+  return Object.keys({ ...a, ...b }).some(
+    (name) =>
+      !PER_TOKEN_CLAIMS.includes(name) && JSON.stringify(a[name]) !== JSON.stringify(b[name]),
+  );
 }

@@ -47,6 +47,7 @@ describe("the question at the user's url", () => {
       ['login', 'no-store'],
       ['user', 'no-store'],
       ['refresh', 'no-store'],
+      ['user', 'no-store'],
       [null, undefined],
       ['logout', 'no-store'],
     ] as any);

@@ -5,6 +5,7 @@ import type { Session } from '../../core/session';
 import type { SessionRecord } from '../../core/tabs/record';
 import type { Answer, UserStatus } from '../../core/user-source';
 import { troubleFrom } from './answer';
+import { CredentialsOwner } from './credentials-owner';
 import type { UserNotes } from './user-notes';
 import type { UserOrFailure } from './verify-session';
 
@@ -19,6 +20,8 @@ export interface UserLoaderParts {
   readonly notes: UserNotes;
   /** Asks the server, and acts on its answer. Unset where replies are the only source of the user. */
   readonly verify?: (answerAtHand?: Answer) => Promise<UserOrFailure>;
+  /** Knows whether the server still has to say whose the credentials are. */
+  readonly owner: CredentialsOwner;
   /** The app's `load` beside a `url`. */
   readonly extend?: (user: unknown) => Promise<unknown>;
   /** Keeps a server render waiting, until the function that it returns is called. */
@@ -55,6 +58,8 @@ export class UserLoader {
     this.#status = parts.notes.of(record)?.user ? 'loaded' : 'loading';
     this.#cancelTimeout = clock.after(timeoutMs, () => {
       this.#cancelTimeout = undefined;
+      // If the server cannot be asked, writes must not fail for as long as that lasts.
+      parts.owner.trustRestored();
       this.#show(this.#status);
     });
   }
@@ -75,7 +80,7 @@ export class UserLoader {
     return !!this.#cancelTimeout;
   }
 
-  /** The first load, or the one for tokens that the app has given. Never rejects. */
+  /** The first load, or the one for new tokens. Never rejects. */
   async start(answerAtHand?: Answer): Promise<void> {
     const { notes, verify } = this.#parts;
     const record = this.#record;
@@ -85,7 +90,7 @@ export class UserLoader {
     this.#enter('awaited');
     await notes.read();
     const note = notes.of(record);
-    if (!(isFirst && notes.isFresh(record))) {
+    if (!(isFirst && notes.isFresh(record)) || this.#isInDoubt()) {
       if (verify) await this.load(answerAtHand).catch(ignore);
       // The user of the last login, who has signed in again with a reply that does not hold them.
       else if (note?.user) notes.share(record, note.user, note.at);
@@ -103,7 +108,9 @@ export class UserLoader {
   follow(isFresh: boolean): void {
     const hasUser = !!this.#parts.notes.of(this.#record)?.user;
     if (hasUser && isFresh) {
-      this.#stopTimers();
+      // Another tab has just had the server's answer, or this one has.
+      this.#parts.owner.trustRestored();
+      if (!this.#isInDoubt()) this.#stopTimers();
       this.#enter('settled');
     }
     this.#show(hasUser && (isFresh || this.#status === 'loading') ? 'loaded' : this.#status);
@@ -143,8 +150,9 @@ export class UserLoader {
     this.#retry &&= { pause: this.#retry.pause, by: 'running' };
     const answer = await this.#getUser(answerAtHand).finally(done);
     if (this.#phase === 'ended') throw sessionGone(session.state.active);
-    if (number < this.#lastShownLoad) return;
-    if (answer.kind === 'failed') return this.#fail(answer);
+    const isOutdated = number < this.#lastShownLoad;
+    if (answer.kind === 'failed' && (!isOutdated || this.#isInDoubt())) return this.#fail(answer);
+    if (answer.kind === 'failed' || isOutdated) return;
     this.#lastShownLoad = number;
     notes.share(this.#record, answer.user, askedAt);
   }
@@ -173,6 +181,10 @@ export class UserLoader {
     onFailure?.(failure.error);
     this.#show('failed');
     throw failure.error;
+  }
+
+  #isInDoubt(): boolean {
+    return this.#parts.owner.state === 'unknown';
   }
 
   #stopTimers(): void {

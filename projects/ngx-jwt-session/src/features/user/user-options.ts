@@ -17,6 +17,8 @@ export interface UserOptions<User> {
   load?(...userFromUrl: User[]): Loaded<User>;
   /** Takes the user from the body of the login's reply, which saves the first request. */
   fromLogin?(body: unknown): User | null | undefined;
+  /** Takes the user from the body of each refresh's reply. If it returns undefined, the user stays. */
+  fromRefresh?(body: unknown): User | null | undefined;
   /** A list of roles, or one string that separates them by commas or spaces. */
   roles?(user: User): unknown;
   /** What tells one user from another. */

@@ -9,7 +9,14 @@ import type { SessionRecord } from '../../core/tabs/record';
 import { withinTime } from '../../core/time-limit';
 import type { IssuedTokens } from '../../core/tokens/deadlines';
 import { unlessItThrows } from '../../core/unknown-data';
-import type { Profile, UserLookup, UserSource } from '../../core/user-source';
+import type {
+  Answer,
+  CredentialsChange,
+  Ownership,
+  Profile,
+  UserLookup,
+  UserSource,
+} from '../../core/user-source';
 import type { Ask } from './ask-url';
 import { CredentialsOwner } from './credentials-owner';
 import { Identifier } from './identifier';
@@ -51,6 +58,8 @@ export class UserPlugin implements UserSource, SessionPlugin {
   readonly #identifier: Identifier;
   #current?: Current;
   #key = new UserKey();
+  /** The live record, if it was not known whose it is when it came. */
+  #unconfirmed?: SessionRecord;
 
   constructor(session: Session, options: UserOptions<unknown>, ports: UserPorts) {
     const { env } = session;
@@ -79,6 +88,12 @@ export class UserPlugin implements UserSource, SessionPlugin {
     if (found) this.#identifier.learn(record, { kind: 'user', user: found });
   }
 
+  extendTokens(issued: IssuedTokens): IssuedTokens {
+    const { reply, isLogin } = issued;
+    const user = reply && !isLogin && unlessItThrows(() => this.#options.fromRefresh?.(reply.body));
+    return user ? { ...issued, user } : issued;
+  }
+
   beforeUse(now: number): void {
     this.#current?.loader.retryAtUse(now);
   }
@@ -90,12 +105,12 @@ export class UserPlugin implements UserSource, SessionPlugin {
       this.#key = new UserKey();
       this.#notes.removeFor(latest, latest?.undelivered && this.lookup?.isReliable);
     }
+    const isInNewDoubt = !!active && this.#followDoubt(active.record);
     if (name !== 'signed-in') return;
     const early = this.#identifier.takeEarlyAnswer(active!.record);
     const { loader, owner } = this.#current!;
-    // Another tab has just had the server's answer.
-    if (!loader.hasStarted && this.#notes.isFresh(active!.record)) owner.confirm();
-    if (early || !loader.hasStarted) void loader.start(early?.answer);
+    if (this.#notes.isFresh(active!.record)) owner.trustRestored();
+    if (early || isInNewDoubt || !loader.hasStarted) void loader.start(early?.answer);
   }
 
   async whenReady(need?: Need): Promise<void> {
@@ -159,7 +174,7 @@ export class UserPlugin implements UserSource, SessionPlugin {
     const { env, state } = this.#session;
     // A session that is held has its own way of keeping requests back.
     const isCertain = (): boolean =>
-      this.#current?.owner.isConfirmed !== false || state.name === 'held';
+      (this.#current?.owner.state ?? 'confirmed') === 'confirmed' || state.name === 'held';
     // With no `url`, the app's `load` may be making this request, and must not wait for itself.
     if (isRead || !this.lookup?.isReliable || isCertain()) return undefined;
     // Long enough to ask, and then to wait for the lock.
@@ -175,12 +190,22 @@ export class UserPlugin implements UserSource, SessionPlugin {
     return session.activeIfFresh() === rejected ? 'give-up' : undefined;
   }
 
-  identifyTokens(
-    next: SessionRecord,
-    { record }: ActiveSession,
-    source: 'app' | 'refresh',
-  ): Promise<SessionRecord> {
-    return this.#identifier.identifyTokens(next, record, source);
+  ownerOf(change: CredentialsChange): Promise<Ownership> {
+    // The app's `load` may be calling `refresh()`, which must not start that load again.
+    const isFromLoad = change.source === 'app-refresh' && this.#current?.loader.isAwaited;
+    return this.#identifier.ownerOf(isFromLoad ? { ...change, source: 'refresh' } : change);
+  }
+
+  confirmOwner(): Promise<unknown> | undefined {
+    const { loader, owner, first } = this.#current ?? {};
+    if (!this.lookup || !first || loader!.isAwaited || this.#reader.claimedIdOf(first.record))
+      return;
+    owner!.doubt();
+    return loader!.load().catch(ignore);
+  }
+
+  learn(record: SessionRecord, answer: Answer | undefined): void {
+    if (answer) this.#identifier.learn(record, answer);
   }
 
   identify(record: SessionRecord): Promise<string | undefined> {
@@ -196,11 +221,23 @@ export class UserPlugin implements UserSource, SessionPlugin {
       knownIdOf: (record) => this.#notes.read().then(() => this.#identifier.knownIdOf(record)),
       forget: (record) => this.#notes.removeFor(record),
       verify: () => this.#current?.loader.verify(),
-      doubt: (isAnothers = false) => {
-        this.#current?.owner.doubt(isAnothers ? 'other' : 'unknown');
+      doubt: () => {
+        this.#current?.owner.doubt();
         this.#current?.loader.load().catch(ignore);
       },
     };
+  }
+
+  /** Returns true if `record` is new, and the server has to be asked whose it is. */
+  #followDoubt(record: SessionRecord): boolean {
+    const last = this.#unconfirmed;
+    const { owner } = this.#current!;
+    this.#unconfirmed = record.unconfirmed && this.lookup ? record : undefined;
+    if (this.#unconfirmed === last) return false;
+    // The tab that made a confirmed record after an unconfirmed one has asked.
+    if (this.#unconfirmed) owner.doubt();
+    else owner.confirm();
+    return !!this.#unconfirmed;
   }
 
   #moveTo(active: ActiveSession | undefined): void {
@@ -208,7 +245,7 @@ export class UserPlugin implements UserSource, SessionPlugin {
     const notes = this.#notes;
     const last = this.#current?.first;
     this.#current?.loader.end();
-    this.#current = undefined;
+    this.#current = this.#unconfirmed = undefined;
     // Ahead of `leave`, so that an equal user in the stored note keeps the last one's identity.
     if (active) void notes.read();
     if (last && last.userSessionId === active?.userSessionId) {
@@ -220,7 +257,7 @@ export class UserPlugin implements UserSource, SessionPlugin {
     const session = this.#session;
     const isRestored = state.name === 'confirming' && active.record.id !== state.ownLogin?.id;
     const mayBeAnothers = isRestored && session.env.mode.inCookies === 'everything';
-    const owner = new CredentialsOwner(mayBeAnothers ? 'unknown' : 'confirmed', () =>
+    const owner = new CredentialsOwner(mayBeAnothers ? 'restored' : 'confirmed', () =>
       session.updates.next(),
     );
     const parts = this.lookup && {
@@ -228,20 +265,19 @@ export class UserPlugin implements UserSource, SessionPlugin {
       session,
       isOtherUser: (record: SessionRecord, found: unknown) =>
         this.#identifier.isOtherUser(record, found),
-      sessionFor: (record: SessionRecord, found: unknown) =>
-        this.#identifier.sessionFor(record, found),
-      onOtherUser: () => owner.doubt('other'),
+      onOtherUser: () => owner.doubt(),
     };
     const verify: UserLoaderParts['verify'] =
       parts && ((answerAtHand) => owner.check(() => verifySession(parts, active, answerAtHand)));
-    const loader = new UserLoader({ ...this.#ports, session, notes, verify }, active.record);
+    const loader = new UserLoader({ ...this.#ports, session, notes, owner, verify }, active.record);
     this.#current = { first: active, loader, owner };
   }
 
   async #reload(): Promise<void> {
     const session = this.#session;
     await session.settled();
-    if (this.#current) {
+    // A session that has ended may still be on screen, behind the dialog for signing in again.
+    if (this.#current && !session.state.latest!.ended) {
       // The server may turn out to know somebody else, whose session then begins.
       await this.#current.loader.load().catch((error: AuthError) => {
         if (error.code !== 'session-changed') throw error;

@@ -1,8 +1,9 @@
 import { canRefresh, type ActiveSession } from '../../core/active-session';
 import { sessionGone } from '../../core/auth-error';
-import type { MakeRecord } from '../../core/flows/refresh';
+import { recordFor } from '../../core/credentials';
 import { addsUpToRefusal } from '../../core/flows/unclear-answers';
 import type { Session } from '../../core/session';
+import { MakeRecord } from '../../core/session-core';
 import { endOf, type SessionRecord } from '../../core/tabs/record';
 import type { Answer } from '../../core/user-source';
 import { troubleFrom } from './answer';
@@ -16,8 +17,6 @@ export interface VerifyParts {
   readonly isReliable: boolean;
   /** Whether `user` is another person than the one whom `record` is known to be for. */
   isOtherUser(record: SessionRecord, user: unknown): boolean;
-  /** The first record of that person's session, with the credentials of `record`. */
-  sessionFor(record: SessionRecord, user: unknown): SessionRecord;
   /** Hears that the credentials are another person's, ahead of the move to their session. */
   onOtherUser(): void;
 }
@@ -54,7 +53,7 @@ export async function verifySession(
       if (isOver()) break;
       // The app's `load` may have had its request replayed after a refresh.
       if (answer.kind === 'nobody' && !parts.isReliable && state.active !== active) {
-        await session.replace(state.active!, refusal);
+        await session.refresher.replace(state.active!, refusal);
         continue;
       }
 
@@ -63,11 +62,15 @@ export async function verifySession(
       if (answer.kind === 'user') {
         if (!parts.isOtherUser(active.record, answer.user)) return answer;
         parts.onOtherUser();
-        await session.replace(active, async ({ record }) => parts.sessionFor(record, answer.user));
+        await session.refresher.replace(active, async ({ record }) => {
+          const next = recordFor(env, 'other', record);
+          session.user.learn?.(next, answer);
+          return next;
+        });
       } else if (answer.kind === 'failed' && !(isUnclear && (await addingUp))) {
         return answer;
       } else if (hasRefreshed || !canRefresh(env, active)) {
-        await session.replace(active, refusal);
+        await session.refresher.replace(active, refusal);
       } else {
         // Only the short-lived token may be gone.
         await session.waitForToken(first.userSessionId, active);

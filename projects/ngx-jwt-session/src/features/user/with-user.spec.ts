@@ -44,10 +44,11 @@ describe('withUser', () => {
     ]);
   });
 
-  it('loads once for each session and page, and not for a refresh', async () => {
+  it('loads once for each session and page, and not for the refresh of an expired token', async () => {
     const setup = { ...byUrl(), storage: mapStorage() };
     const tab = await signedInTab(setup);
-    await tab.auth.refresh();
+    server.voidAccessTokens();
+    await tab.get();
     await settle();
     expect(loads()).toBe(1);
     tab.close();

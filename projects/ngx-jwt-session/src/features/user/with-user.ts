@@ -1,9 +1,9 @@
 import {
-    inject,
-    InjectionToken,
-    Injector,
-    PendingTasks,
-    runInInjectionContext,
+  inject,
+  InjectionToken,
+  Injector,
+  PendingTasks,
+  runInInjectionContext,
 } from '@angular/core';
 import { defer, filter, type ObservableInput } from 'rxjs';
 import type { Authorization } from '../../core/active-session';
@@ -14,9 +14,9 @@ import { withinTime } from '../../core/time-limit';
 import { isObject } from '../../core/unknown-data';
 import { Advisor } from '../../diagnostics/advisor';
 import {
-    adviseOnCachedUser,
-    adviseOnFailedUserLoad,
-    adviseOnUserOptions,
+  adviseOnCachedUser,
+  adviseOnFailedUserLoad,
+  adviseOnUserOptions,
 } from '../../diagnostics/user';
 import { DEFAULT_CSRF_HEADER } from '../../modes/cookies/csrf';
 import { withoutCredentials } from '../../platform/http/credentials';
@@ -70,7 +70,8 @@ function userPlugin(runtime: Runtime, options: UserOptions<unknown>): UserPlugin
       defer(() => load(user)).pipe(filter(Boolean)),
     );
   const onCachedUser = ngDevMode ? (): void => adviseOnCachedUser(advisor!) : undefined;
-  const loadAlone = options.load && !options.url ? new LoadAlone(session, load, onCachedUser) : undefined;
+  const loadAlone =
+    options.load && !options.url ? new LoadAlone(session, load, onCachedUser) : undefined;
   return new UserPlugin(session, options, {
     ask: options.url ? askAtUrl(session, options) : loadAlone?.ask,
     aroundRequests: loadAlone && ((next) => loadAlone.aroundRequests(next)),
@@ -108,6 +109,7 @@ function checkUserOptions(options: UserOptions<unknown>): void {
     fromUrl: callable,
     load: callable,
     fromLogin: callable,
+    fromRefresh: callable,
     roles: callable,
     id: callable,
     findSession: flag,

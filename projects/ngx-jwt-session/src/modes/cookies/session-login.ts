@@ -73,7 +73,7 @@ export class SessionLogin {
     const found = await findCookieUser(this.#session, lookup);
     if (found.kind !== 'somebody') return found;
     if (hasSession && found.userId !== (await lookup.knownIdOf(state.latest!))) {
-      lookup.doubt(true);
+      lookup.doubt();
     }
     if (hasSession || !env.endpoints.logout) return found;
     // The app shows a visitor, so there is no session to keep. Some servers would answer the login

@@ -47,10 +47,9 @@ export class SessionSearch {
 
   /** For a tab with no session. Resolves as well if another tab signs in meanwhile. */
   find(): Promise<void> {
-    const { state } = this.#session;
     return (this.#underWay ??= this.#begin(() => this.#askAsVisitor())
       .catch((error: unknown) => {
-        if (!state.active) throw error;
+        if (!this.#hasSession()) throw error;
       })
       .finally(() => (this.#underWay = undefined)));
   }
@@ -59,6 +58,12 @@ export class SessionSearch {
   findOtherUser(): void {
     if (!this.#session.user.lookup?.findsSessions || this.#underWay) return;
     this.#begin(() => this.#askAsVisitor(), true).catch(ignore);
+  }
+
+  /** A session that has ended may still be on screen, behind the dialog for signing in again. */
+  #hasSession(): boolean {
+    const { active, latest } = this.#session.state;
+    return !!active && !latest!.ended;
   }
 
   async #begin(obtain: ObtainTokens, isByServer = false): Promise<void> {
@@ -71,7 +76,7 @@ export class SessionSearch {
   async #askAsVisitor(): Promise<IssuedTokens | Failure> {
     const { state, user } = this.#session;
     await state.sync();
-    if (state.active) throw sessionChanged();
+    if (this.#hasSession()) throw sessionChanged();
     // The cookie of a session that was logged out must not bring that back.
     const outcome = await this.#logout.deliverOwed({ asksFirst: true });
     if (outcome && outcome !== 'other-user') throw sessionGone();

@@ -1,0 +1,266 @@
+import { inject } from '@angular/core';
+import { HttpClient } from '@angular/common/http';
+import { Reauthentication, restBackend, withBackend, withDpop } from 'ngx-jwt-session';
+import { withReauthentication, withUser } from 'ngx-jwt-session';
+import { cookieSession } from 'ngx-jwt-session/backends';
+import { testToken } from 'ngx-jwt-session/testing';
+import { deferred } from '../../test/fake-server';
+import { routedTab } from '../../test/routed-tab';
+import { mapStorage, openTab, server, signedInTab, signInAtTheServer } from '../../test/tab';
+import { failure, pass, settle, until, useFakeClock } from '../../test/waiting';
+
+const user = (more = {}) => withUser<any>({ url: '/api/user', id: (it) => it.name, ...more });
+const local = (...features) => ({ storage: 'local' as const, features });
+const nameIn = (tab) => tab.auth.user()?.name;
+const accessTokenOf = (name: string) => ({ accessToken: server.issue(name).accessToken });
+const saves = () => server.to('/api/save').map(({ token }) => server.userOf(token));
+const save = (tab) => tab.post('/api/save').catch((error) => error.error.code);
+
+async function twoTabs(setup) {
+  const tabs = [await signedInTab(setup), await openTab(setup)];
+  await tabs[1].auth.whenReady();
+  return tabs;
+}
+
+/** Moves the clock on by seconds until the library's retries have made `condition` true. */
+const retriedUntil = (condition) => until(async () => (await pass(500), condition()));
+
+describe("another person's access token", () => {
+  useFakeClock();
+  beforeEach(() => (server.opaque = true));
+  const ways = {
+    url: () => user(),
+    'load alone': () => user({ url: undefined, load: () => inject(HttpClient).get('/api/user') }),
+  };
+
+  for (const [way, feature] of Object.entries(ways)) {
+    it(`does not get the last user's refresh token, with ${way}`, async () => {
+      const tab = await signedInTab(local(feature()));
+      await tab.auth.updateTokens(accessTokenOf('bob'));
+      expect(nameIn(tab)).toBe('bob');
+      server.voidAccessTokens();
+      expect([await save(tab), server.to('/api/refresh')]).toEqual(['session-expired', []]);
+    });
+  }
+
+  it('holds back writes in every tab until the server says whose it is', async () => {
+    const [a, b] = await twoTabs(local(user()));
+    server.script('/api/user', { status: 503 }, { status: 503 });
+    await a.auth.updateTokens(accessTokenOf('bob'));
+    await until(() => b.events.length);
+    const writes = [save(a), save(b)];
+    await retriedUntil(() => nameIn(a) === 'bob' && nameIn(b) === 'bob');
+    expect([await Promise.all(writes), saves()]).toEqual([Array(2).fill('session-changed'), []]);
+    expect((await failure(a.auth.refresh())).message).toContain('no live refresh token');
+  });
+
+  it('holds back writes after a reload too', async () => {
+    const setup = local(user({ staleWhileRevalidate: true }));
+    const tab = await signedInTab(setup);
+    server.script('/api/user', { status: 503 }, { status: 503 });
+    await tab.auth.updateTokens(accessTokenOf('bob'));
+    tab.close();
+    const reloaded = await openTab(setup);
+    const write = save(reloaded);
+    await retriedUntil(() => nameIn(reloaded) === 'bob');
+    expect([await write, saves()]).toEqual(['session-changed', []]);
+  });
+
+  for (const [name, outcome] of [
+    ['bob', []],
+    ['alice', ['alice']],
+  ] as const) {
+    it(`is not ruled out by an outage, when the refresh cookie is now ${name}'s`, async () => {
+      server.jar = {};
+      const tab = await signedInTab(
+        local(withBackend(restBackend({ refreshCookie: true })), user()),
+      );
+      server.voidAccessTokens();
+      server.jar.value = server.issue(name).refreshToken;
+      server.script('/api/user', { status: 503 });
+      let isDone = false;
+      void save(tab).then(() => (isDone = true));
+      await retriedUntil(() => isDone);
+      expect([nameIn(tab), saves().filter(Boolean)]).toEqual([name, outcome]);
+    });
+  }
+});
+
+describe('a tenant that the server has switched', () => {
+  const tokenIn = (tenant) => ({ body: { token: testToken({ sub: 'alice', tenant }) } });
+  const userIn = (tenant) => ({ body: { id: 'alice', tenant } });
+  const byTenant = () => local(user({ id: (me) => [me.tenant, me.id] }));
+
+  it('is followed by refresh(), in every tab', async () => {
+    server.opaque = true;
+    server.script('/api/user', userIn(1), userIn(1), userIn(2));
+    const [a, b]: any[] = await twoTabs(byTenant());
+    const key = a.auth.userKey();
+    await a.auth.refresh();
+    expect([a.auth.user().tenant, a.auth.userKey() === key]).toEqual([2, false]);
+    await until(() => b.auth.user()?.tenant === 2);
+  });
+
+  it('is followed by any refresh that changes the claims', async () => {
+    const tab: any = await openTab(byTenant());
+    server.script('/api/user', userIn(1), userIn(2));
+    await tab.auth.setTokens({ accessToken: tokenIn(1).body.token, refreshToken: 'r' });
+    server.script('/api/refresh', tokenIn(2));
+    expect([await save(tab), tab.auth.user().tenant]).toEqual(['session-changed', 2]);
+  });
+
+  it("resolves refresh() if the tenant is in the backend's userId", async () => {
+    const userId = (claims) => [claims.tenant, claims.sub];
+    const { auth, events } = await openTab(local(withBackend(restBackend({ userId }))));
+    await auth.setTokens({ accessToken: tokenIn(1).body.token, refreshToken: 'r' });
+    server.script('/api/refresh', tokenIn(2), tokenIn(2));
+    await auth.refresh();
+    expect([auth.claims()!['tenant'], events]).toEqual([2, ['signed-in', 'signed-in']]);
+    await auth.refresh();
+    expect(server.to('/api/refresh')[1].body).toEqual({ refreshToken: 'r' });
+  });
+});
+
+describe('a changed sub, with a stable id', () => {
+  const me = { body: { name: 'alice' } };
+  const accessToken = testToken({ sub: 'new@example.com' });
+  const sources = {
+    url: () => user(),
+    'load alone': () => user({ url: undefined, load: () => inject(HttpClient).get('/api/user') }),
+  };
+  const changes = {
+    'a refresh': (tab) => (
+      server.script('/api/refresh', { body: { accessToken } }),
+      tab.auth.refresh()
+    ),
+    updateTokens: (tab) => tab.auth.updateTokens({ accessToken }),
+  };
+  for (const [source, feature] of Object.entries(sources)) {
+    for (const [way, change] of Object.entries(changes)) {
+      it(`is the same person after ${way}, with ${source}`, async () => {
+        const tab = await signedInTab(local(feature()));
+        server.script('/api/user', me, me, me);
+        await change(tab);
+        await tab.auth.whenReady();
+        expect([tab.user(), tab.events]).toEqual(['new@example.com', ['signed-in', 'refreshed']]);
+        await tab.auth.refresh();
+        expect(server.to('/api/refresh').at(-1)!.body).toEqual({ refreshToken: 'refresh-1' });
+      });
+    }
+  }
+});
+
+describe('a login that brings no refresh token', () => {
+  it("takes over the same person's", async () => {
+    const tab = await signedInTab(local());
+    await tab.auth.setTokens(accessTokenOf('alice'));
+    server.voidAccessTokens();
+    expect([await tab.post(), server.reuses]).toEqual([{ user: 'alice' }, 0]);
+  });
+
+  for (const [who, name, opaque] of [
+    ['another person', 'bob', false],
+    ['a user with no id', 'alice', true],
+  ] as const) {
+    it(`gets none if it is for ${who}`, async () => {
+      server.opaque = opaque;
+      const tab = await signedInTab(local());
+      await tab.auth.setTokens(accessTokenOf(name));
+      expect((await failure(tab.auth.refresh())).message).toContain('no live refresh token');
+    });
+  }
+});
+
+describe('updateTokens after a change of password', () => {
+  for (const where of ['this tab', 'another tab']) {
+    it(`beats the refusal of a refresh that is under way in ${where}`, async () => {
+      const [a, b] =
+        where === 'this tab' ? Array(2).fill(await signedInTab()) : await twoTabs(local());
+      server.revokeAll();
+      const refuse = server.hold('/api/refresh');
+      const write = save(b);
+      await until(() => server.to('/api/refresh').length);
+      const update = a.auth.updateTokens(server.issue('alice'));
+      await until(
+        async () => where === 'this tab' || (await navigator.locks.query()).pending!.length,
+      );
+      refuse();
+      await update;
+      expect([await write, b.events.at(-1), b.auth.signOutReason()]).toEqual([
+        { user: 'alice' },
+        'refreshed',
+        null,
+      ]);
+      expect([...a.events, ...b.events].join()).not.toContain('signed-out');
+    });
+  }
+
+  it('signs in again if that refusal came first', async () => {
+    const [a, b] = await twoTabs(local());
+    server.revokeAll();
+    await save(b);
+    await until(() => a.auth.signOutReason());
+    await a.auth.updateTokens(server.issue('alice'));
+    await until(b.auth.isAuthenticated);
+    expect(await save(b)).toEqual({ user: 'alice' });
+  });
+});
+
+describe('new tokens for the same person', () => {
+  it('keep the DPoP binding', async () => {
+    server.opaque = true;
+    server.script('/api/login', { body: { ...server.issue('alice'), token_type: 'DPoP' } });
+    const tab = await signedInTab(local(withDpop(), user()));
+    await tab.auth.updateTokens(accessTokenOf('alice'));
+    await tab.auth.refresh();
+    const schemes = server
+      .to('/api/user')
+      .map(({ headers }) => headers.get('Authorization')!.split(' ')[0]);
+    expect(schemes).toEqual(['DPoP', 'DPoP', 'DPoP']);
+  });
+
+  const ways = {
+    updateTokens: (auth) => auth.updateTokens(server.issue('alice')),
+    refresh: (auth) => auth.refresh(),
+  };
+  for (const [way, change] of Object.entries(ways)) {
+    it(`are in a slow store when ${way} resolves`, async () => {
+      const storage = mapStorage();
+      const { auth, events } = await signedInTab({ storage });
+      const [write, gate] = [storage.setItem, deferred()];
+      storage.setItem = (key, value) => gate.promise.then(() => write(key, value));
+      const done = change(auth);
+      await until(() => events.includes('refreshed'));
+      await settle();
+      await expectAsync(done).toBePending();
+      gate.resolve();
+      await done;
+      expect([...storage.entries.values()].join()).toContain('refresh-2');
+    });
+  }
+});
+
+describe('a login in a pop-up, while the dialog for signing in again is open', () => {
+  for (const method of ['reloadUser', 'refresh']) {
+    it(`is found by ${method}(), and the waiting save goes once`, async () => {
+      Object.assign(server, { jar: {}, isCookieOnly: true });
+      const tab = await routedTab(
+        local(withBackend(cookieSession()), user(), withReauthentication()),
+      );
+      const { isNeeded } = tab.app.injector.get(Reauthentication);
+      await tab.login();
+      await tab.go('/notes');
+      server.revokeAll();
+      const write = save(tab);
+      await until(isNeeded);
+      signInAtTheServer('alice');
+      await tab.auth[method]();
+      await write;
+      expect([isNeeded(), saves().filter(Boolean), server.to('/api/save').length]).toEqual([
+        false,
+        ['alice'],
+        2,
+      ]);
+    });
+  }
+});
