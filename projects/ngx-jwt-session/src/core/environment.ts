@@ -2,12 +2,14 @@ import type { AuthBackend } from './backend';
 import type { SessionPlugin } from './plugin';
 import type { Mode } from './mode';
 import type {
-    AuthEndpoints,
-    AuthStorage, Clock,
-    Cookies,
-    InterceptedReply,
-    Marks, ServerCall,
-    Tabs
+  AuthEndpoints,
+  AuthStorage,
+  Clock,
+  Cookies,
+  InterceptedReply,
+  Marks,
+  ServerCall,
+  Tabs,
 } from './ports';
 import type { Observable } from 'rxjs';
 
@@ -37,6 +39,6 @@ export interface Environment {
   readonly marks?: Marks;
   /** What relative URLs are resolved against. It can change. */
   readonly baseUrl: () => string;
-  /** Whether this page was opened at `callbackRoute`. */
+  /** Whether this page was opened at `callbackRoute`, after a login that has not failed. */
   readonly startsAtCallback?: boolean;
 }

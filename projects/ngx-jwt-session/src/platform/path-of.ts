@@ -6,7 +6,12 @@ export function pathOf(url: string): string {
   return url.replace(/\/?([?#;(].*)?$/s, '');
 }
 
-/** Whether the browser's address is that of `route`. Needs an injection context. */
-export function isAtRoute(route: string | undefined): boolean {
-  return !!route && pathOf(inject(Location).path()) === pathOf(route);
+/**
+ * Whether the browser has come back to `callbackRoute` from a login. With OAuth's `error` parameter,
+ * that login was cancelled or has failed. Needs an injection context.
+ */
+export function isBackFromLogin(callbackRoute: string | undefined): boolean {
+  if (!callbackRoute) return false;
+  const url = inject(Location).path(true);
+  return pathOf(url) === pathOf(callbackRoute) && !/[?&#]error(=|&|$)/.test(url);
 }

@@ -19,7 +19,7 @@ import type { Environment } from '../core/environment';
 import { modeFor } from '../modes/choose';
 import { lookAgainForLogins } from '../platform/custom-storage';
 import { platformWith } from '../platform/other-storages';
-import { isAtRoute } from '../platform/path-of';
+import { isBackFromLogin } from '../platform/path-of';
 import { type AuthOptions, AUTH_ENDPOINTS, AUTH_OPTIONS, AUTH_BACKEND, AUTH_STORAGE } from './injection-tokens';
 
 /** The app's one session, and what the Angular parts need beside it. */
@@ -104,7 +104,7 @@ function createRuntime(): Runtime {
     timeoutMs,
     refreshAheadMs,
     transport: httpTransport(injector, platform.clock, timeoutMs / 2),
-    startsAtCallback: isAtRoute(options.callbackRoute),
+    startsAtCallback: isBackFromLogin(options.callbackRoute),
     ...platform,
   };
 

@@ -12,6 +12,7 @@ import {
   withUser,
 } from 'ngx-jwt-session';
 import { authLink } from 'ngx-jwt-session/apollo';
+import { Reauthentication, withReauthentication } from 'ngx-jwt-session';
 import { cookieSession } from 'ngx-jwt-session/backends';
 import { auth as aspNet } from '../../../../../docs/recipes/sessions/asp-net';
 import { auth as spring } from '../../../../../docs/recipes/sessions/spring-spa';
@@ -224,9 +225,21 @@ describe('a server session', () => {
     });
   });
 
+  it("finds a new session, although the stored one's stated lifetime has passed", async () => {
+    const setup = session({ readTokens: () => ({ expiresInMs: 60_000 }) }, { findSession: true });
+    (await signedInTab(setup)).close();
+    jump(61_000);
+    signInAtTheServer('bob');
+    const tab = await openTab(setup);
+    await tab.auth.whenReady();
+    expect([nameIn(tab), tab.events]).toEqual(['bob', []]);
+  });
+
   describe('at callbackRoute', () => {
-    const arrive = async (setup) => {
-      const opening = provideEnvironmentInitializer(() => inject(Location).go('/callback/?code=1'));
+    const arrive = async (setup, query = 'code=1') => {
+      const opening = provideEnvironmentInitializer(() =>
+        inject(Location).go(`/callback/?${query}`),
+      );
       return openTab({ ...setup, callbackRoute: '/callback', providers: [opening] });
     };
     const modes = {
@@ -258,6 +271,34 @@ describe('a server session', () => {
       const { auth } = await arrive(session());
       await auth.whenReady();
       expect([auth.status(), server.to('/api/logout')]).toEqual(['signed-out', []]);
+    });
+
+    for (const [query, isConfirmed] of [
+      ['code=1', true],
+      ['state=x&error=access_denied', false],
+    ] as const) {
+      it(`${isConfirmed ? 'confirms' : 'does not confirm'} a step-up with ?${query}`, async () => {
+        const setup = () => session({}, {}, withReauthentication());
+        const tab = await signedInTab(setup());
+        const again = tab.app.injector.get(Reauthentication);
+        const answer = again.request();
+        const { auth } = await arrive(setup(), query);
+        await auth.whenReady();
+        await until(() => tab.auth.userKey() && (!isConfirmed || !again.isNeeded()));
+        again.cancel();
+        expect([await answer, auth.status()]).toEqual([isConfirmed, 'signed-in']);
+      });
+    }
+
+    it('keeps the choice not to be remembered', async () => {
+      const first = await openTab(session());
+      await first.auth.login({ username: 'alice', password: 'right-horse' }, { persist: false });
+      first.close();
+      const back = await arrive(session());
+      await back.auth.whenReady();
+      back.close();
+      document.cookie = `${storageKey}.open=; Path=/; Max-Age=0`;
+      expect((await openTab(session())).auth.status()).toBe('signed-out');
     });
 
     it('waits out a short outage', async () => {

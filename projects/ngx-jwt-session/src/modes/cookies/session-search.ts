@@ -1,9 +1,10 @@
+import { activate } from '../../core/active-session';
 import { AuthError, ignore, sessionChanged, sessionGone } from '../../core/auth-error';
 import type { Failure } from '../../core/failure';
 import type { ObtainTokens } from '../../core/flows/mode-flows';
 import type { Session } from '../../core/session';
 import { enterLogin } from '../../core/tabs/ledger';
-import type { Published } from '../../core/tabs/record';
+import type { Published, SessionRecord } from '../../core/tabs/record';
 import { thenOrNow, type MaybePromise } from '../../core/time-limit';
 import type { IssuedTokens } from '../../core/tokens/deadlines';
 import type { CookieLock } from './cookie-lock';
@@ -38,11 +39,13 @@ export class SessionSearch {
 
   atStart(readStorage: () => MaybePromise<void>): MaybePromise<unknown> {
     const { env, state, user } = this.#session;
-    if (env.startsAtCallback) return this.#arrive().catch(ignore).then(readStorage);
-    return thenOrNow(
-      readStorage(),
-      () => state.name === 'loading' && user.lookup?.findsSessions && this.find().catch(ignore),
-    );
+    if (!env.startsAtCallback && !user.lookup?.findsSessions) return readStorage();
+    return thenOrNow(state.store.read(), (stored) => {
+      if (env.startsAtCallback) return this.#arrive(stored).catch(ignore).then(readStorage);
+      if (this.#isPastItsEnd(stored))
+        return this.#findAfter(stored).catch(ignore).then(readStorage);
+      return thenOrNow(readStorage(), () => state.name === 'loading' && this.find().catch(ignore));
+    });
   }
 
   /** For a tab with no session. Resolves as well if another tab signs in meanwhile. */
@@ -66,9 +69,31 @@ export class SessionSearch {
     return !!active && !latest!.ended;
   }
 
-  async #begin(obtain: ObtainTokens, isByServer = false): Promise<void> {
+  #isPastItsEnd(stored: SessionRecord | undefined): stored is SessionRecord {
+    const { env } = this.#session;
+    return !!stored && !stored.ended && env.clock.now() >= activate(env, stored).endsAt;
+  }
+
+  /** The cookie of a record that has `expired` is gone, but the server may have set another since. */
+  #findAfter(expired: SessionRecord): Promise<void> {
+    const { state, user } = this.#session;
+    return this.#begin(async () => {
+      // Another tab may have found it first.
+      if ((await state.store.read())?.id !== expired.id) throw sessionChanged();
+      await this.#orderAfter(expired);
+      return issuedIn(await findCookieUser(this.#session, user.lookup));
+    });
+  }
+
+  /** The ledger may have been lost, and the next session has to come after `stored` all the same. */
+  async #orderAfter(stored: SessionRecord | undefined): Promise<void> {
+    if (stored) await enterLogin(this.#session.env.tabs, stored.order);
+    await this.#session.logins.learnLatestOrder();
+  }
+
+  async #begin(obtain: ObtainTokens, isByServer = false, persist?: boolean): Promise<void> {
     // If this is overtaken, nothing is revoked: another tab may have found the same cookie.
-    const finish = this.#session.logins.prepare(obtain, undefined, isByServer);
+    const finish = this.#session.logins.prepare(obtain, persist, isByServer);
     const { stored } = await this.#lock.hold(() => finishWithCookie(this.#session, finish));
     await stored;
   }
@@ -84,29 +109,34 @@ export class SessionSearch {
   }
 
   /** A start at `callbackRoute` is a new login. What is stored is read only after it, and gives way. */
-  async #arrive(): Promise<void> {
+  async #arrive(before: SessionRecord | undefined): Promise<void> {
     const { env, state, user } = this.#session;
+    // As with any login over a live session, "don't remember me" still holds.
+    const isUnremembered =
+      before?.endsWithBrowser && !before.ended && env.marks?.has(env.storageKey);
     // If the server cannot be asked, this page must still not log out the session that it has begun.
     this.#logout.postpone();
-    await this.#begin(async () => {
-      let found: CookieUser | undefined;
-      await keepAsking(env, async () => {
-        const answer = await findCookieUser(this.#session, user.lookup);
-        if (answer.kind === 'failed' && !answer.issued) return answer;
-        return void (found = answer);
-      });
-      if (!found) throw new AuthError('unavailable', 'The server did not say who is signed in.');
-      this.#logout.resume();
-      const stored = await state.store.read();
-      // The ledger may have been lost, and the new session has to outrank this one all the same.
-      if (stored) await enterLogin(env.tabs, stored.order);
-      await this.#session.logins.learnLatestOrder();
-      if (found.kind === 'nobody' && stored && (!stored.ended || stored.undelivered)) {
-        if (stored.ended) await state.store.remove();
-        else await state.end(stored, 'refused').stored;
-      }
-      return issuedIn(found);
-    }, true);
+    await this.#begin(
+      async () => {
+        let found: CookieUser | undefined;
+        await keepAsking(env, async () => {
+          const answer = await findCookieUser(this.#session, user.lookup);
+          if (answer.kind === 'failed' && !answer.issued) return answer;
+          return void (found = answer);
+        });
+        if (!found) throw new AuthError('unavailable', 'The server did not say who is signed in.');
+        this.#logout.resume();
+        const stored = await state.store.read();
+        await this.#orderAfter(stored);
+        if (found.kind === 'nobody' && stored && (!stored.ended || stored.undelivered)) {
+          if (stored.ended) await state.store.remove();
+          else await state.end(stored, 'refused').stored;
+        }
+        return issuedIn(found);
+      },
+      true,
+      !isUnremembered,
+    );
   }
 }
 
