@@ -68,6 +68,8 @@ export interface Reply extends AuthReply {
 export interface InterceptedReply extends Reply {
   /** What the server sent, where that could be seen. */
   readonly original?: Reply;
+  /** It stands for a reply that an interceptor gave without asking the server. */
+  readonly isMadeUp?: boolean;
 }
 
 /** Sends a request. Emits one reply, also for an HTTP error. */

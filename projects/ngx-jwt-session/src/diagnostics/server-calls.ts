@@ -5,7 +5,7 @@ import { defaultParts } from '../backends/rest-backend';
 import type { AuthReply } from '../core/backend';
 import { isHtml, isSuccess } from '../core/flows/kinds-of-reply';
 import { SessionPlugin } from '../core/plugin';
-import type { CallName } from '../core/ports';
+import type { CallName, ServerCall } from '../core/ports';
 import { dig } from '../core/unknown-data';
 import { wasRedirected } from '../modes/cookies/redirects';
 import { hasLastInterceptor } from '../platform/http/last-interceptor';
@@ -47,6 +47,9 @@ export function adviseOnServerCalls(runtime: Runtime): SessionPlugin {
       };
       return next(request).pipe(tap<HttpEvent<unknown>>({ next: look, error: look }));
     },
+
+    aroundCall: (call, next) =>
+      next(call).pipe(tap(({ isMadeUp }) => isMadeUp && adviseOnMadeUpReply(advisor, call))),
 
     onChange() {
       const { env, state } = runtime.session;
@@ -98,6 +101,16 @@ function adviseOnRefusedLogout(
       'claims() and user() are already empty when the request passes your interceptors. If the ' +
       "server needs a header or another body, add it in the backend's logout function.",
     'the-server-refuses-the-logout',
+  );
+}
+
+function adviseOnMadeUpReply(advisor: Advisor, { url }: ServerCall): void {
+  advisor.advise(
+    'made-up reply',
+    `One of your interceptors answered the request to ${advisor.addressOf(url).address} without ` +
+      "asking the server. That reply could be the last user's, so the library ignores it. Have the " +
+      'interceptor pass on requests whose context has AUTH_CALL.',
+    'the-login-works-but-there-is-no-user',
   );
 }
 

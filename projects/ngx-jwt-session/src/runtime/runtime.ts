@@ -1,26 +1,40 @@
 import { isPlatformServer } from '@angular/common';
-import { DestroyRef, inject, InjectionToken, Injector, NgZone } from '@angular/core';
-import { PendingTasks, PLATFORM_ID } from '@angular/core';
+import type { HttpHeaders } from '@angular/common/http';
+import {
+  DestroyRef,
+  inject,
+  InjectionToken,
+  Injector,
+  NgZone,
+  PendingTasks,
+  PLATFORM_ID,
+} from '@angular/core';
 import { restBackend } from '../backends/rest-backend';
+import type { Authorization } from '../core/active-session';
 import { badConfig } from '../core/auth-error';
+import type { Environment } from '../core/environment';
 import type { SessionPlugin } from '../core/plugin';
 import { Session, type PluginFactory } from '../core/session';
+import { modeFor } from '../modes/choose';
 import { browserPlatform } from '../platform/browser';
 import type { Outside } from '../platform/clock';
+import { lookAgainForLogins } from '../platform/custom-storage';
 import { apiUrlMatcher, rootOf, type UrlMatcher } from '../platform/http/api-urls';
+import { pastAppCaches } from '../platform/http/past-app-caches';
 import { httpTransport } from '../platform/http/transport';
+import { platformWith } from '../platform/other-storages';
+import { isBackFromLogin } from '../platform/path-of';
 import { serverPlatform } from '../platform/server';
 import type { AuthStorageChoice } from '../platform/storage';
 import { noticeClearedStorage } from './cleared-storage';
 import { checkEndpoints, checkOptions, checkParts } from './config-checks';
-import type { HttpHeaders } from '@angular/common/http';
-import type { Authorization } from '../core/active-session';
-import type { Environment } from '../core/environment';
-import { modeFor } from '../modes/choose';
-import { lookAgainForLogins } from '../platform/custom-storage';
-import { platformWith } from '../platform/other-storages';
-import { isBackFromLogin } from '../platform/path-of';
-import { type AuthOptions, AUTH_ENDPOINTS, AUTH_OPTIONS, AUTH_BACKEND, AUTH_STORAGE } from './injection-tokens';
+import {
+  AUTH_BACKEND,
+  AUTH_ENDPOINTS,
+  AUTH_OPTIONS,
+  AUTH_STORAGE,
+  type AuthOptions,
+} from './injection-tokens';
 
 /** The app's one session, and what the Angular parts need beside it. */
 export interface Runtime {
@@ -95,7 +109,11 @@ function createRuntime(): Runtime {
   const platform =
     (typeof ngServerMode === 'undefined' || ngServerMode) && isPlatformServer(inject(PLATFORM_ID))
       ? serverPlatform(storageChoice, endpoints)
-      : platformWith(browserPlatform({ storageKey, timeoutMs, outside, destroyed }), storageChoice, timeoutMs);
+      : platformWith(
+          browserPlatform({ storageKey, timeoutMs, outside, destroyed }),
+          storageChoice,
+          timeoutMs,
+        );
   const env: Environment = {
     backend,
     mode,
@@ -103,7 +121,7 @@ function createRuntime(): Runtime {
     storageKey,
     timeoutMs,
     refreshAheadMs,
-    transport: httpTransport(injector, platform.clock, timeoutMs / 2),
+    transport: pastAppCaches(httpTransport(injector, platform.clock, timeoutMs / 2)),
     startsAtCallback: isBackFromLogin(options.callbackRoute),
     ...platform,
   };
@@ -114,14 +132,30 @@ function createRuntime(): Runtime {
     options.apiUrls ?? urls.flatMap((url) => (url ? rootOf(new URL(url, baseUrl())) : []));
   const isApiUrl = apiUrlMatcher(apiUrls, baseUrl);
   const httpHeaders = new WeakMap<Authorization, HttpHeaders>();
-  const runtimeOf = (session: Session): Runtime => ({ session, options, storageChoice, baseUrl, apiUrls, isApiUrl, injector, httpHeaders, isServer, outside, destroyed });
+  const runtimeOf = (session: Session): Runtime => ({
+    session,
+    options,
+    storageChoice,
+    baseUrl,
+    apiUrls,
+    isApiUrl,
+    injector,
+    httpHeaders,
+    isServer,
+    outside,
+    destroyed,
+  });
 
   // A feature that is listed twice, as one that two others need, is made once.
   const features = [...new Set(inject(FEATURES, optional))];
   const session = new Session(env, [
     ...modePlugins,
     ...storagePlugins(storageChoice),
-    ...features.map((make): PluginFactory => (built) => make(runtimeOf(built))),
+    ...features.map(
+      (make): PluginFactory =>
+        (built) =>
+          make(runtimeOf(built)),
+    ),
   ]);
   inject(DestroyRef).onDestroy(() => {
     session.stop();
