@@ -21,6 +21,7 @@ export interface Call {
   request?: HttpRequest<unknown>;
   /** Of a call by `fetch`. */
   credentials?: string;
+  omitsCookies: boolean;
   cancelled: boolean;
 }
 
@@ -99,7 +100,14 @@ export class FakeServer {
     return new Observable<HttpEvent<unknown>>((subscriber) => {
       const { method, urlWithParams } = request;
       const text = request.serializeBody();
-      const call = this.#record(method, urlWithParams, request.headers, text, request);
+      const call = this.#record(
+        method,
+        urlWithParams,
+        request.headers,
+        text,
+        request.credentials,
+        request,
+      );
       let isDone = false;
       this.#answer(call).then(({ status = 200, body = null, headers, url = call.url }) => {
         isDone = true;
@@ -120,7 +128,13 @@ export class FakeServer {
   fetch = async (input, init?) => {
     const sent = new Request(input, init);
     const body = await sent.text();
-    const call = this.#record(sent.method, sent.url, new HttpHeaders(sent.headers), body);
+    const call = this.#record(
+      sent.method,
+      sent.url,
+      new HttpHeaders(sent.headers),
+      body,
+      sent.credentials,
+    );
     const reply = await this.#answer(Object.assign(call, { credentials: sent.credentials }));
     sent.signal.throwIfAborted();
     if (reply.status === 0) throw new TypeError('Failed to fetch');
@@ -128,11 +142,23 @@ export class FakeServer {
     return new Response(isStream ? reply.body : JSON.stringify(reply.body), reply);
   };
 
-  #record(method, url, headers: HttpHeaders, text, request?) {
+  #record(method, url, headers: HttpHeaders, text, credentials, request?) {
     const path = URL.parse(url, location.href)?.pathname ?? url;
-    const token = headers.get('Authorization')?.replace(/^(Bearer|DPoP) /, '') ?? this.jar?.access;
+    const omitsCookies = credentials === 'omit';
+    const cookie = omitsCookies ? undefined : this.jar?.access;
+    const token = headers.get('Authorization')?.replace(/^(Bearer|DPoP) /, '') ?? cookie;
     const body = /^[[{]/.test(text) ? JSON.parse(text) : text;
-    const call = { method, url, path, headers, token, body, request, cancelled: false };
+    const call = {
+      method,
+      url,
+      path,
+      headers,
+      token,
+      body,
+      request,
+      omitsCookies,
+      cancelled: false,
+    };
     this.calls.push(call);
     return call;
   }

@@ -13,6 +13,8 @@ export interface Authorization {
   readonly headers: readonly (readonly [name: string, value: string])[];
   /** The browser is to attach its cookies, also for another origin. */
   readonly withCredentials?: boolean;
+  /** The browser is to attach none, also for the page's own origin. */
+  readonly withoutCookies?: boolean;
 }
 
 /**
@@ -85,6 +87,9 @@ export function isFresh(active: ActiveSession, now: number): boolean {
 }
 
 /** Without a refresh to be had, to call a token rejected is to end its session. */
-export function canRefresh({ clock }: { clock: Clock }, active: ActiveSession | undefined): boolean {
+export function canRefresh(
+  { clock }: { clock: Clock },
+  active: ActiveSession | undefined,
+): boolean {
   return !!active && clock.now() < active.renewableUntil;
 }

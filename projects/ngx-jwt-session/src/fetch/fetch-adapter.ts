@@ -2,13 +2,14 @@ import { defer, type Observable } from 'rxjs';
 import { errorsOf } from '../backends/graphql-errors';
 import type { Authorization } from '../core/active-session';
 import { ignore, type AuthError } from '../core/auth-error';
-import type { RequestAdapter, RequestAuth, Verdict } from '../core/requests/request-adapter';
+import type { Fetch } from '../core/plugin';
 import type { Reply } from '../core/ports';
+import type { RequestAdapter, RequestAuth, Verdict } from '../core/requests/request-adapter';
+import type { Session } from '../core/session';
 import { positive } from '../core/unknown-data';
+import { credentialsFor } from '../platform/http/credentials';
 import { isReadMethod, parseBody } from '../platform/http/replies';
 import { isMutationThatBegan, LARGEST_REJECTION, needsBody } from '../platform/http/reply-bodies';
-import type { Fetch } from '../core/plugin';
-import type { Session } from '../core/session';
 
 /** A call of `fetch`, as the session core sees it. */
 export class FetchAdapter implements RequestAdapter<Response> {
@@ -64,7 +65,8 @@ export class FetchAdapter implements RequestAdapter<Response> {
   #authorized(added: Authorization | undefined): Request {
     const copy = this.#request.clone();
     if (!added) return copy;
-    const request = added.withCredentials ? withOptions(copy, { credentials: 'include' }) : copy;
+    const credentials = credentialsFor(added);
+    const request = credentials ? withOptions(copy, { credentials }) : copy;
     for (const [name, value] of added.headers) {
       if (!request.headers.has(name)) request.headers.set(name, value);
     }

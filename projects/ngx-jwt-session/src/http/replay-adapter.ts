@@ -1,6 +1,7 @@
 import type { HttpHandlerFn, HttpRequest } from '@angular/common/http';
 import { runInInjectionContext } from '@angular/core';
 import type { RequestAuth } from '../core/requests/request-adapter';
+import { sendWithoutCookies } from '../platform/http/credentials';
 import type { Runtime } from '../runtime/runtime';
 import { HttpAdapter, replaceInHeaders } from './http-adapter';
 
@@ -12,11 +13,19 @@ export class ReplayAdapter extends HttpAdapter {
   readonly #first: RequestAuth;
 
   /** `first` is what `request` has been given. */
-  constructor(runtime: Runtime, request: HttpRequest<unknown>, next: HttpHandlerFn, first: RequestAuth) {
+  constructor(
+    runtime: Runtime,
+    request: HttpRequest<unknown>,
+    next: HttpHandlerFn,
+    first: RequestAuth,
+  ) {
     const { plugins } = runtime.session;
+    const network: HttpHandlerFn = first.added?.withoutCookies
+      ? (final) => runInInjectionContext(runtime.injector, () => sendWithoutCookies(final, next))
+      : next;
     // A backend may call `inject`, as it can without this library.
     super(runtime, request, (final) =>
-      runInInjectionContext(runtime.injector, () => plugins.aroundSend(final, next)),
+      runInInjectionContext(runtime.injector, () => plugins.aroundSend(final, network)),
     );
     this.#first = first;
   }

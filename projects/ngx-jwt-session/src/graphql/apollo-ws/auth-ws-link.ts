@@ -2,8 +2,9 @@ import { inject, NgZone } from '@angular/core';
 import { ApolloLink } from '@apollo/client/core';
 import { NEVER, Observable, tap } from 'rxjs';
 import type { ActiveSession, UserSessionId } from '../../core/active-session';
-import { badConfig, sessionGone } from '../../core/auth-error';
+import { AuthError, badConfig, sessionGone } from '../../core/auth-error';
 import type { RequestKind } from '../../core/requests/request-adapter';
+import { Session } from '../../core/session';
 import { injectRuntime } from '../../runtime/runtime';
 import { checkApolloVersion } from '../apollo-version';
 import { CacheGuard } from '../cache-guard';
@@ -53,8 +54,10 @@ export function authWsLink(options: AuthWsLinkOptions): ApolloLink {
     if (shared) return shared;
     const url = typeof options.url === 'function' ? await options.url() : options.url;
     const active = rejected
-      ? ((await session.authorizer.reauthorize({ active: rejected }, HANDSHAKE))?.active ?? rejected)
+      ? ((await session.authorizer.reauthorize({ active: rejected }, HANDSHAKE))?.active ??
+        rejected)
       : id && (await session.waitForToken(id));
+    if (!active) await waitForLogout(session);
     if (!open()) connections.push(new Connection(runtime, options, active, url));
     return connections.at(-1)!;
   };
@@ -72,7 +75,8 @@ export function authWsLink(options: AuthWsLinkOptions): ApolloLink {
   };
 
   session.state.changes.subscribe({
-    next: () => connections.forEach((each) => each.active?.userSessionId === currentId() || each.close()),
+    next: () =>
+      connections.forEach((each) => each.active?.userSessionId === currentId() || each.close()),
     complete: () => connections.forEach((each) => each.close()),
   });
   const origins = new Origins(session);
@@ -86,4 +90,11 @@ export function authWsLink(options: AuthWsLinkOptions): ApolloLink {
         }),
       ),
   );
+}
+
+/** A handshake cannot go without cookies, so a visitor's waits until the last user's are gone. */
+async function waitForLogout({ authorizer }: Session): Promise<void> {
+  const { added } = await authorizer.authorize(undefined, HANDSHAKE);
+  if (added?.withoutCookies)
+    throw new AuthError('unavailable', 'The logout has yet to reach the server.');
 }

@@ -5,13 +5,18 @@ import type { ActiveSession, Authorization } from '../../core/active-session';
 import type { AuthError } from '../../core/auth-error';
 import type { AuthReply } from '../../core/backend';
 import type { Reply } from '../../core/ports';
-import type { RequestAdapter, RequestAuth, SendOn, Verdict } from '../../core/requests/request-adapter';
+import type {
+  RequestAdapter,
+  RequestAuth,
+  SendOn,
+  Verdict,
+} from '../../core/requests/request-adapter';
 import { dig } from '../../core/unknown-data';
 import {
-    ADDED_BY_LINK_OPTION,
-    CHECK_FOR_LINK,
-    copyOf,
-    SKIP_AUTH,
+  ADDED_BY_LINK_OPTION,
+  CHECK_FOR_LINK,
+  copyOf,
+  SKIP_AUTH,
 } from '../../platform/http/context';
 import { withoutCredentials } from '../../platform/http/credentials';
 import { parseBody } from '../../platform/http/replies';
@@ -129,8 +134,9 @@ export class OperationAdapter implements RequestAdapter<ApolloLink.Result>, Runn
   }
 
   #withoutGiven(added: Authorization | undefined): Authorization {
-    const { headers = [], withCredentials } = added ?? {};
-    return { headers: headers.filter(([name]) => !this.#isGiven(name)), withCredentials };
+    const { headers = [], withCredentials, withoutCookies } = added ?? {};
+    const ours = headers.filter(([name]) => !this.#isGiven(name));
+    return { headers: ours, withCredentials, withoutCookies };
   }
 
   /** The parts of the context that carry `added` to apollo-angular's links and to Apollo's own. */
@@ -146,6 +152,7 @@ export class OperationAdapter implements RequestAdapter<ApolloLink.Result>, Runn
       ),
       fetchOptions: { ...fetchOptions, [ADDED_BY_LINK_OPTION]: added },
       ...(added.withCredentials && { withCredentials: true, credentials: 'include' }),
+      ...(added.withoutCookies && { credentials: 'omit' }),
     };
   }
 

@@ -1,4 +1,4 @@
-import type { ModeFlows } from '../../core/flows/mode-flows';
+import { Observable } from 'rxjs';
 import { SessionPlugin } from '../../core/plugin';
 import type { SendCall } from '../../core/ports';
 import type { Session } from '../../core/session';
@@ -19,11 +19,17 @@ export const COOKIE_MODE = {
   goOnAloneAfterMs: 1000,
 };
 
+interface CookieParts {
+  readonly plugin: Required<Pick<SessionPlugin, 'aroundCall' | 'flows'>>;
+  readonly lock: CookieLock;
+  readonly logout: CookieLogout;
+}
+
 /**
  * Login, refresh and logout for credentials in an HttpOnly cookie. The browser has one such cookie
  * for all tabs and sessions, each reply may replace it, and only the server can clear it.
  */
-export function cookiePlugin(session: Session, csrf: CsrfToken): SessionPlugin & { flows: ModeFlows } {
+export function cookieParts(session: Session, csrf: CsrfToken): CookieParts {
   const { env, state } = session;
   const lock = new CookieLock(session);
   const logout: CookieLogout = new CookieLogout(session, lock, () => search.findOtherUser());
@@ -31,8 +37,10 @@ export function cookiePlugin(session: Session, csrf: CsrfToken): SessionPlugin &
   void session.restored.then(() => logout.retryOwed());
   env.tabs.signals.subscribe((signal) => signal === 'online' && logout.retryOwed());
 
-  return {
-    aroundCall(call, next) {
+  const plugin: CookieParts['plugin'] = {
+    aroundCall(call, toApp) {
+      const next: SendCall = (ready) =>
+        new Observable((caller) => logout.callApp(() => toApp(ready).subscribe(caller)));
       // A call for the user is authorised as the app's requests are.
       const withCredentials = call.name !== 'user' || call.withCredentials;
       if (!withCredentials) return next(call);
@@ -68,4 +76,5 @@ export function cookiePlugin(session: Session, csrf: CsrfToken): SessionPlugin &
       logout: (reason, isOverdue) => logout.run(reason, isOverdue),
     },
   };
+  return { plugin, lock, logout };
 }

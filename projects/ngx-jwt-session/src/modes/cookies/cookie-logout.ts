@@ -1,13 +1,19 @@
 import { ignore } from '../../core/auth-error';
 import { isOutage, isSuccess } from '../../core/flows/kinds-of-reply';
 import type { Reply } from '../../core/ports';
+import type { Session } from '../../core/session';
 import { enterLogin } from '../../core/tabs/ledger';
-import { endOf, newSession, type LogoutReason, type SessionRecord } from '../../core/tabs/record';
+import {
+  endOf,
+  newSession,
+  SessionId,
+  type LogoutReason,
+  type SessionRecord,
+} from '../../core/tabs/record';
 import { LogoutRequest } from '../logout-request';
 import type { CookieLock } from './cookie-lock';
-import { isPage, isRedirectToPage } from './redirects';
 import { findCookieUser } from './cookie-user';
-import type { Session } from '../../core/session';
+import { isPage, isRedirectToPage } from './redirects';
 
 /** How a logout stands. `other-user` means that the cookie is a later login's, and was left alone. */
 type Outcome = 'delivered' | 'owed' | 'other-user';
@@ -27,11 +33,37 @@ export class CookieLogout {
   #underWay?: Promise<unknown>;
   /** Known here too, in case the storage does not work. */
   #owed?: SessionRecord;
+  #isCallingApp = false;
 
   constructor(session: Session, lock: CookieLock, onOtherUser: () => void) {
     this.#session = session;
     this.#lock = lock;
     this.#onOtherUser = onOtherUser;
+  }
+
+  /** A request that begins while this is true is one that a call of the library is waiting for. */
+  get isCallingApp(): boolean {
+    return this.#isCallingApp;
+  }
+
+  /** Runs a backend's or an interceptor's code for a call, which may need a request of its own. */
+  callApp<T>(task: () => T): T {
+    const before = this.#isCallingApp;
+    this.#isCallingApp = true;
+    try {
+      return task();
+    } finally {
+      this.#isCallingApp = before;
+    }
+  }
+
+  /** Whether the server has yet to get the logout of `record`, from whichever tab. */
+  async isOwed({ id }: SessionRecord): Promise<boolean> {
+    const { env, state } = this.#session;
+    if (await env.tabs.ledger(deliveredKey(id), (entered) => entered)) return false;
+    // Tabs of earlier releases tell of the delivery only by removing the record.
+    const stored = await state.store.read();
+    return this.#owed?.id === id || (stored?.id === id && (!stored.ended || !!stored.undelivered));
   }
 
   /** Sends no overdue logout until `resume`: the cookie may be that of a login not yet known. */
@@ -57,7 +89,7 @@ export class CookieLogout {
 
     // A logout that has to ask first cannot go at the last moment, as the page is left.
     const asksFirst = isOverdue && (this.#isPostponed || !!user.lookup?.isReliable);
-    const request = asksFirst ? undefined : new LogoutRequest(this.#session, record);
+    const request = asksFirst ? undefined : this.#requestFor(record);
     // Should the page be left after a later login, the request would carry that login's cookie.
     const watching = state.changes.subscribe(() => state.active && request?.cancel());
     const deliver = (): Promise<Outcome> => this.#deliver(record, asksFirst, request);
@@ -97,10 +129,14 @@ export class CookieLogout {
     if (this.#owed?.id === record.id) this.#owed = undefined;
     // The storage is that login's too.
     if (isLaterLoginsCookie) return outcome;
-    await state.store.remove();
+    await Promise.all([state.store.remove(), env.tabs.ledger(deliveredKey(record.id), () => 1)]);
     user.lookup?.forget(record);
     if (outcome === 'other-user') this.#onOtherUser();
     return outcome;
+  }
+
+  #requestFor(record: SessionRecord): LogoutRequest {
+    return this.callApp(() => new LogoutRequest(this.#session, record));
   }
 
   /** Someone else may have signed in since, by a redirect. Undefined if the logout is to be sent. */
@@ -112,12 +148,12 @@ export class CookieLogout {
   async #sendAndCheck(record: SessionRecord, first?: LogoutRequest): Promise<Outcome> {
     const { env } = this.#session;
     if (!env.endpoints.logout) return 'delivered';
-    const reply = await (first ?? new LogoutRequest(this.#session, record)).send();
+    const reply = await (first ?? this.#requestFor(record)).send();
     const outcome = await this.#outcomeOf(record, reply);
     if (outcome || !reply || !isSuccess(reply)) return outcome ?? 'owed';
     // Devise says yes, and yet keeps a remembered user unless a request has signed them in first.
     // The request for the user has just done that.
-    return (await this.#outcomeOf(record, await new LogoutRequest(this.#session, record).send())) ?? 'owed';
+    return (await this.#outcomeOf(record, await this.#requestFor(record).send())) ?? 'owed';
   }
 
   /** Undefined if the server is known to have kept the session. */
@@ -146,4 +182,9 @@ export class CookieLogout {
     if (found.kind === 'failed') return found.isUnclear ? undefined : 'owed';
     return userId && found.userId && userId !== found.userId ? 'other-user' : undefined;
   }
+}
+
+/** The ledger's entry for a logout that is over. Another tab may still read the storage stale. */
+function deliveredKey(id: SessionId): string {
+  return `${id}:delivered`;
 }

@@ -4,7 +4,8 @@ import type { AuthEndpoints } from '../../core/ports';
 import type { Session } from '../../core/session';
 import { dig, positive } from '../../core/unknown-data';
 import type { ModeSetup } from '../mode-setup';
-import { COOKIE_MODE, cookiePlugin } from './cookie-flows';
+import { RequestsAfterLogout } from './after-logout';
+import { COOKIE_MODE, cookieParts } from './cookie-flows';
 import { authorizeWithCookies, backendHeaders, checksOfCookieRequests } from './cookie-requests';
 import { CsrfToken, DEFAULT_CSRF_HEADER, type CsrfOptions } from './csrf';
 import { csrfRequest } from './csrf-request';
@@ -47,15 +48,19 @@ function cookieOnlyPlugin(session: Session, options: CookieOnlyOptions): Session
   const { csrfUrl, csrfHeader = DEFAULT_CSRF_HEADER, csrfCookie = 'XSRF-TOKEN' } = options;
   const request = csrfUrl ? csrfRequest(session, csrfUrl, csrfHeader) : undefined;
   const csrf = new CsrfToken(session, { ...options, csrfHeader, csrfCookie }, request);
-  const cookies = cookiePlugin(session, csrf);
+  const { plugin: cookies, lock, logout } = cookieParts(session, csrf);
+  const afterLogout = new RequestsAfterLogout(session, lock, logout);
   const login = env.endpoints.refresh ? undefined : new SessionLogin(session, csrf, options);
   return {
-    ...checksOfCookieRequests(session, csrf),
+    ...checksOfCookieRequests(session, csrf, afterLogout),
     aroundCall: (call, next) =>
-      cookies.aroundCall!({ ...call, headers: { ...backendHeaders(env), ...call.headers } }, next),
+      cookies.aroundCall({ ...call, headers: { ...backendHeaders(env), ...call.headers } }, next),
     flows: {
       ...cookies.flows,
-      authorize: (active, kind) => authorizeWithCookies(env, csrf, active, kind),
+      authorize: (active, kind) =>
+        !active && afterLogout.mayHaveLastUsersCookie()
+          ? { headers: Object.entries(backendHeaders(env)), withoutCookies: true }
+          : authorizeWithCookies(env, csrf, active, kind),
       checkLogin: login && ((send, credentials) => login.run(send, credentials)),
     },
   };

@@ -4,6 +4,7 @@ import { isSuccess } from '../../core/flows/kinds-of-reply';
 import { SessionPlugin } from '../../core/plugin';
 import type { RequestKind } from '../../core/requests/request-adapter';
 import type { Session } from '../../core/session';
+import { RequestsAfterLogout } from './after-logout';
 import type { CsrfToken } from './csrf';
 import { isRedirectToPage } from './redirects';
 
@@ -21,21 +22,36 @@ export function authorizeWithCookies(
 ): Authorization | undefined {
   const headers = needsCsrfToken ? csrf.headers() : {};
   // A visitor's write needs the token too, and the cookie that it belongs with.
-  const withCredentials = !!(active ?? Object.keys(headers)[0] ?? (needsCsrfToken && csrf.canFetch));
+  const withCredentials = !!(
+    active ??
+    Object.keys(headers)[0] ??
+    (needsCsrfToken && csrf.canFetch)
+  );
   if (withCredentials && env.cookies.header) headers['Cookie'] = env.cookies.header;
   const all = Object.entries({ ...backendHeaders(env), ...headers });
   if (withCredentials) return { headers: all, withCredentials };
   return all.length ? { headers: all } : undefined;
 }
 
-/** Fetches the CSRF token for writes, and looks into replies that may mean that a cookie is gone. */
-export function checksOfCookieRequests(session: Session, csrf: CsrfToken): SessionPlugin {
+/**
+ * Has requests wait for a logout and for the CSRF token, and looks into replies that may mean that a
+ * cookie is gone.
+ */
+export function checksOfCookieRequests(
+  session: Session,
+  csrf: CsrfToken,
+  afterLogout: RequestsAfterLogout,
+): SessionPlugin {
   const { env } = session;
   // A render could not pass the server's new cookie on to the browser.
   const isBrowser = env.cookies.header === undefined;
   return {
-    beforeRequest: ({ needsCsrfToken }, { whyNoToken }) =>
-      needsCsrfToken && isBrowser && !whyNoToken ? csrf.fetchIfNeeded() : undefined,
+    beforeRequest({ needsCsrfToken }, { whyNoToken }) {
+      if (!isBrowser) return undefined;
+      const fetchCsrfToken = (): Promise<void> | undefined =>
+        needsCsrfToken && !whyNoToken ? csrf.fetchIfNeeded() : undefined;
+      return afterLogout.whenLogoutIsOver()?.then(fetchCsrfToken) ?? fetchCsrfToken();
+    },
 
     isRejected(reply) {
       if (!isSuccess(reply) && csrf.isStaleIn(reply)) return true;

@@ -4,7 +4,7 @@ import type { AuthEndpoints } from '../../core/ports';
 import { withoutTokens } from '../../core/tabs/record';
 import { cleanTokens } from '../../core/tokens/clean';
 import type { ModeSetup } from '../mode-setup';
-import { COOKIE_MODE, cookiePlugin } from './cookie-flows';
+import { COOKIE_MODE, cookieParts } from './cookie-flows';
 import { CsrfToken } from './csrf';
 
 /**
@@ -27,6 +27,6 @@ export function refreshInCookie(
       toStored: withoutTokens,
       canRestore: () => true,
     },
-    plugins: [(session) => cookiePlugin(session, new CsrfToken(session, csrf))],
+    plugins: [(session) => cookieParts(session, new CsrfToken(session, csrf)).plugin],
   };
 }
