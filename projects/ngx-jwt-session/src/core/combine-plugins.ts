@@ -1,4 +1,4 @@
-import { SessionPlugin } from './plugin';
+import type { SessionPlugin } from './plugin';
 import { userFromClaims } from './user-source';
 
 type Singles = 'prompt' | 'worker' | 'log';
@@ -48,7 +48,8 @@ export function combinePlugins(plugins: readonly SessionPlugin[]): Plugins {
     isRejected: (reply) => plugins.some((plugin) => plugin.isRejected?.(reply)),
     async afterRejection(auth, request, rejection) {
       for (const plugin of plugins) {
-        const recovery = plugin.afterRejection && (await plugin.afterRejection(auth, request, rejection));
+        const recovery =
+          plugin.afterRejection && (await plugin.afterRejection(auth, request, rejection));
         if (recovery) return recovery;
       }
       return undefined;

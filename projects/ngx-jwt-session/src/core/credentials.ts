@@ -9,15 +9,15 @@
 // 4. Store the record, tell the tabs, and wait for the store: `SharedRecord.publish`.
 
 import { ignore } from './auth-error';
-import { Environment } from './environment';
-import { MakeRecord, SessionCore } from './session-core';
+import type { Environment } from './environment';
+import type { MakeRecord, SessionCore } from './session-core';
 import { enterSequence } from './tabs/ledger';
-import { Published, SessionRecord, endOf, newSession } from './tabs/record';
-import { MaybePromise } from './time-limit';
+import { type Published, type SessionRecord, endOf, newSession } from './tabs/record';
+import type { MaybePromise } from './time-limit';
 import { userOf } from './tokens/claims';
-import { IssuedTokens } from './tokens/deadlines';
+import type { IssuedTokens } from './tokens/deadlines';
 import { nextRevision } from './tokens/records-from-tokens';
-import { CredentialsChange, CredentialsSource, Owner, Ownership } from './user-source';
+import type { CredentialsChange, CredentialsSource, Owner, Ownership } from './user-source';
 
 /** Steps 2 and 3 for credentials that follow `before`. The caller holds the lock. */
 export async function recordAfter(

@@ -1,9 +1,9 @@
-import { ActiveSession } from './active-session';
+import type { ActiveSession } from './active-session';
 import type { Plugins } from './combine-plugins';
 import type { Environment } from './environment';
-import { Failure } from './failure';
+import type { Failure } from './failure';
 import type { StateMachine } from './state-machine';
-import { SessionRecord } from './tabs/record';
+import type { SessionRecord } from './tabs/record';
 
 /**
  * Makes the record that follows revision `rev` of `active`, or none if the session is to stay as it

@@ -13,12 +13,12 @@ import type { Reply, TabSignal } from './ports';
 import { Authorizer } from './requests/authorizer';
 import type { Sender } from './requests/request-adapter';
 import { RequestWithOneReplay } from './requests/request-with-replay';
-import { MakeRecord } from './session-core';
+import type { MakeRecord } from './session-core';
 import { StateMachine, type Step } from './state-machine';
-import { type LogoutReason, type SessionId } from './tabs/record';
+import type { LogoutReason, SessionId } from './tabs/record';
 import { thenOrNow, type MaybePromise } from './time-limit';
 import { givenTokens } from './tokens/records-from-tokens';
-import { type UserSource } from './user-source';
+import type { UserSource } from './user-source';
 
 /** Makes a plugin. It may keep the session for later, but must not use `session.plugins` yet. */
 export type PluginFactory = (session: Session) => SessionPlugin;

@@ -1,7 +1,7 @@
 import type { ActiveSession } from './active-session';
 import type { Failure } from './failure';
 import type { SessionRecord } from './tabs/record';
-import { IssuedTokens } from './tokens/deadlines';
+import type { IssuedTokens } from './tokens/deadlines';
 
 /** `none` also where no feature loads a user. */
 export type UserStatus = 'none' | 'loading' | 'loaded' | 'failed';

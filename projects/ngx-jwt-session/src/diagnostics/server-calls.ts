@@ -4,7 +4,7 @@ import { tap } from 'rxjs';
 import { defaultParts } from '../backends/rest-backend';
 import type { AuthReply } from '../core/backend';
 import { isHtml, isSuccess } from '../core/flows/kinds-of-reply';
-import { SessionPlugin } from '../core/plugin';
+import type { SessionPlugin } from '../core/plugin';
 import type { CallName, ServerCall } from '../core/ports';
 import { dig } from '../core/unknown-data';
 import { wasRedirected } from '../modes/cookies/redirects';

@@ -1,7 +1,7 @@
 import type { AuthReply } from '../core/backend';
 import { ownerByClaims } from '../core/credentials';
 import type { Environment } from '../core/environment';
-import { SessionPlugin } from '../core/plugin';
+import type { SessionPlugin } from '../core/plugin';
 import type { Session } from '../core/session';
 import type { SessionRecord } from '../core/tabs/record';
 import { expiryOf, userOf } from '../core/tokens/claims';

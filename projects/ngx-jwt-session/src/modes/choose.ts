@@ -1,6 +1,6 @@
 import type { AuthBackend } from '../core/backend';
 import { storedTokens } from './stored-tokens';
-import { type AuthEndpoints } from '../core/ports';
+import type { AuthEndpoints } from '../core/ports';
 import { attachedTokens } from './attached-tokens';
 import { refreshInCookie } from './cookies/refresh-cookie';
 import { singleToken } from './single-token';

@@ -5,7 +5,7 @@ import type { Session } from '../core/session';
 import { spendAfterLogout, enterLogout } from '../core/tabs/ledger';
 import { type LogoutReason, type SessionRecord, isLoggedOut } from '../core/tabs/record';
 import { cleanTokens } from '../core/tokens/clean';
-import { GuardRefresh, LogoutRequest } from './logout-request';
+import { type GuardRefresh, LogoutRequest } from './logout-request';
 import type { ModeSetup } from './mode-setup';
 
 /** The default mode: an access token and a refresh token, both in the stored record. */

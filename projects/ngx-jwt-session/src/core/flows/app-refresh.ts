@@ -1,6 +1,6 @@
-import { ActiveSession } from '../active-session';
+import type { ActiveSession } from '../active-session';
 import { AuthError, badConfig, sessionGone } from '../auth-error';
-import { Session } from '../session';
+import type { Session } from '../session';
 import { usualUserId } from '../tokens/claims';
 
 /**

@@ -4,7 +4,7 @@ import type { Failure } from '../failure';
 import type { SessionCore } from '../session-core';
 import type { Step } from '../state-machine';
 import { enterLogin } from '../tabs/ledger';
-import { isLoggedOut, Published, SessionRecord } from '../tabs/record';
+import { isLoggedOut, type Published, type SessionRecord } from '../tabs/record';
 import { cleanToken } from '../tokens/clean';
 import type { IssuedTokens } from '../tokens/deadlines';
 import { firstRecord } from '../tokens/records-from-tokens';

@@ -1,11 +1,11 @@
 import { sessionGone } from '../auth-error';
-import { AuthTokens } from '../backend';
+import type { AuthTokens } from '../backend';
 import { recordAfter } from '../credentials';
-import { Session } from '../session';
-import { MakeRecord } from '../session-core';
+import type { Session } from '../session';
+import type { MakeRecord } from '../session-core';
 import { announceUpdate } from '../tabs/announced-update';
-import { isLoggedOut, SessionRecord } from '../tabs/record';
-import { IssuedTokens } from '../tokens/deadlines';
+import { isLoggedOut, type SessionRecord } from '../tabs/record';
+import type { IssuedTokens } from '../tokens/deadlines';
 import { givenTokens } from '../tokens/records-from-tokens';
 
 /**

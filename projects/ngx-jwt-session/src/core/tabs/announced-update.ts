@@ -1,5 +1,5 @@
-import { Environment } from '../environment';
-import { SessionId } from './record';
+import type { Environment } from '../environment';
+import type { SessionId } from './record';
 
 /** Time to get the lock and to ask for the user, in units of `timeoutMs`. */
 const LONGEST_UPDATE = 3;

@@ -7,7 +7,7 @@ import type { RefreshCarrier, SessionPlugin } from '../../core/plugin';
 import { underLock, type ServerCall } from '../../core/ports';
 import type { Session } from '../../core/session';
 import { enterSequence, spendAfterLogout } from '../../core/tabs/ledger';
-import { SessionRecord } from '../../core/tabs/record';
+import type { SessionRecord } from '../../core/tabs/record';
 import { LOGGED_OUT } from '../../core/tabs/sequence';
 import type { IssuedTokens } from '../../core/tokens/deadlines';
 import { firstRecord } from '../../core/tokens/records-from-tokens';

@@ -1,7 +1,7 @@
 import { inject, Injector } from '@angular/core';
 import { EventType, Router } from '@angular/router';
 import { defer, filter } from 'rxjs';
-import { SessionPlugin } from '../../core/plugin';
+import type { SessionPlugin } from '../../core/plugin';
 import { PageWatch } from '../../routing/page-watch';
 import { authFeature, type AuthFeature } from '../../runtime/feature';
 import type { Runtime } from '../../runtime/runtime';
@@ -9,7 +9,9 @@ import { SameUserCheck, type GuardedPage } from './same-user-check';
 
 /** `withUser` and `withReauthentication` both list this feature, and get one between them. */
 export function withSameUserCheck(...features: AuthFeature[]): AuthFeature {
-  return { ɵproviders: [authFeature(sameUserCheck), ...features].flatMap((each) => each.ɵproviders) };
+  return {
+    ɵproviders: [authFeature(sameUserCheck), ...features].flatMap((each) => each.ɵproviders),
+  };
 }
 
 function sameUserCheck({ session, isServer }: Runtime): SessionPlugin {

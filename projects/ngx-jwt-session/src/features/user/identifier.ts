@@ -2,7 +2,7 @@ import { filter, firstValueFrom, merge } from 'rxjs';
 import { activate, canRefresh } from '../../core/active-session';
 import { ownerByClaims } from '../../core/credentials';
 import type { Session } from '../../core/session';
-import { type SessionRecord } from '../../core/tabs/record';
+import type { SessionRecord } from '../../core/tabs/record';
 import { claimsOf } from '../../core/tokens/claims';
 import type { Answer, CredentialsChange, Owner, Ownership } from '../../core/user-source';
 import { keepAsking } from '../../modes/cookies/keep-asking';
@@ -56,8 +56,9 @@ export class Identifier {
     const isOwnRefresh = source.endsWith('refresh') && !env.mode.inCookies;
     const isSuspect = byClaims === 'other' && !isOwnRefresh;
     // The app's `load` may need the token that is being replaced, so it usually runs afterwards.
-    if (lookup && (lookup.isReliable || isSuspect))
+    if (lookup && (lookup.isReliable || isSuspect)) {
       answer ??= await lookup.ask(activate(env, next));
+    }
 
     if (answer?.kind === 'user') {
       const owner = this.#ownerByIds(change, answer.user) ?? (isSuspect ? 'other' : undefined);

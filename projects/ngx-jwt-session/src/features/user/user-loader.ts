@@ -5,7 +5,7 @@ import type { Session } from '../../core/session';
 import type { SessionRecord } from '../../core/tabs/record';
 import type { Answer, UserStatus } from '../../core/user-source';
 import { troubleFrom } from './answer';
-import { CredentialsOwner } from './credentials-owner';
+import type { CredentialsOwner } from './credentials-owner';
 import type { UserNotes } from './user-notes';
 import type { UserOrFailure } from './verify-session';
 

@@ -21,7 +21,7 @@ import type { Ask } from './ask-url';
 import { CredentialsOwner } from './credentials-owner';
 import { Identifier } from './identifier';
 import { UserKey } from './user-key';
-import { UserLoader, UserLoaderParts } from './user-loader';
+import { UserLoader, type UserLoaderParts } from './user-loader';
 import { UserNotes } from './user-notes';
 import type { UserOptions } from './user-options';
 import { userReader, type UserReader } from './user-reader';
@@ -198,8 +198,9 @@ export class UserPlugin implements UserSource, SessionPlugin {
 
   confirmOwner(): Promise<unknown> | undefined {
     const { loader, owner, first } = this.#current ?? {};
-    if (!this.lookup || !first || loader!.isAwaited || this.#reader.claimedIdOf(first.record))
+    if (!this.lookup || !first || loader!.isAwaited || this.#reader.claimedIdOf(first.record)) {
       return;
+    }
     owner!.doubt();
     return loader!.load().catch(ignore);
   }

@@ -3,7 +3,7 @@ import { sessionGone } from '../../core/auth-error';
 import { recordFor } from '../../core/credentials';
 import { addsUpToRefusal } from '../../core/flows/unclear-answers';
 import type { Session } from '../../core/session';
-import { MakeRecord } from '../../core/session-core';
+import type { MakeRecord } from '../../core/session-core';
 import { endOf, type SessionRecord } from '../../core/tabs/record';
 import type { Answer } from '../../core/user-source';
 import { troubleFrom } from './answer';

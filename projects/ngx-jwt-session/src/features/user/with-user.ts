@@ -9,7 +9,7 @@ import { defer, filter, type ObservableInput } from 'rxjs';
 import type { Authorization } from '../../core/active-session';
 import { badConfig } from '../../core/auth-error';
 import type { Claims } from '../../core/backend';
-import { SessionPlugin } from '../../core/plugin';
+import type { SessionPlugin } from '../../core/plugin';
 import { withinTime } from '../../core/time-limit';
 import { isObject } from '../../core/unknown-data';
 import { Advisor } from '../../diagnostics/advisor';

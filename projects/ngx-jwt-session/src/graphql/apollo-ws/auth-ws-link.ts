@@ -4,7 +4,7 @@ import { NEVER, Observable, tap } from 'rxjs';
 import type { ActiveSession, UserSessionId } from '../../core/active-session';
 import { AuthError, badConfig, sessionGone } from '../../core/auth-error';
 import type { RequestKind } from '../../core/requests/request-adapter';
-import { Session } from '../../core/session';
+import type { Session } from '../../core/session';
 import { injectRuntime } from '../../runtime/runtime';
 import { checkApolloVersion } from '../apollo-version';
 import { CacheGuard } from '../cache-guard';
@@ -95,6 +95,7 @@ export function authWsLink(options: AuthWsLinkOptions): ApolloLink {
 /** A handshake cannot go without cookies, so a visitor's waits until the last user's are gone. */
 async function waitForLogout({ authorizer }: Session): Promise<void> {
   const { added } = await authorizer.authorize(undefined, HANDSHAKE);
-  if (added?.withoutCookies)
+  if (added?.withoutCookies) {
     throw new AuthError('unavailable', 'The logout has yet to reach the server.');
+  }
 }

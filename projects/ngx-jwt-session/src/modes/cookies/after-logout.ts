@@ -1,8 +1,8 @@
 import { ignore } from '../../core/auth-error';
-import { Session } from '../../core/session';
-import { SessionId, SessionRecord, isLoggedOut } from '../../core/tabs/record';
-import { CookieLock } from './cookie-lock';
-import { CookieLogout } from './cookie-logout';
+import type { Session } from '../../core/session';
+import { type SessionId, type SessionRecord, isLoggedOut } from '../../core/tabs/record';
+import type { CookieLock } from './cookie-lock';
+import type { CookieLogout } from './cookie-logout';
 
 /** What this tab knows of the logout that ended the session `id`. */
 interface Known {

@@ -1,5 +1,5 @@
 import { Observable } from 'rxjs';
-import { SessionPlugin } from '../../core/plugin';
+import type { SessionPlugin } from '../../core/plugin';
 import type { SendCall } from '../../core/ports';
 import type { Session } from '../../core/session';
 import { enterLogin } from '../../core/tabs/ledger';

@@ -6,7 +6,7 @@ import { enterLogin } from '../../core/tabs/ledger';
 import {
   endOf,
   newSession,
-  SessionId,
+  type SessionId,
   type LogoutReason,
   type SessionRecord,
 } from '../../core/tabs/record';

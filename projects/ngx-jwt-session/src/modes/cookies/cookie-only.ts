@@ -1,5 +1,5 @@
 import type { AuthBackend } from '../../core/backend';
-import { SessionPlugin } from '../../core/plugin';
+import type { SessionPlugin } from '../../core/plugin';
 import type { AuthEndpoints } from '../../core/ports';
 import type { Session } from '../../core/session';
 import { dig, positive } from '../../core/unknown-data';

@@ -1,10 +1,10 @@
 import type { ActiveSession, Authorization } from '../../core/active-session';
 import type { Environment } from '../../core/environment';
 import { isSuccess } from '../../core/flows/kinds-of-reply';
-import { SessionPlugin } from '../../core/plugin';
+import type { SessionPlugin } from '../../core/plugin';
 import type { RequestKind } from '../../core/requests/request-adapter';
 import type { Session } from '../../core/session';
-import { RequestsAfterLogout } from './after-logout';
+import type { RequestsAfterLogout } from './after-logout';
 import type { CsrfToken } from './csrf';
 import { isRedirectToPage } from './redirects';
 

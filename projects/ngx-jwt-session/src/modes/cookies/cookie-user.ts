@@ -2,7 +2,7 @@ import { activate } from '../../core/active-session';
 import type { Environment } from '../../core/environment';
 import type { Failure } from '../../core/failure';
 import { requestTokens } from '../../core/flows/request-tokens';
-import { Session } from '../../core/session';
+import type { Session } from '../../core/session';
 import type { IssuedTokens } from '../../core/tokens/deadlines';
 import { firstRecord, givenTokens } from '../../core/tokens/records-from-tokens';
 import type { UserLookup } from '../../core/user-source';

@@ -42,8 +42,9 @@ export class SessionSearch {
     if (!env.startsAtCallback && !user.lookup?.findsSessions) return readStorage();
     return thenOrNow(state.store.read(), (stored) => {
       if (env.startsAtCallback) return this.#arrive(stored).catch(ignore).then(readStorage);
-      if (this.#isPastItsEnd(stored))
+      if (this.#isPastItsEnd(stored)) {
         return this.#findAfter(stored).catch(ignore).then(readStorage);
+      }
       return thenOrNow(readStorage(), () => state.name === 'loading' && this.find().catch(ignore));
     });
   }

@@ -1,7 +1,12 @@
-import { FetchBackend, HttpBackend, HttpHandlerFn, type HttpRequest } from '@angular/common/http';
+import {
+  FetchBackend,
+  HttpBackend,
+  type HttpHandlerFn,
+  type HttpRequest,
+} from '@angular/common/http';
 import { inject } from '@angular/core';
 import type { Authorization } from '../../core/active-session';
-import { HttpEvents } from './replies';
+import type { HttpEvents } from './replies';
 import { isXhrBackend } from './uncached-sender';
 
 /** Takes the headers and the cookies that the library has `added` off a request again. */

@@ -1,6 +1,6 @@
 import { concatMap, map, of, tap, type Observable } from 'rxjs';
-import { Transport } from '../../core/environment';
-import { InterceptedReply, ServerCall } from '../../core/ports';
+import type { Transport } from '../../core/environment';
+import type { InterceptedReply, ServerCall } from '../../core/ports';
 
 /** A reply that has not come from the server. It counts as none. */
 const NO_ANSWER: InterceptedReply = { status: 0, body: null, header: () => null, isMadeUp: true };
