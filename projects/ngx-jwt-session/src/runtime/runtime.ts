@@ -1,4 +1,4 @@
-import { isPlatformServer } from '@angular/common';
+import { isPlatformServer, Location } from '@angular/common';
 import type { HttpHeaders } from '@angular/common/http';
 import {
   DestroyRef,
@@ -122,7 +122,9 @@ function createRuntime(): Runtime {
     timeoutMs,
     refreshAheadMs,
     transport: pastAppCaches(httpTransport(injector, platform.clock, timeoutMs / 2)),
-    startsAtCallback: isBackFromLogin(options.callbackRoute),
+    startsAtCallback:
+      !!options.callbackRoute &&
+      isBackFromLogin(inject(Location).path(true), options.callbackRoute),
     ...platform,
   };
 

@@ -5,9 +5,7 @@ import type { Fetch, SessionPlugin } from '../../core/plugin';
 import type { ServerCall } from '../../core/ports';
 import type { Session } from '../../core/session';
 import { endOf } from '../../core/tabs/record';
-import { claimsOf } from '../../core/tokens/claims';
 import type { IssuedTokens } from '../../core/tokens/deadlines';
-import { dig } from '../../core/unknown-data';
 import {
   bodyOf,
   isResponse,
@@ -19,9 +17,7 @@ import type { Runtime } from '../../runtime/runtime';
 import { openTable, type Table } from '../table';
 import { Prover, type Attempt } from './prover';
 import { isPageOnly, openSigningKey, type SigningKey } from './signing-key';
-
-/** A logout may still send a token after the record has lost it, so the last few are kept. */
-const KEPT_TOKENS = 8;
+import { TokenBindings } from './token-bindings';
 
 /** `withDpop`: puts a proof on every request, and keeps the session tied to its key. */
 export class Dpop implements SessionPlugin {
@@ -29,38 +25,26 @@ export class Dpop implements SessionPlugin {
   readonly #session: Session;
   readonly #prover: Prover;
   readonly #table: Table;
+  readonly #bindings: TokenBindings;
   #key?: Promise<SigningKey>;
   /** The id of the key that signed the last proof. */
   #keyId?: string;
-  #boundTokens: string[] = [];
 
   constructor(runtime: Runtime) {
     this.#runtime = runtime;
     this.#session = runtime.session;
     this.#prover = new Prover(runtime);
+    this.#bindings = new TokenBindings(runtime.session.state);
     const { env } = runtime.session;
     this.#table = openTable(env, `ngx-jwt-session:${env.storageKey}:dpop`);
   }
 
-  /** `dpopKey` names the key that the server has bound its tokens to. */
   extendTokens(issued: IssuedTokens): IssuedTokens {
-    const body = issued.reply?.body;
-    const types = [body, dig(body, 'data')]
-      .map((fields) => dig(fields, 'token_type') ?? dig(fields, 'tokenType'))
-      .filter(Boolean);
-    const isSaidToBeBound = types.some((type) => /^dpop$/i.test(String(type)));
-    const keptKey = types.length || issued.isLogin ? undefined : this.#keyKeptFor(issued);
-    const dpopKey = isSaidToBeBound ? this.#keyId : keptKey;
-    if (dpopKey) this.#rememberBound(issued.tokens.accessToken);
-    return { ...issued, extras: { ...issued.extras, dpopKey } };
+    return this.#bindings.withKey(issued, this.#keyId);
   }
 
   onChange(): void {
-    // The newest record, which is ahead of the live one while a feature holds that on screen.
-    const record = this.#session.state.latest;
-    if (!record?.notes?.['dpopKey']) return;
-    if (record.accessToken) this.#rememberBound(record.accessToken);
-    this.#keyOfSession().catch(ignore);
+    if (this.#bindings.followLatest()) this.#keyOfSession().catch(ignore);
   }
 
   aroundSend(request: HttpRequest<unknown>, next: HttpHandlerFn, call?: ServerCall): HttpEvents {
@@ -110,14 +94,6 @@ export class Dpop implements SessionPlugin {
     }
   }
 
-  /** Tokens that come with no type are bound as the session's are, unless their claims deny it. */
-  #keyKeptFor({ tokens }: IssuedTokens): unknown {
-    const record = this.#session.state.active?.record;
-    const [before, after] = [record?.accessToken, tokens.accessToken].map(claimsOf);
-    const hasLostBinding = before?.['cnf'] && after && !after['cnf'];
-    return hasLostBinding ? undefined : record?.notes?.['dpopKey'];
-  }
-
   /** Undefined for an API request that has no token, and so nothing to prove. */
   #attemptFor(
     method: string,
@@ -127,9 +103,7 @@ export class Dpop implements SessionPlugin {
   ): Attempt | undefined {
     const token = headers.get('Authorization')?.split(' ').at(-1);
     if (!token && !call) return undefined;
-    // Tokens from `setTokens` came with no reply, but a JWT tells by itself that it is bound.
-    const isBound =
-      token && (this.#boundTokens.includes(token) || dig(claimsOf(token), 'cnf', 'jkt'));
+    const isBound = token && this.#bindings.isBound(token);
     // At a refresh the header may hold the refresh token, whose scheme is the backend's affair.
     const boundToken = isBound && call?.name !== 'refresh' ? token : undefined;
     const isForTokens = !!call && call.name !== 'user';
@@ -170,10 +144,5 @@ export class Dpop implements SessionPlugin {
 
   #openKey(): Promise<SigningKey> {
     return (this.#key = openSigningKey(this.#table));
-  }
-
-  #rememberBound(token: string): void {
-    if (this.#boundTokens.includes(token)) return;
-    this.#boundTokens = [token, ...this.#boundTokens].slice(0, KEPT_TOKENS);
   }
 }

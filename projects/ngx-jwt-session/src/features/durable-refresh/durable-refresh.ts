@@ -35,10 +35,10 @@ export class DurableRefresh implements SessionPlugin, RefreshCarrier {
   /** Names the reply that this page has tried last. If that one is still kept, it was no good. */
   #lastTriedRequestedAt?: number;
 
-  constructor(runtime: Runtime) {
+  constructor(runtime: Runtime, worker: RefreshWorker) {
     this.#runtime = runtime;
     this.#session = runtime.session;
-    this.#worker = new RefreshWorker(runtime.session.env);
+    this.#worker = worker;
   }
 
   send(request: HttpRequest<unknown>, next: HttpHandlerFn, call: KeptReplyCall): HttpEvents {

@@ -5,6 +5,7 @@ import { requireLastInterceptor } from '../../platform/http/last-interceptor';
 import { isXhrBackend } from '../../platform/http/uncached-sender';
 import { authFeature, type AuthFeature } from '../../runtime/feature';
 import { DurableRefresh } from './durable-refresh';
+import { RefreshWorker } from './refresh-worker';
 
 /**
  * Has a shared worker make each refresh, so that a reload or a closed tab cannot lose the new
@@ -28,6 +29,6 @@ export function withDurableRefresh(): AuthFeature {
     // Any other backend, a test's or a native one, has to get the refresh itself.
     const backend = inject(HttpBackend);
     const isBrowsersOwn = backend.constructor === FetchBackend || isXhrBackend(backend);
-    return isBrowsersOwn ? new DurableRefresh(runtime) : {};
+    return isBrowsersOwn ? new DurableRefresh(runtime, new RefreshWorker(runtime.session.env)) : {};
   });
 }
