@@ -1,12 +1,20 @@
 import { inject } from '@angular/core';
 import { HttpClient } from '@angular/common/http';
-import { Reauthentication, restBackend, withBackend, withDpop } from 'ngx-jwt-session';
+import { AuthService, Reauthentication, restBackend, withBackend, withDpop } from 'ngx-jwt-session';
 import { withReauthentication, withUser } from 'ngx-jwt-session';
 import { cookieSession } from 'ngx-jwt-session/backends';
 import { testToken } from 'ngx-jwt-session/testing';
+import { of } from 'rxjs';
 import { deferred } from '../../test/fake-server';
 import { routedTab } from '../../test/routed-tab';
-import { mapStorage, openTab, server, signedInTab, signInAtTheServer } from '../../test/tab';
+import {
+  mapStorage,
+  openTab,
+  server,
+  signedInTab,
+  signInAtTheServer,
+  storageKey,
+} from '../../test/tab';
 import { failure, pass, settle, until, useFakeClock } from '../../test/waiting';
 
 const user = (more = {}) => withUser<any>({ url: '/api/user', id: (it) => it.name, ...more });
@@ -99,6 +107,29 @@ describe('a tenant that the server has switched', () => {
     await a.auth.refresh();
     expect([a.auth.user().tenant, a.auth.userKey() === key]).toEqual([2, false]);
     await until(() => b.auth.user()?.tenant === 2);
+  });
+
+  it('has its rotated refresh token stored before the user is asked for', async () => {
+    server.opaque = true;
+    const tab = await signedInTab(byTenant());
+    server.hold('/api/user');
+    void tab.auth.refresh();
+    await until(() => server.to('/api/user').length === 2);
+    expect(localStorage.getItem(storageKey)).toContain('refresh-2');
+  });
+
+  it("is followed by a refresh() inside the app's load", async () => {
+    server.opaque = true;
+    server.script('/api/user', userIn(1), userIn(2), userIn(2));
+    const load = (me) =>
+      me.tenant === 1
+        ? inject(AuthService)
+            .refresh()
+            .then(() => me)
+        : of(me);
+    const tab: any = await signedInTab(local(user({ id: (me) => [me.tenant, me.id], load })));
+    await until(() => tab.auth.user()?.tenant === 2);
+    expect(server.to('/api/refresh').length).toBe(1);
   });
 
   it('is followed by any refresh that changes the claims', async () => {
@@ -263,4 +294,20 @@ describe('a login in a pop-up, while the dialog for signing in again is open', (
       ]);
     });
   }
+});
+
+describe("a restored cookie that is now another person's", () => {
+  it("is not taken for the stored user's because of setUser()", async () => {
+    Object.assign(server, { jar: {}, isCookieOnly: true });
+    const setup = local(withBackend(cookieSession()), user({ staleWhileRevalidate: true }));
+    (await signedInTab(setup)).close();
+    signInAtTheServer('bob');
+    const answer = server.hold('/api/user');
+    const tab = await openTab(setup);
+    tab.auth.setUser({ name: 'alice', nickname: 'Al' });
+    const write = save(tab);
+    await settle();
+    answer();
+    expect([await write, saves()]).toEqual(['session-changed', []]);
+  });
 });

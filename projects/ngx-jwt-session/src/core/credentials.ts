@@ -6,7 +6,11 @@
 // 2. Decide whose they are: `ownerOf`.
 // 3. Keep what they leave out for the same person, and none of the old tokens for another:
 //    `recordFor`. If the owner is not known, the record says so, and writes wait in every tab.
-// 4. Store the record, tell the tabs, and wait for the store: `SharedRecord.publish`.
+// 4. Store the record and tell the tabs: `SharedRecord.publish`. The caller then waits for the store.
+//    Only a login is stored before the tabs hear of it: they must get a rotated token at once.
+//
+// Tokens in reply headers cannot wait for the lock or the server. They skip step 1, and are taken only
+// if `ownerByClaims` says that they are the same person's.
 
 import { ignore } from './auth-error';
 import type { Environment } from './environment';
@@ -19,6 +23,12 @@ import type { IssuedTokens } from './tokens/deadlines';
 import { nextRevision } from './tokens/records-from-tokens';
 import type { CredentialsChange, CredentialsSource, Owner, Ownership } from './user-source';
 
+/**
+ * Another person's session comes right after the one that it replaces, and before any login that has
+ * been made since: those are a whole number apart.
+ */
+const SUCCESSOR_STEP = 1 / 1024;
+
 /** Steps 2 and 3 for credentials that follow `before`. The caller holds the lock. */
 export async function recordAfter(
   session: SessionCore,
@@ -27,7 +37,7 @@ export async function recordAfter(
   source: Exclude<CredentialsSource, 'login'>,
 ): Promise<SessionRecord> {
   const { env, plugins } = session;
-  // A refresh token that has just bought the access token belongs with it, whoever's that is.
+  // After a refresh, both tokens belong to one user, even if the server has not replaced them both.
   const hasOldRefreshToken = source === 'update' && !issued.tokens.refreshToken;
   const next: SessionRecord = {
     ...nextRevision(env, before, issued),
@@ -96,7 +106,7 @@ export function recordFor(env: Environment, owner: Owner, next: SessionRecord): 
       const hasOldRefreshToken = next.unconfirmed === 'access-token';
       return {
         ...next,
-        ...newSession(Math.max(env.clock.now(), next.order + 1)),
+        ...newSession(next.order + SUCCESSOR_STEP),
         ...(hasOldRefreshToken && { refreshToken: undefined, refreshExpiresAt: undefined }),
         user: userOf(env.backend, next.accessToken ?? ''),
         replaces: next.id,

@@ -76,7 +76,7 @@ export class Session {
     return this.plugins.user;
   }
 
-  /** That of the live session. Each session gets its own. */
+  /** The live session's refresher. Each session gets its own. */
   get refresher(): Refresher {
     return this.#refresher;
   }
@@ -217,7 +217,9 @@ export class Session {
   #currentUserSession(): MaybePromise<UserSessionId | undefined> {
     const { state } = this;
     const read = (): UserSessionId | undefined => state.active?.userSessionId;
-    return state.status === 'restoring' && !state.active ? this.restored.then(read) : read();
+    // A session that is still being read from the storage may yet be dropped.
+    const isUnknown = state.status === 'restoring' && (!state.active || !!this.#loading);
+    return isUnknown ? this.restored.then(read) : read();
   }
 
   /** Shows what the storage held, or drops it if it was to end with the browser. */

@@ -57,8 +57,8 @@ export interface UserSource {
   confirmLogin?(): void;
   /** Decides whose new credentials are, and may ask the server for that. Never rejects. */
   ownerOf?(change: CredentialsChange): Promise<Ownership>;
-  /** Asks whose the live session's credentials are, if the claims do not tell. Never rejects. */
-  confirmOwner?(): Promise<unknown> | undefined;
+  /** Runs the `refresh` that the app has asked for, and finds out if that has changed the tenant. */
+  aroundAppRefresh?(refresh: () => Promise<unknown>): Promise<unknown>;
   /** Hears of the record that they have led to, before it is the live one. */
   learn?(record: SessionRecord, answer: Answer | undefined): void;
   /** The id of the user of a session that is not shown yet. It is looked for within `timeoutMs`. */

@@ -1,11 +1,11 @@
 import { HttpHeaders } from '@angular/common/http';
 import type {
-    HttpEvent,
-    HttpHandler,
-    HttpHandlerFn,
-    HttpInterceptor,
-    HttpInterceptorFn,
-    HttpRequest,
+  HttpEvent,
+  HttpHandler,
+  HttpHandlerFn,
+  HttpInterceptor,
+  HttpInterceptorFn,
+  HttpRequest,
 } from '@angular/common/http';
 import { inject, Injectable, Injector, runInInjectionContext } from '@angular/core';
 import type { Observable } from 'rxjs';
@@ -54,10 +54,14 @@ function intercept(
   const isApi = runtime.isApiUrl(url);
   if (ngDevMode) inject(Advisor).interceptedContexts.add(context);
   if (!isApi) session.plugins.log?.withheld(url);
+  // The Apollo link has added the token already, but cannot see whether the URL is the API's.
   if (context.has(CHECK_FOR_LINK)) return next(context.get(CHECK_FOR_LINK)!(request, isApi));
   // This interceptor may be registered twice. JSONP is a script tag, which cannot have headers.
   if (!isApi || context.has(RUN_LAST) || method === 'JSONP') return next(request);
-  return session.requests.send(session.requests.currentUserSession(), new AppRequest(runtime, request, next));
+  return session.requests.send(
+    session.requests.currentUserSession(),
+    new AppRequest(runtime, request, next),
+  );
 }
 
 /** A request as the app made it, which has yet to get its token. */
@@ -78,7 +82,7 @@ class AppRequest extends HttpAdapter {
     const { runtime, request } = this;
     const { added, whyNoToken } = auth;
     if (!added && !whyNoToken) return request;
-    // After the app's interceptors, the request is watched for the server's own reply.
+    // `lastInterceptor` runs this after the app's interceptors, where it sees the server's own reply.
     const context = copyOf(request.context).set(RUN_LAST, (final, next) =>
       sendOn(new ReplayAdapter(runtime, final, next, auth)),
     );

@@ -16,7 +16,7 @@ import type { SessionCore } from '../core/session-core';
 const NO_TOKEN = 'no-access-token';
 
 /** Runs a refresh for a logout. Resolves with nothing if another tab has used the token. */
-export type GuardRefresh = (
+export type RefreshOnce = (
   refresh: () => Promise<IssuedTokens | Failure>,
 ) => Promise<IssuedTokens | Failure | undefined>;
 
@@ -55,10 +55,10 @@ export class LogoutRequest {
     this.#lastChance?.unsubscribe();
   }
 
-  /** Resolves with the last reply, unless the server has yet to get a proper logout. Never rejects. */
-  async send(guardRefresh: GuardRefresh = (refresh) => refresh()): Promise<Reply | undefined> {
+  /** Resolves with the last reply, or with undefined if the logout must be retried. Never rejects. */
+  async send(refreshOnce: RefreshOnce = (refresh) => refresh()): Promise<Reply | undefined> {
     try {
-      return this.#building && (await this.#deliver(await this.#building, guardRefresh));
+      return this.#building && (await this.#deliver(await this.#building, refreshOnce));
     } catch {
       return undefined;
     } finally {
@@ -67,7 +67,7 @@ export class LogoutRequest {
   }
 
   /** If the request carries an access token that is no longer good, a refresh comes first. */
-  async #deliver(request: AuthRequest, guardRefresh: GuardRefresh): Promise<Reply | undefined> {
+  async #deliver(request: AuthRequest, refreshOnce: RefreshOnce): Promise<Reply | undefined> {
     const { env } = this.#session;
     const tokens = tokensOf(this.#record);
     const active = activate(env, this.#record);
@@ -81,7 +81,7 @@ export class LogoutRequest {
       if (!mayRefresh || !isRejectedReply(env.backend, reply)) return reply;
     }
 
-    const result = await guardRefresh(() => requestTokens(this.#session, 'refresh', tokens));
+    const result = await refreshOnce(() => requestTokens(this.#session, 'refresh', tokens));
     if (!result) return undefined;
     if ('error' in result) {
       // Some servers take an expired token for a logout.

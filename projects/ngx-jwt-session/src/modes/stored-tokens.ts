@@ -5,7 +5,7 @@ import type { Session } from '../core/session';
 import { spendAfterLogout, enterLogout } from '../core/tabs/ledger';
 import { type LogoutReason, type SessionRecord, isLoggedOut } from '../core/tabs/record';
 import { cleanTokens } from '../core/tokens/clean';
-import { type GuardRefresh, LogoutRequest } from './logout-request';
+import { type RefreshOnce, LogoutRequest } from './logout-request';
 import type { ModeSetup } from './mode-setup';
 
 /** The default mode: an access token and a refresh token, both in the stored record. */
@@ -52,7 +52,7 @@ async function logOut(session: Session, reason: LogoutReason): Promise<void> {
 }
 
 /** Other tabs have these tokens too. So if the logout needs a refresh, only one tab makes it. */
-function onceInAllTabs({ tabs }: Environment, record: SessionRecord): GuardRefresh {
+function onceInAllTabs({ tabs }: Environment, record: SessionRecord): RefreshOnce {
   return (refresh) =>
     underLock(tabs, record.id, async () =>
       (await spendAfterLogout(tabs, record)) ? refresh() : undefined,

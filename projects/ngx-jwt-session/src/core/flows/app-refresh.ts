@@ -1,5 +1,5 @@
 import type { ActiveSession } from '../active-session';
-import { AuthError, badConfig, sessionGone } from '../auth-error';
+import { AuthError, badConfig, sessionChanged, sessionGone } from '../auth-error';
 import type { Session } from '../session';
 import { usualUserId } from '../tokens/claims';
 
@@ -22,15 +22,16 @@ export async function refreshForApp(session: Session): Promise<void> {
   const accountBefore = accountOf(session, active);
   const refresh = (): Promise<unknown> => session.waitForToken(active.userSessionId, active);
   try {
-    const wasOwnerChecked = await session.refresher.asAppRefresh(refresh);
-    if (!wasOwnerChecked) await user.confirmOwner?.();
+    await (user.aroundAppRefresh?.(refresh) ?? refresh());
   } catch (error) {
     if (state.latest?.replaces !== active.record.id) throw error;
-    // The new tokens have begun a session of their own. For the same account, that is a success.
-    await session.whenReady();
-    const accountAfter = state.active && accountOf(session, state.active);
-    if (accountBefore && accountAfter && accountBefore !== accountAfter) throw error;
   }
+  if (state.latest?.replaces !== active.record.id) return;
+
+  // The new tokens have begun a session of their own. For the same account, that is a success.
+  await session.whenReady();
+  const accountAfter = state.active && accountOf(session, state.active);
+  if (accountBefore && accountAfter && accountBefore !== accountAfter) throw sessionChanged();
 }
 
 /** The user's id in its usual place, whatever else the app counts as part of it. */

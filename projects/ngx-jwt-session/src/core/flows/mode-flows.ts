@@ -20,10 +20,10 @@ export interface ModeFlows {
   /** Runs `task` in one tab at a time, and tells it the highest sequence number of the session. */
   withLock<T>(record: SessionRecord, task: (latestSequence: number) => Promise<T>): Promise<T>;
   /**
-   * Ends the session at once, then tells the server. Never rejects. A logout `isOverdue` if nobody is
-   * asking for it just now, so that it may come long after the session's last use.
+   * Ends the session at once, then tells the server. Never rejects. A logout `isAutomatic` if no
+   * person has asked for it, as after idling. It may then come long after the session's last use.
    */
-  logout(reason: LogoutReason, isOverdue: boolean): Promise<void>;
+  logout(reason: LogoutReason, isAutomatic: boolean): Promise<void>;
   /** Deals with tokens that came, or were heard of, only after their session's logout. */
   revokeLeftOver?(record: SessionRecord): void;
   /** Makes the login request by `send`, and finds out what its reply leaves open. */

@@ -16,7 +16,7 @@ import { addsUpToRefusal } from './unclear-answers';
 type Turn =
   | { readonly kind: 'published'; readonly next: SessionRecord; readonly stored?: Promise<unknown> }
   | { readonly kind: 'failed'; readonly failure: Failure }
-  /** A newer record is on its way here: another tab has got further, or has new tokens. */
+  /** A newer record is on its way: from a tab that has got further, or from `updateTokens`. */
   | { readonly kind: 'behind'; readonly latestSequence: number }
   /** This tab had a newer record by the time that it got the lock, or there was none to make. */
   | { readonly kind: 'needless' };
@@ -26,8 +26,9 @@ type Turn =
  * all tabs together, and a pause after one that failed.
  *
  * When two tabs need a refresh, both ask for the lock. The first calls the server, publishes the new
- * record, and enters its sequence number in the ledger before it lets go. The second then finds a
- * higher number there than its own record has. So it sends nothing, and waits for the new record.
+ * record, and writes its sequence number to the ledger (in IndexedDB) before it lets go. The second
+ * then finds a higher number there than its own record has. So it sends nothing, and waits for the
+ * new record.
  */
 export class Refresher {
   readonly #session: SessionCore;
@@ -51,7 +52,7 @@ export class Refresher {
 
   /**
    * Runs `refresh` as one that the app has asked for, perhaps because the server has switched the
-   * user's tenant. Resolves with whether this tab got the new tokens, and so checked whose they are.
+   * user's tenant. Resolves with whether this tab got the new tokens, and so checks whose they are.
    * If it fails, the next refresh is checked in its place.
    */
   async asAppRefresh(refresh: () => Promise<unknown>): Promise<boolean> {
@@ -99,7 +100,7 @@ export class Refresher {
     const isSameSession = record.id === before.id;
     this.endPause();
     if (isSameSession && !record.ended) return;
-    // The callers go. A refresh under way carries on, since its reply may need revoking.
+    // The callers stop waiting. A refresh under way carries on, since its reply may need revoking.
     this.#isLoggedOut = isLoggedOut(record);
     this.#releaseCallers?.();
     // The tab that logged out had not heard of these tokens.
@@ -144,13 +145,13 @@ export class Refresher {
           return this.#fail(from, turn.failure);
         case 'behind':
           if (this.#current() !== from || (await this.#waitForNewerRecord())) break;
-          if (!this.#mayGoOnAlone(from, turn.latestSequence)) return this.#expire(from);
+          if (!this.#mayRefreshWithoutIt(from, turn.latestSequence)) return this.#expire(from);
           missedSequence = turn.latestSequence;
       }
     }
   }
 
-  /** The live session, unless nothing may be sent for it any more. */
+  /** The live session, unless it is only kept on screen (`held`) or the app is destroyed. */
   #current(): ActiveSession | undefined {
     const { active, isClosed, name } = this.#session.state;
     return isClosed || name === 'held' ? undefined : active;
@@ -168,6 +169,7 @@ export class Refresher {
         const next = await makeRecord(from, rev);
         if (!next) return { kind: 'needless' };
         if ('error' in next) return { kind: 'failed', failure: next };
+        // The old tokens may have been refused because the app has just got new ones.
         if (next.ended && (await isUpdateAnnounced(this.#session.env, record.id))) {
           return { kind: 'behind', latestSequence };
         }
@@ -209,7 +211,8 @@ export class Refresher {
       const hasLogout = (await enterSequence(tabs, id, { rev: rev + 1 })) === LOGGED_OUT;
       const { latest } = this.#session.state;
       if (hasLogout) next = endOf(spent, 'logout');
-      else if (latest?.id !== id || latest.ended) next = endOf(spent, 'refused');
+      else if (latest?.id !== id) return { kind: 'needless' };
+      else if (latest.ended) next = endOf(spent, 'refused');
     }
     const published = this.#isLoggedOut ? undefined : this.#session.state.publish(next);
     const sequence = await (published?.entered ??
@@ -222,18 +225,26 @@ export class Refresher {
 
   /** Waits, outside the lock, for what another tab has received. Resolves with whether it came. */
   async #waitForNewerRecord(): Promise<boolean> {
-    const { clock, timeoutMs, mode } = this.#session.env;
-    const state = this.#session.state;
-    const before = state.latest;
-    this.#session.plugins.log?.waitsForTab();
-    const change = withinTime(clock, mode.goOnAloneAfterMs ?? timeoutMs, 'A tab', state.changes);
-    void state.sync();
-    await change.catch(ignore);
-    return state.latest !== before;
+    const { env, state, plugins } = this.#session;
+    const before = state.latest!;
+    const limitMs = env.mode.goOnAloneAfterMs ?? env.timeoutMs;
+    plugins.log?.waitsForTab();
+    const hasCome = (): boolean => state.latest !== before;
+    do {
+      const change = withinTime(env.clock, limitMs, 'A tab', state.changes);
+      void state.sync();
+      await change.catch(ignore);
+    } while (
+      !hasCome() &&
+      !state.isClosed &&
+      (await isUpdateAnnounced(env, before.id)) &&
+      !hasCome()
+    );
+    return hasCome();
   }
 
   /** No tab has the newer record any more. A spent token is worth nothing, but a cookie is current. */
-  #mayGoOnAlone({ record }: ActiveSession, latestSequence: number): boolean {
+  #mayRefreshWithoutIt({ record }: ActiveSession, latestSequence: number): boolean {
     return !!this.#session.env.mode.goOnAloneAfterMs && !progressAt(latestSequence, record).ended;
   }
 

@@ -20,7 +20,10 @@ export class Authorizer {
   }
 
   /** Synchronous with a fresh token, unless a plugin has the request wait. Rejects if it cannot go. */
-  authorize(userSessionId: UserSessionId | undefined, request: RequestKind): MaybePromise<RequestAuth> {
+  authorize(
+    userSessionId: UserSessionId | undefined,
+    request: RequestKind,
+  ): MaybePromise<RequestAuth> {
     const auth = this.#withToken(userSessionId, request);
     return isPending(auth)
       ? auth.then((known) => this.#afterPlugins(known, request))
@@ -28,7 +31,11 @@ export class Authorizer {
   }
 
   /** Undefined if the session is in order, so that a replay would only be rejected too. */
-  async reauthorize(rejected: RequestAuth, request: RequestKind, rejection?: Reply): Promise<RequestAuth | undefined> {
+  async reauthorize(
+    rejected: RequestAuth,
+    request: RequestKind,
+    rejection?: Reply,
+  ): Promise<RequestAuth | undefined> {
     const { active } = rejected;
     const recovery = await this.#session.plugins.afterRejection(rejected, request, rejection);
     if (recovery === 'replay') return this.authorize(active?.userSessionId, request);
@@ -37,7 +44,10 @@ export class Authorizer {
     return this.#afterPlugins(authOf(renewed), request);
   }
 
-  #withToken(userSessionId: UserSessionId | undefined, { isRead }: RequestKind): MaybePromise<RequestAuth> {
+  #withToken(
+    userSessionId: UserSessionId | undefined,
+    { isRead }: RequestKind,
+  ): MaybePromise<RequestAuth> {
     const active = userSessionId && this.#session.activeIfFresh();
     if (active?.userSessionId === userSessionId) return authOf(active);
     return this.#session.waitForToken(userSessionId!).then(authOf, (whyNoToken: AuthError) => {
@@ -56,7 +66,7 @@ export class Authorizer {
       .then((latest) => this.#forMode(latest, request));
   }
 
-  /** With cookies, the mode says what to add. Those go along even when no refresh can be had. */
+  /** With cookies, the mode says what to add. Cookies are sent even when no refresh can be had. */
   #forMode(auth: RequestAuth, request: RequestKind): RequestAuth {
     const { plugins, state } = this.#session;
     if (!plugins.flows.authorize) return auth;

@@ -7,7 +7,7 @@ import { isSameUser } from '../user-source';
 import type { Authorizer } from './authorizer';
 import type { RequestAdapter, RequestAuth } from './request-adapter';
 
-/** A point on a request's way from which it is sent on, and whoever waits for its outcome there. */
+/** A position in the interceptor chain, and the subscriber that waits for the outcome there. */
 interface Stage<T> {
   readonly adapter: RequestAdapter<T>;
   readonly caller: Subscriber<T>;
@@ -56,7 +56,7 @@ export class RequestWithOneReplay {
       return this.#send(stage, hasWaited);
     }
     const auth = this.#authorizer.authorize(userSessionId, adapter);
-    if (isPending(auth)) return this.#sendWith(stage, auth);
+    if (isPending(auth)) return this.#sendWhenAuthorized(stage, auth);
     this.#auth = auth;
     this.#send(stage, hasWaited);
   }
@@ -66,7 +66,7 @@ export class RequestWithOneReplay {
     let sentOn: Observable<unknown> | undefined;
     const outcomes = adapter.dispatch(
       this.#auth,
-      (later) => (sentOn = this.#sendOn(later)),
+      (later) => (sentOn = this.#sendFromLastStage(later)),
       hasWaited ? this.#elapsedMs(stage) : undefined,
     );
     // If nothing stands between the two stages, it is enough to watch at the second.
@@ -83,7 +83,7 @@ export class RequestWithOneReplay {
     );
   }
 
-  #sendOn<T>(adapter: RequestAdapter<T>): Observable<T> {
+  #sendFromLastStage<T>(adapter: RequestAdapter<T>): Observable<T> {
     return new Observable((caller) => {
       const stage = this.#stageFor(adapter, caller);
       // The app's interceptors may have delayed the request, and a cookie would be the next user's.
@@ -125,14 +125,14 @@ export class RequestWithOneReplay {
         this.#mayReplay = false;
         return next;
       });
-    this.#sendWith(stage, auth, () => {
+    this.#sendWhenAuthorized(stage, auth, () => {
       if (isError) return caller.error(rejection);
       caller.next(rejection as T);
       caller.complete();
     });
   }
 
-  #sendWith<T>(
+  #sendWhenAuthorized<T>(
     stage: Stage<T>,
     pending: Promise<RequestAuth | undefined>,
     giveUp?: () => void,

@@ -2,7 +2,15 @@ import type { Environment } from '../environment';
 import { thenOrNow, type MaybePromise } from '../time-limit';
 import { enterLogin, enterSequence } from './ledger';
 import { compare, LOGGED_OUT, progressAt, sequenceOf } from './sequence';
-import { endOf, isLoggedOut, parseRecord, withoutTokens, type Published, type SessionId, type SessionRecord } from './record';
+import {
+  endOf,
+  isLoggedOut,
+  parseRecord,
+  withoutTokens,
+  type Published,
+  type SessionId,
+  type SessionRecord,
+} from './record';
 import { RecordStore } from './record-store';
 
 /** What the session hears of its storage. */
@@ -59,7 +67,7 @@ export abstract class SharedRecord {
       if (this.isClosed || !this.#isBetter(record, this.latest)) return;
       // Only the plain logout of a live session is a removal. A removal cannot say why, and would
       // wipe out a login that another tab has just made.
-      const isGone = isRemoval(record) && !this.latest?.ended;
+      const isGone = isStoredAsEmpty(record) && !this.latest?.ended;
       await (isGone ? this.store.remove() : this.store.write(record));
       // Other tabs look a login up in the storage, so it has to be there first. Reading it back
       // makes Chromium finish the write of a cookie.
@@ -70,7 +78,9 @@ export abstract class SharedRecord {
     };
     const stored = store();
     if (!isLogin) post();
-    const entered = isLogin ? enterLogin(tabs, record.order) : enterSequence(tabs, record.id, record);
+    const entered = isLogin
+      ? enterLogin(tabs, record.order)
+      : enterSequence(tabs, record.id, record);
     // A tab that is loading just now misses the first message, and may look before the ledger has it.
     return { entered: isLoggedOut(record) ? entered.then(post) : entered, stored };
   }
@@ -127,7 +137,7 @@ export abstract class SharedRecord {
     if (stored) {
       const isOfLiveSession = stored.id === this.latest?.id && !this.latest.ended;
       // If the app has cleared the storage, the tab that did so gets no event. So it is told.
-      if (isOfLiveSession && isRemoval(stored)) this.#post(stored);
+      if (isOfLiveSession && isStoredAsEmpty(stored)) this.#post(stored);
       this.adopt(heard?.id === stored.id && this.#isBetter(heard, stored) ? heard : stored);
     }
     const seen = this.#recordSeenUnderLock;
@@ -153,13 +163,13 @@ export abstract class SharedRecord {
     const isBehind = (record?: SessionRecord): boolean => {
       if (!record || this.isClosed) return false;
       // An owed logout is removed once it is delivered. Written back, it would be owed again.
-      if (isRemoval(record) && this.latest!.undelivered) return false;
+      if (isStoredAsEmpty(record) && this.latest!.undelivered) return false;
       return compare(this.latest!, record) > 0;
     };
     if (!isBehind(stored) || !isBehind(await this.store.read())) return;
     const record = this.latest!;
     // The ledger does not say whether a cookie's logout is owed. The tab that logged out stores that.
-    if (this.#env.mode.inCookies && isRemoval(record)) return;
+    if (this.#env.mode.inCookies && isStoredAsEmpty(record)) return;
     await this.store.write(record);
     // What was read may have been stale, so other tabs must hear of this write. Not of one that
     // failed: they would try it too, without end.
@@ -169,6 +179,6 @@ export abstract class SharedRecord {
 }
 
 /** Whether the storage holds this record by holding nothing. */
-function isRemoval(record: SessionRecord): boolean {
+function isStoredAsEmpty(record: SessionRecord): boolean {
   return record.ended === 'logout' && !record.undelivered;
 }

@@ -36,7 +36,7 @@ export class CredentialsOwner {
     this.#onConfirmed();
   }
 
-  /** Takes a restored cookie for the user's, as another tab has asked or nobody can. */
+  /** Takes a restored cookie for the user's, since the server cannot be asked. */
   trustRestored(): void {
     if (this.#state === 'restored') this.confirm();
   }

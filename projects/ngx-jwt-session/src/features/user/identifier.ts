@@ -38,7 +38,8 @@ export class Identifier {
     return early;
   }
 
-  async ownerOf(change: CredentialsChange): Promise<Ownership> {
+  /** `isInDoubt` if the server has yet to say whose the session's present credentials are. */
+  async ownerOf(change: CredentialsChange, isInDoubt: boolean): Promise<Ownership> {
     const { before, next, issued, source } = change;
     const { env, state, user } = this.#session;
     const { lookup } = user;
@@ -51,14 +52,14 @@ export class Identifier {
     }
 
     await this.#notes.read();
-    if (!answer && !this.#isWorthAsking(change)) return {};
+    if (!answer && !isInDoubt && !this.#isWorthAsking(change)) return {};
     // A stored refresh token cannot have become another person's, as a cookie can.
     const isOwnRefresh = source.endsWith('refresh') && !env.mode.inCookies;
     const isSuspect = byClaims === 'other' && !isOwnRefresh;
-    // The app's `load` may need the token that is being replaced, so it usually runs afterwards.
-    if (lookup && (lookup.isReliable || isSuspect)) {
-      answer ??= await lookup.ask(activate(env, next));
-    }
+    // Two things ask only after the record is stored. A rotated refresh token must not wait in memory,
+    // where a reload would lose it. And the app's `load` may need the token that is being replaced.
+    const asksNow = lookup && !isOwnRefresh && (lookup.isReliable || isSuspect);
+    if (asksNow) answer ??= await lookup.ask(activate(env, next));
 
     if (answer?.kind === 'user') {
       const owner = this.#ownerByIds(change, answer.user) ?? (isSuspect ? 'other' : undefined);
@@ -75,9 +76,10 @@ export class Identifier {
 
   /** Whether there is any reason to think that the credentials may be another person's. */
   #isWorthAsking({ before, next, source }: CredentialsChange): boolean {
-    if (source === 'update' || before.unconfirmed) return true;
+    if (source === 'update' || before.unconfirmed === 'access-token') return true;
+    if (source === 'app-refresh') return true;
     if (!this.knownIdOf(before)) return ownerByClaims(before, next) === 'other';
-    if (source !== 'refresh') return true;
+    if (source === 'login') return true;
     // A cookie that another login has replaced buys that person's token, which may be opaque.
     if (this.#session.env.mode.inCookies === 'refresh-token' && !next.user) return true;
     return haveClaimsChanged(before, next);

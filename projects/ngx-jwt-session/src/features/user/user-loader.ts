@@ -108,8 +108,7 @@ export class UserLoader {
   follow(isFresh: boolean): void {
     const hasUser = !!this.#parts.notes.of(this.#record)?.user;
     if (hasUser && isFresh) {
-      // Another tab has just had the server's answer, or this one has.
-      this.#parts.owner.trustRestored();
+      // The note may be from `setUser`, which says nothing of whose the credentials are.
       if (!this.#isInDoubt()) this.#stopTimers();
       this.#enter('settled');
     }
@@ -136,7 +135,11 @@ export class UserLoader {
    */
   verify(): Promise<unknown> {
     const { verify, extend } = this.#parts;
-    return (this.#verifying ??= (extend ? verify!() : this.load())
+    const askOnly = async (): Promise<void> => {
+      const answer = await verify!();
+      if (answer.kind === 'failed' && this.#isInDoubt() && !this.#retry) this.#fail(answer);
+    };
+    return (this.#verifying ??= (extend ? askOnly() : this.load())
       .catch(ignore)
       .finally(() => (this.#verifying = undefined)));
   }
@@ -184,7 +187,7 @@ export class UserLoader {
   }
 
   #isInDoubt(): boolean {
-    return this.#parts.owner.state === 'unknown';
+    return this.#parts.owner.state !== 'confirmed';
   }
 
   #stopTimers(): void {

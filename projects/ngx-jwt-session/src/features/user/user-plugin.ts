@@ -108,8 +108,7 @@ export class UserPlugin implements UserSource, SessionPlugin {
     const isInNewDoubt = !!active && this.#followDoubt(active.record);
     if (name !== 'signed-in') return;
     const early = this.#identifier.takeEarlyAnswer(active!.record);
-    const { loader, owner } = this.#current!;
-    if (this.#notes.isFresh(active!.record)) owner.trustRestored();
+    const { loader } = this.#current!;
     if (early || isInNewDoubt || !loader.hasStarted) void loader.start(early?.answer);
   }
 
@@ -191,18 +190,27 @@ export class UserPlugin implements UserSource, SessionPlugin {
   }
 
   ownerOf(change: CredentialsChange): Promise<Ownership> {
-    // The app's `load` may be calling `refresh()`, which must not start that load again.
-    const isFromLoad = change.source === 'app-refresh' && this.#current?.loader.isAwaited;
-    return this.#identifier.ownerOf(isFromLoad ? { ...change, source: 'refresh' } : change);
+    const isInDoubt = this.#current?.owner.state === 'unknown';
+    return this.#identifier.ownerOf(change, isInDoubt);
   }
 
-  confirmOwner(): Promise<unknown> | undefined {
-    const { loader, owner, first } = this.#current ?? {};
-    if (!this.lookup || !first || loader!.isAwaited || this.#reader.claimedIdOf(first.record)) {
-      return;
+  async aroundAppRefresh(refresh: () => Promise<unknown>): Promise<unknown> {
+    const session = this.#session;
+    const { loader, owner, first } = this.#current!;
+    if (!this.lookup || this.#reader.claimedIdOf(first.record)) return refresh();
+    if (this.#options.load && loader.isAwaited) {
+      // The app's `load` may be the caller, so that must be neither waited for nor run again.
+      await refresh();
+      if (!this.lookup.isReliable) return undefined;
+      owner.doubt();
+      return loader.verify();
     }
-    owner!.doubt();
-    return loader!.load().catch(ignore);
+    // If another tab's refresh has come first, that tab had no reason to ask for the user.
+    if (!(await session.refresher.asAppRefresh(refresh))) {
+      owner.doubt();
+      void loader.start();
+    }
+    return session.whenReady('answer');
   }
 
   learn(record: SessionRecord, answer: Answer | undefined): void {

@@ -95,6 +95,15 @@ describe('a request after a logout with cookies', () => {
     expect(shown()).toEqual(['news for anyone', null]);
   });
 
+  it('does not wait for a later login that needs it', async () => {
+    const login = async (body) => (await tab.get('/api/public'), { body });
+    const tab = await openTab({ features: [withBackend(cookieSession({ login }))] });
+    await tab.login();
+    await tab.auth.logout();
+    await tab.login('bob');
+    expect(await tab.get()).toEqual({ user: 'bob' });
+  });
+
   it("does not wait if the logout's interceptor needs it", async () => {
     const askingFirst = (request, next) =>
       request.context.get(AUTH_CALL) === 'logout'

@@ -1,6 +1,7 @@
 import { ignore } from '../../core/auth-error';
 import type { Session } from '../../core/session';
 import { type SessionId, type SessionRecord, isLoggedOut } from '../../core/tabs/record';
+import { withinTime } from '../../core/time-limit';
 import type { CookieLock } from './cookie-lock';
 import type { CookieLogout } from './cookie-logout';
 
@@ -11,8 +12,9 @@ interface Known {
 }
 
 /**
- * The cookie works until the server has the logout, so a visitor's request would still fetch the last
- * user's data. Such a request waits for the logout, and goes without cookies if that is still owed.
+ * For `cookieSession`. The cookie works until the server has the logout, so a visitor's request would
+ * still fetch the last user's data. Such a request waits for the logout, and goes without cookies if
+ * that is still owed.
  */
 export class RequestsAfterLogout {
   readonly #session: Session;
@@ -32,8 +34,8 @@ export class RequestsAfterLogout {
     return this.#session.state.name === 'discarding' || !!this.#unfinishedLogout();
   }
 
-  /** Undefined if there is nothing to wait for. Never rejects. */
-  whenLogoutIsOver(): Promise<void> | undefined {
+  /** Resolves when the logout has been delivered or has failed. Undefined if there is none. */
+  afterFirstAttempt(): Promise<void> | undefined {
     const record = this.#unfinishedLogout();
     if (!record) return undefined;
     return (this.#checking ??= this.#check(record).finally(() => (this.#checking = undefined)));
@@ -47,11 +49,15 @@ export class RequestsAfterLogout {
   }
 
   async #check(record: SessionRecord): Promise<void> {
-    // A listener's request comes ahead of the logout's own turn with the lock.
-    await Promise.resolve();
-    // The tab that sends the logout holds the lock. One attempt is waited for, and no later one.
-    if (this.#known?.id !== record.id) await this.#lock.hold(async () => undefined).catch(ignore);
-    const isOwed = await this.#logout.isOwed(record);
+    const { clock, timeoutMs } = this.#session.env;
+    let isOwed = await this.#logout.isOwed(record);
+    // One attempt is waited for, and no later one. The tab that makes it holds the lock.
+    if (isOwed && this.#known?.id !== record.id) {
+      // The limit leaves the logout time, should an interceptor have it wait for this very request.
+      const attempt = this.#lock.hold(async () => undefined);
+      await withinTime(clock, timeoutMs / 2, 'The logout', attempt).catch(ignore);
+      isOwed = await this.#logout.isOwed(record);
+    }
     this.#known = { id: record.id, status: isOwed ? 'owed' : 'delivered' };
   }
 }

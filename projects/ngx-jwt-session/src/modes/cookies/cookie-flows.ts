@@ -73,7 +73,7 @@ export function cookieParts(session: Session, csrf: CsrfToken): CookieParts {
 
       load: (readStorage) => search.atStart(readStorage),
       findSession: () => search.find(),
-      logout: (reason, isOverdue) => logout.run(reason, isOverdue),
+      logout: (reason, isAutomatic) => logout.run(reason, isAutomatic),
     },
   };
   return { plugin, lock, logout };

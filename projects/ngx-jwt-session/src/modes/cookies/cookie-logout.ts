@@ -66,7 +66,7 @@ export class CookieLogout {
     return this.#owed?.id === id || (stored?.id === id && (!stored.ended || !!stored.undelivered));
   }
 
-  /** Sends no overdue logout until `resume`: the cookie may be that of a login not yet known. */
+  /** For a start at `callbackRoute`: no automatic logout is sent until `resume`. */
   postpone(): void {
     this.#isPostponed = true;
   }
@@ -76,7 +76,7 @@ export class CookieLogout {
   }
 
   /** There may be a cookie that no record tells of, so the server is told in any case. */
-  async run(reason: LogoutReason, isOverdue: boolean): Promise<void> {
+  async run(reason: LogoutReason, isAutomatic: boolean): Promise<void> {
     const { state, logins, user } = this.#session;
     const live = state.latest?.ended ? undefined : state.latest;
     // An app that logs out on each 401 would otherwise answer the logout's own 401 with another.
@@ -88,7 +88,7 @@ export class CookieLogout {
     const { entered, stored } = state.end(record, reason, true);
 
     // A logout that has to ask first cannot go at the last moment, as the page is left.
-    const asksFirst = isOverdue && (this.#isPostponed || !!user.lookup?.isReliable);
+    const asksFirst = isAutomatic && (this.#isPostponed || !!user.lookup?.isReliable);
     const request = asksFirst ? undefined : this.#requestFor(record);
     // Should the page be left after a later login, the request would carry that login's cookie.
     const watching = state.changes.subscribe(() => state.active && request?.cancel());

@@ -50,7 +50,7 @@ export function checksOfCookieRequests(
       if (!isBrowser) return undefined;
       const fetchCsrfToken = (): Promise<void> | undefined =>
         needsCsrfToken && !whyNoToken ? csrf.fetchIfNeeded() : undefined;
-      return afterLogout.whenLogoutIsOver()?.then(fetchCsrfToken) ?? fetchCsrfToken();
+      return afterLogout.afterFirstAttempt()?.then(fetchCsrfToken) ?? fetchCsrfToken();
     },
 
     isRejected(reply) {

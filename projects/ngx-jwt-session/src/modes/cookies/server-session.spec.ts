@@ -301,6 +301,18 @@ describe('a server session', () => {
       expect((await openTab(session())).auth.status()).toBe('signed-out');
     });
 
+    it("holds back the stored user's writes if the server does not say who has come back", async () => {
+      const setup = { ...session(), timeoutMs: 500 };
+      (await signedInTab(setup)).close();
+      signInAtTheServer('bob');
+      server.script('/api/user', ...Array(20).fill({ status: 503 }));
+      const tab = await arrive(setup);
+      let error;
+      void failure(tab.post()).then((thrown) => (error = thrown.error));
+      await until(async () => (await pass(250), error));
+      expect([error.code, server.to('/api/me')]).toEqual(['unavailable', []]);
+    });
+
     it('waits out a short outage', async () => {
       signInAtTheServer('bob');
       server.script('/api/user', { status: 503 });

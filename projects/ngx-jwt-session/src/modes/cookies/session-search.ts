@@ -41,7 +41,7 @@ export class SessionSearch {
     const { env, state, user } = this.#session;
     if (!env.startsAtCallback && !user.lookup?.findsSessions) return readStorage();
     return thenOrNow(state.store.read(), (stored) => {
-      if (env.startsAtCallback) return this.#arrive(stored).catch(ignore).then(readStorage);
+      if (env.startsAtCallback) return this.#startAtCallback(stored, readStorage);
       if (this.#isPastItsEnd(stored)) {
         return this.#findAfter(stored).catch(ignore).then(readStorage);
       }
@@ -107,6 +107,17 @@ export class SessionSearch {
     const outcome = await this.#logout.deliverOwed({ asksFirst: true });
     if (outcome && outcome !== 'other-user') throw sessionGone();
     return issuedIn(await findCookieUser(this.#session, user.lookup));
+  }
+
+  async #startAtCallback(
+    stored: SessionRecord | undefined,
+    readStorage: () => MaybePromise<void>,
+  ): Promise<void> {
+    const { restored, user } = this.#session;
+    const error = await this.#arrive(stored).catch((thrown: AuthError) => thrown);
+    await readStorage();
+    // With no answer, the stored session is shown, but the cookie may well be another person's.
+    if (error?.code === 'unavailable') void restored.then(() => user.lookup?.doubt());
   }
 
   /** A start at `callbackRoute` is a new login. What is stored is read only after it, and gives way. */
