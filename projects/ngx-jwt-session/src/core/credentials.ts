@@ -43,9 +43,9 @@ export async function recordAfter(
     ...nextRevision(env, before, issued),
     unconfirmed: hasOldRefreshToken ? 'access-token' : 'all',
   };
-  const { owner = 'same', answer } = await ownerOf(session, { before, next, issued, source });
-  const record = recordFor(env, owner, next);
-  if (!record.ended) plugins.user.learn?.(record, answer);
+  const ownership = await ownerOf(session, { before, next, issued, source });
+  const record = recordFor(env, ownership.owner ?? 'same', next);
+  if (!record.ended) plugins.user.learn?.(record, ownership);
   return record;
 }
 

@@ -46,6 +46,8 @@ export interface Ownership {
   readonly owner?: Owner;
   /** What the server has said of the new credentials, if it has. */
   readonly answer?: Answer;
+  /** The user is to be loaded again, although it is known who they are. */
+  readonly needsLoad?: boolean;
 }
 
 /** Tells who is signed in. By default the token's claims do; `withUser` asks the server. */
@@ -60,7 +62,7 @@ export interface UserSource {
   /** Runs the `refresh` that the app has asked for, and finds out if that has changed the tenant. */
   aroundAppRefresh?(refresh: () => Promise<unknown>): Promise<unknown>;
   /** Hears of the record that they have led to, before it is the live one. */
-  learn?(record: SessionRecord, answer: Answer | undefined): void;
+  learn?(record: SessionRecord, ownership: Ownership): void;
   /** The id of the user of a session that is not shown yet. It is looked for within `timeoutMs`. */
   identify?(record: SessionRecord): Promise<string | undefined>;
   /** Set if the server can be asked. */

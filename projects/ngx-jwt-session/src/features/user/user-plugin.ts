@@ -10,7 +10,6 @@ import { withinTime } from '../../core/time-limit';
 import type { IssuedTokens } from '../../core/tokens/deadlines';
 import { unlessItThrows } from '../../core/unknown-data';
 import type {
-  Answer,
   CredentialsChange,
   Ownership,
   Profile,
@@ -20,6 +19,7 @@ import type {
 import type { Ask } from './ask-url';
 import { CredentialsOwner } from './credentials-owner';
 import { Identifier } from './identifier';
+import { ownerOf } from './owner-of';
 import { UserKey } from './user-key';
 import { UserLoader, type UserLoaderParts } from './user-loader';
 import { UserNotes } from './user-notes';
@@ -189,9 +189,14 @@ export class UserPlugin implements UserSource, SessionPlugin {
     return session.activeIfFresh() === rejected ? 'give-up' : undefined;
   }
 
-  ownerOf(change: CredentialsChange): Promise<Ownership> {
-    const isInDoubt = this.#current?.owner.state === 'unknown';
-    return this.#identifier.ownerOf(change, isInDoubt);
+  async ownerOf(change: CredentialsChange): Promise<Ownership> {
+    const { before } = change;
+    await this.#notes.read();
+    const known = {
+      id: this.#identifier.knownIdOf(before),
+      isInDoubt: this.#current?.owner.state === 'unknown' || before.unconfirmed === 'access-token',
+    };
+    return ownerOf(this.#session, this.#reader, known, change);
   }
 
   async aroundAppRefresh(refresh: () => Promise<unknown>): Promise<unknown> {
@@ -213,8 +218,8 @@ export class UserPlugin implements UserSource, SessionPlugin {
     return session.whenReady('answer');
   }
 
-  learn(record: SessionRecord, answer: Answer | undefined): void {
-    if (answer) this.#identifier.learn(record, answer);
+  learn(record: SessionRecord, { answer, needsLoad }: Ownership): void {
+    if (answer || (needsLoad && this.lookup)) this.#identifier.learn(record, answer);
   }
 
   identify(record: SessionRecord): Promise<string | undefined> {

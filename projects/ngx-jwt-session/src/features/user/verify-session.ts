@@ -64,7 +64,7 @@ export async function verifySession(
         parts.onOtherUser();
         await session.refresher.replace(active, async ({ record }) => {
           const next = recordFor(env, 'other', record);
-          session.user.learn?.(next, answer);
+          session.user.learn?.(next, { answer });
           return next;
         });
       } else if (answer.kind === 'failed' && !(isUnclear && (await addingUp))) {
