@@ -63,3 +63,21 @@ test('cookies go to an API on another origin, by every way of sending', async ({
   expect(replies).toEqual(Array(3).fill('alice'));
   other.stop();
 });
+
+for (const xhr of [false, true]) {
+  test(
+    `no tab sends the cookie while a logout is owed, with ${xhr ? 'XHR' : 'fetch'}`,
+    everywhere,
+    async ({ site, api, signIn }) => {
+      site.setup.xhr = xhr;
+      const tabs = await signIn(2);
+      api.fault('/api/logout', (response) => response.sendStatus(503));
+      await tabs[0].logout();
+      for (const tab of tabs) {
+        await expect.poll(tab.status).toBe('signed-out');
+        expect([await tab.get(), await tab.fetch()]).toEqual(Array(2).fill('failed: 401'));
+      }
+      expect(await tabs[0].page.evaluate(`fetch('/api/me').then(({ ok }) => ok)`)).toBe(true);
+    },
+  );
+}

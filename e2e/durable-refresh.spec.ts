@@ -49,6 +49,18 @@ test(
   },
 );
 
+test("updateTokens with only an access token keeps a closed tab's new refresh token", async ({
+  api,
+  signIn,
+}) => {
+  const [closing, staying] = await signIn(2);
+  (await closeInMidRefresh(api, closing))();
+  const { accessToken } = api.issue('alice');
+  expect(await staying.call('updateTokens', { accessToken })).toBe('ok');
+  expect(await staying.token()).toBe(accessToken);
+  expect([await staying.refresh(), await staying.post(), api.reuses]).toEqual(['ok', 'alice', 0]);
+});
+
 test("the next tab takes a closed one's reply, through the app's interceptors, and removes it", async ({
   site,
   api,

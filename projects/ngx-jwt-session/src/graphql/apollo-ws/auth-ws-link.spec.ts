@@ -276,6 +276,16 @@ describe('authWsLink', () => {
     expect([seen, sockets[1].payload, refreshes()]).toEqual([[1], undefined, 1]);
   });
 
+  it("opens no socket with the last user's cookie while their logout is owed", async () => {
+    Object.assign(server, { jar: {}, isCookieOnly: true });
+    const tab = await signedInTab({ features: [withBackend(cookieSession())] });
+    const { client } = await start({}, async () => tab);
+    server.script('/api/logout', { status: 503 });
+    await tab.auth.logout();
+    const { code } = await failure(client.query({ query: gql('{ me }') }));
+    expect([code, sockets]).toEqual(['unavailable', []]);
+  });
+
   it('never sends a mutation twice', async () => {
     const { client } = await start();
     const mutation = failure(client.mutate({ mutation: gql('mutation { save }') }));
