@@ -45,7 +45,8 @@ function patternsFor(options: Options): string[] {
   }
   if (patterns.includes('/login')) {
     throw new SchematicsException(
-      'A proxy for /login would hide the login page. Give the full URL of the endpoint instead.',
+      'A proxy for /login would hide the login page. Leave --proxy out, and see ' +
+        'ngx-jwt-session/docs/cookies.md#a-proxy-for-ng-serve.',
     );
   }
   return patterns;
