@@ -88,7 +88,7 @@ for (const [place, providersFor] of Object.entries(places)) {
       return next(request).pipe(tap({ error: ({ status }) => status === 401 && auth.logout() }));
     };
 
-    it('that logs out on 401 sees none that a replay mends, or that an outage causes', async () => {
+    it('that logs out on 401 sees none that a replay fixes, or that an outage causes', async () => {
       const tab = await start(loggingOut);
       server.voidAccessTokens();
       expect(await tab.get()).toEqual({ user: 'alice' });

@@ -1,5 +1,8 @@
+import { provideHttpClient } from '@angular/common/http';
 import { withUser } from 'ngx-jwt-session';
-import { openTab, server } from '../../../test/tab';
+import { testToken } from 'ngx-jwt-session/testing';
+import { auth as idTokenRecipe } from '../../../../../docs/recipes/id-token';
+import { openTab, server, startApp, tabOf } from '../../../test/tab';
 import { until } from '../../../test/waiting';
 
 const inReply = (body) => body.user;
@@ -52,5 +55,21 @@ describe('fromRefresh', () => {
     server.script('/api/refresh', replyWith({ id: 'alice', roles: ['user'] }));
     await auth.refresh();
     expect([auth.roles(), server.to('/api/user')]).toEqual([['user'], []]);
+  });
+
+  it("reads an id_token in the manual's recipe", async () => {
+    const replyFor = (role) => ({
+      body: {
+        access_token: 'encrypted',
+        refresh_token: 'r',
+        id_token: testToken({ sub: '1', role }),
+      },
+    });
+    server.script('/connect/token', replyFor(['Shop Admin', 'Clerk']), replyFor('Shop Admin'));
+    const { auth, login } = tabOf(await startApp([provideHttpClient(), idTokenRecipe]));
+    await login();
+    expect(auth.roles()).toEqual(['Shop Admin', 'Clerk']);
+    await auth.refresh();
+    expect(auth.roles()).toEqual(['Shop Admin']);
   });
 });
