@@ -40,10 +40,8 @@ export function combinePlugins(plugins: readonly SessionPlugin[]): Plugins {
     onFailure: (call, failure) => each((plugin) => plugin.onFailure?.(call, failure)),
 
     whenReady: (need) => Promise.all(plugins.map((plugin) => plugin.whenReady?.(need))),
-    beforeRequest(request, auth) {
-      const waits = waiters.map((plugin) => plugin.beforeRequest!(request, auth));
-      return waits.some(Boolean) ? Promise.all(waits) : undefined;
-    },
+    beforeRequest: (request, auth) =>
+      inTurn(waiters, (plugin) => plugin.beforeRequest!(request, auth)),
 
     isRejected: (reply) => plugins.some((plugin) => plugin.isRejected?.(reply)),
     async afterRejection(auth, request, rejection) {
@@ -77,4 +75,16 @@ export function combinePlugins(plugins: readonly SessionPlugin[]): Plugins {
     worker,
     log: last('log'),
   };
+}
+
+/** Asks each plugin once the wait of the one before it is over. Undefined if none wants to wait. */
+function inTurn(
+  plugins: readonly SessionPlugin[],
+  ask: (plugin: SessionPlugin) => Promise<unknown> | undefined,
+): Promise<unknown> | undefined {
+  for (let index = 0; index < plugins.length; index++) {
+    const wait = ask(plugins[index]);
+    if (wait) return wait.then(() => inTurn(plugins.slice(index + 1), ask));
+  }
+  return undefined;
 }

@@ -35,7 +35,7 @@ export interface SessionPlugin {
 
   /** `login()` and the guards wait for this. It never rejects. */
   whenReady?(need?: Need): Promise<unknown> | undefined;
-  /** A request that has its token also waits for this, and fails unsent if it rejects. */
+  /** A request that has its token waits for each plugin's in turn, and fails unsent if one rejects. */
   beforeRequest?(request: RequestKind, auth: RequestAuth): Promise<unknown> | undefined;
 
   // Questions. The first plugin that says yes, or gives an answer, decides.
@@ -43,7 +43,11 @@ export interface SessionPlugin {
   /** Whether an API reply may mean that the credentials are no good, beyond what the backend says. */
   isRejected?(reply: Reply): boolean;
   /** Deals with a rejected request. With no answer, the session refreshes and replays. */
-  afterRejection?(auth: RequestAuth, request: RequestKind, rejection?: Reply): Promise<Recovery | undefined>;
+  afterRejection?(
+    auth: RequestAuth,
+    request: RequestKind,
+    rejection?: Reply,
+  ): Promise<Recovery | undefined>;
   /**
    * Returning true keeps the tab on its live session, although `record` ends or replaces that.
    * Nothing is sent until the plugin calls `state.release`.

@@ -60,10 +60,13 @@ export class Authorizer {
   #afterPlugins(auth: RequestAuth, request: RequestKind): MaybePromise<RequestAuth> {
     const wait = this.#session.plugins.beforeRequest(request, auth);
     if (!wait) return this.#forMode(auth, request);
-    // The token may be another by the end of the wait, or gone.
-    return wait
-      .then(() => (auth.active ? this.#withToken(auth.active.userSessionId, request) : auth))
-      .then((latest) => this.#forMode(latest, request));
+    return wait.then(() => {
+      // The token may be another by the end of the wait, or need a refresh after all.
+      const latest = auth.active ? this.#withToken(auth.active.userSessionId, request) : auth;
+      return isPending(latest)
+        ? latest.then((known) => this.#afterPlugins(known, request))
+        : this.#forMode(latest, request);
+    });
   }
 
   /** With cookies, the mode says what to add. Cookies are sent even when no refresh can be had. */

@@ -61,9 +61,10 @@ export class CookieLogout {
   async isOwed({ id }: SessionRecord): Promise<boolean> {
     const { env, state } = this.#session;
     if (await env.tabs.ledger(deliveredKey(id), (entered) => entered)) return false;
-    // Tabs of earlier releases tell of the delivery only by removing the record.
+    // Tabs of earlier releases tell of the delivery only by removing the record. A second logout may
+    // also have taken this one's place there.
     const stored = await state.store.read();
-    return this.#owed?.id === id || (stored?.id === id && (!stored.ended || !!stored.undelivered));
+    return this.#owed?.id === id || !!stored?.undelivered || (stored?.id === id && !stored.ended);
   }
 
   /** For a start at `callbackRoute`: no automatic logout is sent until `resume`. */
