@@ -1,14 +1,13 @@
+// Angular's HTTP classes need it outside a build.
+import '@angular/compiler';
 import { test } from 'node:test';
 import * as fc from 'fast-check';
 import { Scene, TABS } from './features/scene';
-import { IDLE_MS, MODES, setups } from './features/setup';
+import { IDLE_MS, MODES, setups, usesCookies } from './features/setup';
+import * as tokens from './features/token-changes';
 import { parseStory, play, runOptions, storiesOf, type Actions, type Story } from './stories';
 
 const person = (n: number) => (n % 4 ? 'alice' : 'bob');
-const call = (method: string) => (scene: Scene, n: number) => {
-  const { app, page } = scene.tabs[n % TABS];
-  void scene.oracle.track(page, app[method]());
-};
 
 const actions: Actions<Scene> = {
   step: [20, (scene, n) => scene.world.step(n)],
@@ -22,9 +21,18 @@ const actions: Actions<Scene> = {
   login: [3, (scene, n) => scene.login(n % TABS, person(n), { persist: n % 5 > 0 })],
   wrongPassword: [1, (scene, n) => scene.login(n % TABS, person(n), { password: 'wrong' })],
   logout: [1, (scene, n) => scene.logout(n % TABS)],
-  reloadUser: [1, call('reloadUser')],
-  askForLogin: [1, call('askForLogin')],
-  changeTenant: [1, (scene, n) => scene.changeTenant(n % TABS, n % 2)],
+  reloadUser: [
+    1,
+    ({ oracle, tabs }, n) =>
+      void oracle.track(tabs[n % TABS].page, tabs[n % TABS].app.reloadUser()),
+  ],
+  askForLogin: [1, (scene, n) => scene.askForLogin(n % TABS)],
+  setUser: [1, (scene, n) => scene.setUser(n % TABS, n)],
+  changeTenant: [1, (scene, n) => tokens.changeTenant(scene, n % TABS, n % 2)],
+  switchTenant: [1, (scene, n) => tokens.switchTenant(scene, n % TABS, n % 2)],
+  changePassword: [1, (scene, n) => tokens.changePassword(scene, n % TABS)],
+  renewAccessToken: [1, (scene, n) => tokens.renewAccessToken(scene, n % TABS)],
+  viewAs: [1, (scene, n) => tokens.viewAs(scene, n % TABS, person(n * 2))],
   input: [1, (scene, n) => scene.input(n % TABS)],
   reload: [2, (scene, n) => scene.reload(n % TABS)],
   restartBrowser: [1, (scene) => scene.restartBrowser()],
@@ -32,6 +40,11 @@ const actions: Actions<Scene> = {
 
   replaceCookie: [1, (scene, n) => scene.arrive(person(n * 2))],
   comeToCallback: [1, (scene, n) => scene.arrive(person(n * 2), n % TABS)],
+  cancelCallback: [
+    1,
+    (scene, n) =>
+      usesCookies(scene.setup) && scene.reload(n % TABS, '/callback?error=access_denied'),
+  ],
   dropCookie: [1, ({ site }) => (site.cookie = undefined)],
   dropSessions: [1, (scene) => scene.dropSessions()],
   voidAccessTokens: [
@@ -61,6 +74,28 @@ const examples = (
     [
       { mode: 'a server session', framework: 'laravel', user: 'url' },
       'replaceCookie 2, login 11, wait 10, step 4, step 16, write 2, wait 21',
+    ],
+    [
+      { mode: 'a server session', framework: 'django', user: 'url' },
+      'login 0, replaceCookie 13, reloadUser 10, write 10',
+    ],
+    [{ mode: 'stored tokens', user: 'url' }, 'switchTenant 0, renewAccessToken 0'],
+    [
+      { mode: 'stored tokens', user: 'url', durableRefresh: true, isStorageSlow: true },
+      'switchTenant 0, wait 0, login 7',
+    ],
+    [
+      { mode: 'a token with no refresh', user: 'url', isStorageSlow: true, hasCache: true },
+      'rest 0',
+    ],
+    [
+      { mode: 'stored tokens', user: 'url', isStorageSlow: true },
+      'changeTenant 0, rest 0, write 0, viewAs 5, step 0, step 0, step 0, step 0, login 17, ' +
+        'step 0, reloadUser 0, step 4',
+    ],
+    [
+      { mode: 'tokens in cookies', user: 'url', isStorageSlow: true, hasCache: true },
+      'login 0, step 0, step 0, step 0, logout 0, reload 0, logout 0, online 1',
     ],
   ] as const
 ).map(([setup, story]): [any, Story] => [{ framework: 'json', ...setup }, parseStory(story)]);

@@ -112,6 +112,13 @@ export class Page {
     removeItem: (key) => this.#write(key, null),
   };
 
+  /** The same entries, behind calls that take a step each. */
+  slowStorage = {
+    getItem: (key) => this.#slowly(() => this.storage.getItem(key)),
+    setItem: (key, value) => this.#slowly(() => this.#write(key, value)),
+    removeItem: (key) => this.#slowly(() => this.#write(key, null)),
+  };
+
   tabs = {
     signals: this.#signals,
     post: (message) => this.#toOthers('messages', (other) => other.#signals.next({ message })),
@@ -149,9 +156,17 @@ export class Page {
     for (const name of this.world.locks.keys()) this.#leave(name, ({ page }) => page === this);
   }
 
-  #lanes = { messages: {}, channels: {}, storage: {}, ledger: {} };
+  #lanes = { messages: {}, channels: {}, storage: {}, ledger: {}, store: {} };
 
-  #later(lane: 'messages' | 'channels' | 'storage' | 'ledger', run: () => void, sender?: Page) {
+  #slowly<T>(call: () => T) {
+    return new Promise<T>((resolve) => this.#later('store', () => resolve(call()), this));
+  }
+
+  #later(
+    lane: 'messages' | 'channels' | 'storage' | 'ledger' | 'store',
+    run: () => void,
+    sender?: Page,
+  ) {
     this.world.steps.push({ lane: this.#lanes[lane], sender, run: () => this.isOpen && run() });
   }
 
@@ -176,6 +191,8 @@ export class Page {
 
   #queueFor(name: string) {
     return new Observable<() => void>((subscriber) => {
+      // A worker's answer can still reach the code of a page that is gone.
+      if (!this.isOpen) return undefined;
       let isHeld = false;
       const leave = () => this.#leave(name, (each) => each === waiter);
       const waiter = { page: this, grant: () => ((isHeld = true), subscriber.next(leave)) };

@@ -1,24 +1,31 @@
 import { firstValueFrom } from 'rxjs';
 import { cookieSession } from '../../src/backends/cookie-session';
 import { restBackend } from '../../src/backends/rest-backend';
+import { refreshForApp } from '../../src/core/flows/app-refresh';
 import { updateTokens } from '../../src/core/flows/update-tokens';
 import { Session } from '../../src/core/session';
 import { isSameUser } from '../../src/core/user-source';
 import { watchIdleness } from '../../src/features/activity/idle-watch';
+import { TokenBindings } from '../../src/features/dpop/token-bindings';
+import { DurableRefresh } from '../../src/features/durable-refresh/durable-refresh';
 import { SameUserCheck } from '../../src/features/same-user/same-user-check';
 import { LoginPrompt } from '../../src/features/reauthentication/login-prompt';
 import { askAtUrl } from '../../src/features/user/ask-url';
 import { UserPlugin } from '../../src/features/user/user-plugin';
 import { modeFor } from '../../src/modes/choose';
-import { lookAgainForLogins } from '../../src/platform/custom-storage';
+import { inOrder, lookAgainForLogins } from '../../src/platform/custom-storage';
+import { isBackFromLogin } from '../../src/platform/path-of';
 import { STORAGE_KEY, TIMEOUT_MS, type Page } from '../world';
 import { hasOnlyCookies, hasRefresh, IDLE_MS, usesCookies } from './setup';
 import { BASE_URL, type Call, type Site } from './site';
+import { throughPlugins } from './worker';
 
 /** The library in one page, put together as `provideAuth` does, and what an app can do with it. */
-export function openApp(page: Page, site: Site, { isAtCallback, guardedPage, withinMs }) {
+export function openApp(page: Page, site: Site, { url, guardedPage, withinMs, worker }) {
   const { setup } = site;
-  const request = (call: Call) => send(session, page, site, call);
+  const request = (call: Call) => send(session, sendToSite, call);
+  let bindings: TokenBindings | undefined;
+  const sendToSite = (call: Call) => site.send(page, withScheme(call, bindings));
   let idle: ReturnType<typeof watchIdleness> | undefined;
 
   const options = {
@@ -47,16 +54,29 @@ export function openApp(page: Page, site: Site, { isAtCallback, guardedPage, wit
     });
     return idle.plugin;
   };
+  const dpopPlugin = (built) => {
+    bindings = new TokenBindings(built.state);
+    return {
+      extendTokens: (issued) => bindings!.withKey(issued, 'key'),
+      onChange: () => bindings!.followLatest(),
+    };
+  };
+  const durablePlugin = (built) => {
+    const runtime: any = { session: built, baseUrl: () => BASE_URL, storageChoice: 'local' };
+    return new DurableRefresh(runtime, worker);
+  };
   const hasUser = setup.user !== 'none';
   const features = [
-    page.isSilent && lookAgainForLogins,
+    (page.isSilent || setup.isStorageSlow) && lookAgainForLogins,
     (hasUser || setup.reauthentication) && ((built) => new SameUserCheck(built, guardedPage)),
     hasUser && userPlugin,
     setup.reauthentication &&
       ((built) => new LoginPrompt(built, guardedPage, withinMs, () => undefined)),
     setup.idle && idlePlugin,
+    setup.dpop && dpopPlugin,
+    setup.durableRefresh && durablePlugin,
   ];
-  const session = sessionIn(page, site, isAtCallback, features.filter(Boolean));
+  const session = sessionIn(page, site, { url, sendToSite }, features.filter(Boolean));
   const { state } = session;
 
   const viewer = () => (state.status === 'signed-in' ? state.active : undefined);
@@ -82,6 +102,10 @@ export function openApp(page: Page, site: Site, { isAtCallback, guardedPage, wit
     logout: () => session.logout(),
     reloadUser: async () => session.user.reload?.(),
     updateTokens: (tokens) => updateTokens(session, tokens),
+    refresh: () => refreshForApp(session),
+    setUser: (user) => session.user.set?.(user),
+    isSettled: () => state.name === 'signed-in',
+    userSessionId: () => state.active?.userSessionId,
     askForLogin: async () => session.plugins.prompt?.request(),
     /** Returns whether it counted. */
     input() {
@@ -91,7 +115,7 @@ export function openApp(page: Page, site: Site, { isAtCallback, guardedPage, wit
   };
 }
 
-function sessionIn(page: Page, site: Site, startsAtCallback: boolean, features) {
+function sessionIn(page: Page, site: Site, { url, sendToSite }, features) {
   const { setup, world } = site;
   const hasCsrf = ['django', 'laravel', 'devise'].includes(setup.framework);
   const backend = hasOnlyCookies(setup)
@@ -107,27 +131,37 @@ function sessionIn(page: Page, site: Site, startsAtCallback: boolean, features) 
     mode,
     backend,
     endpoints,
-    storage: page.storage,
+    storage: setup.isStorageSlow ? inOrder(page.slowStorage, page.clock, TIMEOUT_MS) : page.storage,
     storageKey: STORAGE_KEY,
     timeoutMs: TIMEOUT_MS,
-    transport: (call) => site.send(page, call),
+    transport: (call, aroundSend) =>
+      setup.durableRefresh && call.name === 'refresh'
+        ? throughPlugins(call, aroundSend)
+        : sendToSite(call),
     clock: page.clock,
     tabs: page.tabs,
     cookies: { get: () => site.csrfCookie },
     marks: { has: (name) => world.marks.has(name), set: (name) => void world.marks.add(name) },
     baseUrl: () => BASE_URL,
-    startsAtCallback,
+    startsAtCallback: isBackFromLogin(url, '/callback'),
   };
   return new Session(environment, [...plugins, ...features]);
 }
 
-function send(session: Session, page: Page, site: Site, call: Call): Promise<any> {
+/** What `withDpop` does to a request, less the proof. */
+function withScheme(call: Call, bindings?: TokenBindings): Call {
+  const token = call.headers?.['Authorization']?.replace('Bearer ', '');
+  if (!token || !bindings?.isBound(token)) return call;
+  return { ...call, headers: { ...call.headers, Authorization: `DPoP ${token}` } };
+}
+
+function send(session: Session, sendToSite, call: Call): Promise<any> {
   const isRead = call.method === 'GET';
   const replies = session.requests.send(session.requests.currentUserSession(), {
     isRead,
     needsCsrfToken: !isRead,
     dispatch: ({ added }) =>
-      site.send(page, { ...call, headers: Object.fromEntries(added?.headers ?? []) }),
+      sendToSite({ ...call, ...added, headers: Object.fromEntries(added?.headers ?? []) }),
     judge: (reply: any) => (session.isRejected(reply) ? 'rejected' : 'accepted'),
     replyOf: (reply: any) => reply,
     toError: (error) => error,

@@ -16,6 +16,8 @@ export class Oracle {
   #told = new Map<Page, Set<Grant>>();
   /** When the login of each grant was answered. */
   loginTimes = new Map<Grant, number>();
+  /** The grant that each session began with. */
+  #firstGrants = new Map<string | undefined, Grant | undefined>();
   #shown = new Map<Tab, { session: string; grant?: Grant; since: number }>();
 
   constructor(readonly site: Site) {
@@ -58,6 +60,7 @@ export class Oracle {
     const before = this.#shown.get(tab);
     const isSame = before?.session === session;
     const grant = isSame && hasOnlyCookies(this.site.setup) ? before.grant : this.grantOf(tab);
+    if (!this.#firstGrants.has(session)) this.#firstGrants.set(session, grant);
     this.#shown.set(tab, { session, grant, since: isSame ? before.since : this.site.world.now });
   }
 
@@ -75,17 +78,13 @@ export class Oracle {
     }
     if (reason === 'logout') return this.expect(this.loggedOut.size, 'Nobody had logged out.');
     // A later login takes the place of a session, and may be the one that was refused.
-    const isDropped = site.grants.slice(site.grants.indexOf(grant!)).some(({ isLive }) => !isLive);
+    const sinceShown = site.grants.slice(site.grants.indexOf(grant!));
+    const isDropped = sinceShown.some(({ isLive }) => !isLive);
+    const hasRunOut = site.voidCount && sinceShown.some((each) => each.hasNoRefreshToken);
     const isCookieGone = usesCookies(site.setup) && site.cookie?.grant !== grant;
     const isMisleading = site.wasOdd || site.hasVoidedRefresh;
-    // Another person's tokens have replaced it, and a login has then beaten those. The tabs are told
-    // of its end, because one with a storage of its own will never see that login.
-    const successors = site.grants.slice(site.grants.indexOf(grant!) + 1);
-    const isReplacedTwice =
-      successors.length > 1 &&
-      successors.some(({ person }) => person.includes('@') && person !== grant?.person);
     const hasCause =
-      !grant || isDropped || isReplacedTwice || isCookieGone || isMisleading || this.#cannotRenew();
+      !grant || isDropped || hasRunOut || isCookieGone || isMisleading || this.#cannotRenew();
     this.expect(hasCause, `A session that the server honours was ended (${reason}).`);
   }
 
@@ -102,6 +101,12 @@ export class Oracle {
       !isNeedless || isOutOfTime || site.wasOdd || site.voidCount,
       "A draft was wiped at its own user's login.",
     );
+  }
+
+  checkCache(tab: Tab) {
+    const hasLoggedOut = ['logout', 'idle'].includes(tab.app.reason()!);
+    const isLastUsers = tab.cached === this.#firstGrants.get(this.#shown.get(tab)?.session);
+    this.expect(!hasLoggedOut || !isLastUsers, "A visitor's cache holds the last user's data.");
   }
 
   checkKept(tab: Tab, person?: string) {
@@ -122,6 +127,9 @@ export class Oracle {
   #checkCall(page: Page, { url, body }: Call, key?: Key) {
     if (!key?.grant.isLive) return;
     const { grant } = key;
+    if (url === 'refresh' && this.site.setup.mode === 'stored tokens') {
+      this.expect(!key.isSpent, 'A spent refresh token was sent again.');
+    }
     if (url === 'logout') {
       this.expect(
         !this.spared.has(grant) || this.site.wasOdd,
@@ -129,9 +137,9 @@ export class Oracle {
       );
     }
     if (!body?.intended || body.intended === grant.person) return;
-    // The browser attaches whichever cookie it has. So a page has to have heard whose that is, and
-    // likewise for tokens that came with no login.
-    const comesUnannounced = hasOnlyCookies(this.site.setup) || grant.cameFromOutside;
+    // The browser attaches whichever cookie it has, and a refresh in the background does not ask for
+    // the user. In those two cases a page has to have heard whose the credentials are.
+    const comesUnannounced = hasOnlyCookies(this.site.setup) || grant.isSilent;
     const couldKnow = !comesUnannounced || this.#told.get(page)?.has(grant);
     this.expect(!couldKnow, `A write of ${body.intended} went as ${grant.person}.`);
   }

@@ -4,6 +4,7 @@ import { Oracle } from './oracle';
 import { hasOnlyCookies, hasRefresh, usesCookies, type Setup } from './setup';
 import { Site } from './site';
 import { Tab } from './tab';
+import { Worker } from './worker';
 
 export const TABS = 3;
 
@@ -16,6 +17,7 @@ export class Scene {
   site: Site;
   oracle: Oracle;
   tabs: Tab[] = [];
+  #worker: Worker;
   #writes: (string | null)[] = [null];
   #loginsUnderWay = 0;
   #grantsBeforeLogins = 0;
@@ -25,6 +27,7 @@ export class Scene {
   constructor(readonly setup: Setup) {
     this.site = new Site(this.world, setup);
     this.oracle = new Oracle(this.site);
+    this.#worker = new Worker(this.site);
   }
 
   async start() {
@@ -41,9 +44,9 @@ export class Scene {
   }
 
   /** A page takes longer to go away than its messages and its ledger writes take to arrive. */
-  async reload(tab: number, isAtCallback = false) {
+  async reload(tab: number, url = '/') {
     await this.world.drain((step) => step.sender === this.tabs[tab].page);
-    this.#load(tab, isAtCallback);
+    this.#load(tab, url);
   }
 
   async restartBrowser() {
@@ -103,18 +106,34 @@ export class Scene {
     if (earlier && earlier !== person) this.oracle.spared.add(this.site.cookie.grant);
     this.#lastLogout = undefined;
     const canAsk = this.setup.user !== 'none' || hasRefresh(this.setup);
-    if (callbackTab !== undefined && canAsk) await this.reload(callbackTab, true);
+    if (callbackTab !== undefined && canAsk) await this.reload(callbackTab, '/callback');
   }
 
-  /** The app gets tokens for the same user in another tenant. */
-  changeTenant(tab: number, tenant: number) {
-    const { app, page, person } = this.tabs[tab];
-    if (usesCookies(this.setup) || !person) return;
-    const key = this.site.begin(`${person.split('@')[0]}@${tenant}`, true);
+  /** New tokens are on their way, so no logout is sure to be the last word. */
+  countAsLogin(underWay: Promise<unknown>) {
     this.#lastLogout = undefined;
     this.#loginsUnderWay++;
-    const update = app.updateTokens(this.site.tokensFor(key));
-    void this.oracle.track(page, update).then(() => this.#loginsUnderWay--);
+    void underWay.then(() => this.#loginsUnderWay--);
+  }
+
+  /** A step-up passes only if somebody has given a password, here or at another site. */
+  askForLogin(tab: number) {
+    const { app, page } = this.tabs[tab];
+    // A login that this tab has yet to hear of, or to check, counts too.
+    const isAgreed = this.tabs.every((each) => each.app.sessionId() === app.sessionId());
+    const isQuiet =
+      isAgreed && !this.#loginsUnderWay && !this.world.steps.length && app.isSettled();
+    const grantsBefore = this.site.grants.length;
+    const check = (isConfirmed) => {
+      const hasLogin = !isQuiet || this.site.grants.length > grantsBefore;
+      this.oracle.expect(!isConfirmed || hasLogin, 'A step-up passed with no login.');
+    };
+    void this.oracle.track(page, app.askForLogin().then(check));
+  }
+
+  setUser(tab: number, nickname: number) {
+    const { app } = this.tabs[tab];
+    if (app.user()) app.setUser({ ...app.user(), nickname });
   }
 
   dropSessions() {
@@ -135,7 +154,14 @@ export class Scene {
     site.refusesLogouts = false;
     for (const tab of this.tabs) tab.page.signal('online');
     await this.#pass(TIMEOUT_MS * 4);
-    if (!usesCookies(this.setup)) this.#checkUsers();
+    if (!usesCookies(this.setup)) this.#checkUsers({ isReloaded: false });
+    if (this.setup.mode === 'stored tokens') {
+      // The refresh token has to be the same person's as the access token.
+      site.voidAccessTokens();
+      void this.tabs[0].request('api');
+      await this.#pass(TIMEOUT_MS);
+      this.#checkUsers({ isReloaded: false });
+    }
     this.tabs.forEach((_, tab) => this.input(tab));
     for (let tab = 0; tab < TABS; tab++) {
       await this.reload(tab);
@@ -143,15 +169,16 @@ export class Scene {
       void this.tabs[tab].request('api');
       await this.#pass(TIMEOUT_MS);
     }
-    this.#checkUsers();
+    this.#checkUsers({ isReloaded: true });
     this.#checkOutcome();
     assert.deepEqual(oracle.violations, []);
   }
 
-  #checkUsers() {
+  #checkUsers({ isReloaded }) {
     for (const tab of this.tabs) {
       const grant = this.oracle.grantOf(tab);
       if (tab.app.status() !== 'signed-in' || this.setup.user === 'none') continue;
+      if (grant?.isSilent && !grant.wasRefreshedByApp && !isReloaded) continue;
       this.oracle.expect(
         !grant?.isLive || tab.person === grant.person,
         `user() is ${tab.person}, but requests go as ${grant?.person}.`,
@@ -194,10 +221,13 @@ export class Scene {
     await this.rest();
   }
 
-  #load(tab: number, isAtCallback = false) {
+  #load(tab: number, url = '/') {
     this.tabs[tab]?.page.close();
     const page = new Page(this.world, this.#writes, this.setup.isStorageSilent);
     // The last tab is on a public page.
-    this.tabs[tab] = new Tab(page, this.site, this.oracle, tab < TABS - 1, isAtCallback);
+    this.tabs[tab] = new Tab(page, this.site, this.oracle, tab < TABS - 1, {
+      url,
+      worker: this.#worker,
+    });
   }
 }

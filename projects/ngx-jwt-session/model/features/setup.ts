@@ -15,7 +15,7 @@ export const IDLE_MS = 200_000;
 /** How one story's app and server are set up. */
 export interface Setup {
   mode: Mode;
-  /** Whose habits a server session has. `json` answers each call with a plain status. */
+  /** The framework that a server session imitates. `json` answers each call with a plain status. */
   framework: 'json' | 'passport' | 'django' | 'laravel' | 'devise';
   isOpaque: boolean;
   isStorageSilent: boolean;
@@ -25,6 +25,12 @@ export interface Setup {
   staleWhileRevalidate: boolean;
   reauthentication: boolean;
   idle: boolean;
+  dpop: boolean;
+  durableRefresh: boolean;
+  /** Each call of the storage takes a step. */
+  isStorageSlow: boolean;
+  /** Each tab has a query that is fetched again when the user changes, as Apollo's are. */
+  hasCache: boolean;
 }
 
 export const usesCookies = ({ mode }: Setup) => MODES.indexOf(mode) >= 2;
@@ -45,6 +51,10 @@ export function setups(mode: Mode): fc.Arbitrary<Setup> {
       staleWhileRevalidate: fc.boolean(),
       reauthentication: fc.boolean(),
       idle: fc.boolean(),
+      dpop: fc.boolean(),
+      durableRefresh: fc.boolean(),
+      isStorageSlow: fc.constantFrom(false, false, true),
+      hasCache: fc.boolean(),
     })
     .map((setup: Setup) => {
       const hasUser = setup.user !== 'none';
@@ -52,6 +62,8 @@ export function setups(mode: Mode): fc.Arbitrary<Setup> {
         ...setup,
         framework: mode === 'a server session' && hasUser ? setup.framework : 'json',
         findSession: setup.findSession && hasUser && usesCookies(setup),
+        dpop: setup.dpop && !hasOnlyCookies(setup),
+        durableRefresh: setup.durableRefresh && mode === 'stored tokens',
         staleWhileRevalidate: setup.staleWhileRevalidate && hasUser,
       };
     });

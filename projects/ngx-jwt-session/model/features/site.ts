@@ -14,6 +14,14 @@ export interface Grant {
   cameFromOutside?: boolean;
   /** Devise ignores the logout of a remembered user until another request has signed them in. */
   ignoresLogout?: boolean;
+  /** The app got only an access token for it, as for an admin's "view as". */
+  hasNoRefreshToken?: boolean;
+  /** The server has moved the user to another tenant, for which the next refresh gives tokens. */
+  movedTo?: Grant;
+  /** It is such a tenant's. Nothing in its tokens shows the change. */
+  isSilent?: boolean;
+  /** The app's `refresh()` has come back with it, so the user has to follow. */
+  wasRefreshedByApp?: boolean;
 }
 
 /** An access token, or the cookies of a login. */
@@ -21,6 +29,8 @@ export interface Key {
   grant: Grant;
   serial: number;
   isRefreshed?: boolean;
+  /** A tab or a worker has received the successor of its refresh token. */
+  isSpent?: boolean;
 }
 
 export interface Call {
@@ -28,6 +38,7 @@ export interface Call {
   method?: string;
   body?: any;
   headers?: Record<string, string>;
+  withoutCookies?: boolean;
 }
 
 interface Answer {
@@ -75,6 +86,10 @@ export class Site {
     return { grant: this.grants.at(-1)!, serial: ++this.#serial };
   }
 
+  reissue(grant: Grant): Key {
+    return { grant, serial: ++this.#serial };
+  }
+
   voidAccessTokens() {
     this.#voidedAt = this.#serial;
     this.voidCount++;
@@ -89,12 +104,12 @@ export class Site {
   }
 
   keyOf(token?: string) {
-    return this.#keys.get(token?.replace('Bearer ', '') ?? '');
+    return this.#keys.get(token?.replace(/^(Bearer|DPoP) /, '') ?? '');
   }
 
   tokensFor(key: Key) {
     // The claims name the user, but not the tenant.
-    const claims = { sub: key.grant.person.split('@')[0], serial: key.serial };
+    const claims = { sub: key.grant.person.split('@')[0], jti: key.serial };
     const accessToken = this.setup.isOpaque ? `access-${key.serial}` : testToken(claims);
     const refreshToken = `refresh-${key.serial}`;
     this.#keys.set(accessToken, key).set(refreshToken, key);
@@ -111,6 +126,7 @@ export class Site {
         if (subscriber.closed || !page.isOpen) return;
         if (cookie !== undefined && usesCookies(this.setup)) this.cookie = cookie ?? undefined;
         if (status && status !== 419 && status !== 503) this.#setCsrfCookie(call, status);
+        if (call.url === 'refresh' && status === 200) key!.isSpent = true;
         this.onReply?.(page, call, status, cookie ?? key);
         subscriber.next({ status, body, url, askedUrl, header: () => null });
         subscriber.complete();
@@ -125,7 +141,8 @@ export class Site {
     });
   }
 
-  #keyIn({ url, body, headers }: Call) {
+  #keyIn({ url, body, headers, withoutCookies }: Call) {
+    if (withoutCookies) return undefined;
     const isOwnCall = ['login', 'refresh', 'logout'].includes(url);
     if (hasOnlyCookies(this.setup) || (usesCookies(this.setup) && isOwnCall)) return this.cookie;
     return this.keyOf(isOwnCall ? body?.refreshToken : headers?.['Authorization']);
@@ -157,7 +174,10 @@ export class Site {
     }
     if (!key?.grant.isLive) return url === 'me' ? this.#nobody() : this.#rejection();
     if (url === 'refresh') {
-      return this.#issue({ grant: key.grant, serial: ++this.#serial, isRefreshed: true });
+      return this.#issue({ ...this.reissue(key.grant.movedTo ?? key.grant), isRefreshed: true });
+    }
+    if (this.setup.dpop && !call.headers?.['Authorization'].startsWith('DPoP ')) {
+      return this.#rejection();
     }
     if (key.serial <= this.#voidedAt && mode !== 'a server session') {
       this.hasVoidedRefresh ||= url === 'me' && !!key.isRefreshed;
@@ -167,7 +187,7 @@ export class Site {
     const { person } = key.grant;
     if (url === 'me') return { status: 200, body: { person, permissions: this.rolesOf(person) } };
     // Some servers say of a missing permission what they say of a missing session.
-    return url === 'forbidden' ? this.#rejection() : { status: 200, body: { person } };
+    return url === 'forbidden' ? this.#rejection() : { status: 200, body: key.grant };
   }
 
   #rejection(): Answer {
@@ -206,7 +226,8 @@ export class Site {
   }
 
   #issue(key: Key): Answer {
-    return { status: 200, body: this.tokensFor(key), cookie: key };
+    const type = this.setup.dpop ? 'DPoP' : 'Bearer';
+    return { status: 200, body: { ...this.tokensFor(key), token_type: type }, cookie: key };
   }
 }
 

@@ -2,13 +2,16 @@ import { Subject } from 'rxjs';
 import { TIMEOUT_MS, type Page } from '../world';
 import { openApp } from './app';
 import type { Oracle } from './oracle';
-import type { Site } from './site';
+import type { Grant, Site } from './site';
 
 /** One load of the app, doing what apps do: a guard, a page with a draft, and data that it loads. */
 export class Tab {
   readonly app: ReturnType<typeof openApp>;
   /** The guarded page on screen: whose it is, and the session that it was last shown for. */
   draft?: { person?: string; viewer: any };
+  /** Whose data the cached query holds. */
+  cached?: Grant;
+  #cachedFor?: string;
   #isGuardRunning = false;
   #lastUser: unknown = null;
   #lastStatus = 'restoring';
@@ -18,15 +21,17 @@ export class Tab {
     readonly site: Site,
     readonly oracle: Oracle,
     readonly wantsGuardedPage: boolean,
-    isAtCallback = false,
+    { url, worker },
   ) {
     this.app = openApp(page, site, {
-      isAtCallback,
+      url,
+      worker,
       guardedPage: { isOpen: () => !!this.draft, navigations: new Subject() },
       withinMs: TIMEOUT_MS * 3,
     });
     this.app.updates.subscribe(() => {
       this.#watchStatus();
+      if (site.setup.hasCache) this.#resetCache();
       // Effects and the router react a little later.
       queueMicrotask(() => page.isOpen && this.#render());
     });
@@ -48,6 +53,21 @@ export class Tab {
     if (status === 'signed-out' && this.#lastStatus === 'signed-in') this.oracle.checkEnd(this);
     this.#lastStatus = status;
     if (status === 'signed-in') this.oracle.noteShown(this);
+  }
+
+  /** As Apollo's cache is: emptied when the user changes, after which its query is fetched again. */
+  #resetCache() {
+    const id = this.app.userSessionId();
+    if (id === this.#cachedFor) return;
+    this.#cachedFor = id;
+    this.cached = undefined;
+    const refetch = async () => {
+      const { status, body } = await this.app.request({ url: 'api', method: 'GET' });
+      if (id !== this.app.userSessionId() || status !== 200 || !body.person) return;
+      this.cached = body;
+      this.oracle.checkCache(this);
+    };
+    queueMicrotask(() => void this.oracle.track(this.page, refetch()));
   }
 
   #render() {
