@@ -45,7 +45,7 @@ const actions: Actions<Scene> = {
     (scene, n) =>
       usesCookies(scene.setup) && scene.reload(n % TABS, '/callback?error=access_denied'),
   ],
-  dropCookie: [1, ({ site }) => (site.cookie = undefined)],
+  dropCookie: [1, ({ site }) => site.dropCookie()],
   dropSessions: [1, (scene) => scene.dropSessions()],
   voidAccessTokens: [
     1,

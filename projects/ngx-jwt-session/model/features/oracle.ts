@@ -94,9 +94,11 @@ export class Oracle {
     const [, ...laterLogins] = this.loginTimes.values();
     const isOutOfTime = laterLogins.some((at) => site.world.now - at >= TIMEOUT_MS);
     const isSamePerson = site.grants.every((grant) => grant.person === person && grant.isLive);
-    const isCookieGone = usesCookies(site.setup) && !site.cookie;
     const isNeedless =
-      tab.app.status() === 'signed-in' && isSamePerson && !isCookieGone && !this.loggedOut.size;
+      tab.app.status() === 'signed-in' &&
+      isSamePerson &&
+      !site.hasLostCookie &&
+      !this.loggedOut.size;
     this.expect(
       !isNeedless || isOutOfTime || site.wasOdd || site.voidCount,
       "A draft was wiped at its own user's login.",

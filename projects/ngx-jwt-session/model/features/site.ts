@@ -63,6 +63,8 @@ export class Site {
   wasOdd = false;
   /** It has turned down a token that came from a refresh, which looks like a session that is gone. */
   hasVoidedRefresh = false;
+  /** For a time, the server knew nobody. */
+  hasLostCookie = false;
   refusesLogouts = false;
   csrfCookie?: string;
   requestCount = 0;
@@ -88,6 +90,11 @@ export class Site {
 
   reissue(grant: Grant): Key {
     return { grant, serial: ++this.#serial };
+  }
+
+  dropCookie() {
+    this.hasLostCookie ||= !!this.cookie;
+    this.cookie = undefined;
   }
 
   voidAccessTokens() {
