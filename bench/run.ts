@@ -18,12 +18,7 @@ const MEASURES = [
 ];
 
 const FEATURES: Record<string, Imports> = {
-  withBackend: { 'ngx-jwt-session': ['withBackend'] },
-  'withBackend and cookieSession': {
-    'ngx-jwt-session': ['withBackend'],
-    'ngx-jwt-session/backends': ['cookieSession'],
-  },
-  withUser: { 'ngx-jwt-session': ['withUser'] },
+  cookieSession: { 'ngx-jwt-session/backends': ['cookieSession'] },
   withReauthentication: { 'ngx-jwt-session': ['withReauthentication', 'Reauthentication'] },
   withDurableRefresh: { 'ngx-jwt-session': ['withDurableRefresh'] },
   withDpop: { 'ngx-jwt-session': ['withDpop'] },
@@ -32,10 +27,28 @@ const FEATURES: Record<string, Imports> = {
   withSlidingSession: { 'ngx-jwt-session': ['withSlidingSession'] },
 };
 
+/** What an app imports from each package to sign in, add the token and guard a route. */
 const PEERS: Imports = {
-  'ngx-auth': ['AuthModule', 'AUTH_SERVICE', 'protectedGuard'],
-  '@auth0/angular-jwt': ['JwtModule', 'JwtHelperService'],
+  'angular-auth-oidc-client': [
+    'provideAuth',
+    'authInterceptor',
+    'autoLoginPartialRoutesGuard',
+    'OidcSecurityService',
+  ],
+  '@supabase/auth-js': ['AuthClient'],
+  '@auth0/auth0-angular': ['provideAuth0', 'authHttpInterceptorFn', 'authGuardFn', 'AuthService'],
   'angular-oauth2-oidc': ['provideOAuthClient', 'OAuthService'],
+  '@auth0/angular-jwt': ['JwtModule', 'JwtHelperService'],
+  'ngx-auth': ['AuthModule', 'AUTH_SERVICE', 'protectedGuard'],
+};
+
+const SUPERTOKENS: Imports = {
+  'supertokens-web-js': ['init'],
+  'supertokens-web-js/recipe/session': ['init as initSession', 'doesSessionExist', 'signOut'],
+  'supertokens-web-js/recipe/emailpassword': [
+    'init as initPasswords',
+    'signIn as signInByPassword',
+  ],
 };
 
 const server = express()
@@ -67,12 +80,16 @@ server.close();
 
 console.log('\nBytes that a small app grows by, gzipped');
 const bare = buildApp('without-sign-in').gzipped;
-const ours = buildApp('minimal-sign-in').gzipped;
-const sizes: Record<string, number> = { 'ngx-jwt-session': ours - bare };
+const ordinary = buildApp('ordinary-sign-in').gzipped;
+const sizes: Record<string, number> = {
+  'ngx-jwt-session, ordinary': ordinary - bare,
+  'ngx-jwt-session, minimal': buildApp('minimal-sign-in').gzipped - bare,
+};
 for (const [name, imports] of Object.entries(FEATURES)) {
-  sizes[`+ ${name}`] = buildApp('minimal-sign-in', imports).gzipped - ours;
+  sizes[`+ ${name}`] = buildApp('ordinary-sign-in', imports).gzipped - ordinary;
 }
 for (const [name, names] of Object.entries(PEERS)) {
   sizes[name] = buildApp('without-sign-in', { [name]: names }).gzipped - bare;
 }
+sizes['supertokens-web-js'] = buildApp('without-sign-in', SUPERTOKENS).gzipped - bare;
 console.table(sizes);

@@ -17,7 +17,7 @@ export function buildApp(
 ): Bundle {
   const lines = Object.entries(imports).flatMap(([from, names]) => [
     `import { ${names.join()} } from '${from}';`,
-    `console.log(${names.join()});`,
+    `console.log(${names.map((name) => name.split(' as ').at(-1)).join()});`,
   ]);
   mkdirSync('.cache/size', { recursive: true });
   const main = [
