@@ -97,6 +97,7 @@ const examples = (
       { mode: 'tokens in cookies', user: 'url', isStorageSlow: true, hasCache: true },
       'login 0, step 0, step 0, step 0, logout 0, reload 0, logout 0, online 1',
     ],
+    [{ mode: 'a refresh cookie', user: 'url' }, 'reload 0, reload 0, logout 10, replaceCookie 0'],
   ] as const
 ).map(([setup, story]): [any, Story] => [{ framework: 'json', ...setup }, parseStory(story)]);
 

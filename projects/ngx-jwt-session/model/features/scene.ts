@@ -100,6 +100,8 @@ export class Scene {
   async arrive(person: string, callbackTab?: number) {
     if (!usesCookies(this.setup)) return;
     await this.rest();
+    await this.world.pass(1000);
+    await this.rest();
     this.site.cookie = this.site.begin(person, true);
     this.oracle.loginTimes.set(this.site.cookie.grant, this.world.now);
     const earlier = this.#lastLogout?.person;

@@ -21,6 +21,9 @@ type Outcome = 'delivered' | 'owed' | 'other-user';
 /** What a server says to a logout that it has not carried out, mostly for its CSRF token. */
 const REFUSALS = [403, 419, 422];
 
+/** After waiting this long for the lock, a logout may meet the cookie of a login at another site. */
+const LATE_MS = 1000;
+
 /**
  * Only the server can clear its cookie. So a logout stays in the storage, as owed, until the server
  * knows nobody, or knows someone else.
@@ -78,7 +81,7 @@ export class CookieLogout {
 
   /** There may be a cookie that no record tells of, so the server is told in any case. */
   async run(reason: LogoutReason, isAutomatic: boolean): Promise<void> {
-    const { state, logins, user } = this.#session;
+    const { env, state, logins, user } = this.#session;
     const live = state.latest?.ended ? undefined : state.latest;
     // An app that logs out on each 401 would otherwise answer the logout's own 401 with another.
     if (!live && this.#underWay) return void (await this.#underWay);
@@ -93,7 +96,9 @@ export class CookieLogout {
     const request = asksFirst ? undefined : this.#requestFor(record);
     // Should the page be left after a later login, the request would carry that login's cookie.
     const watching = state.changes.subscribe(() => state.active && request?.cancel());
-    const deliver = (): Promise<Outcome> => this.#deliver(record, asksFirst, request);
+    const lateAt = env.clock.now() + LATE_MS;
+    const isLate = (): boolean => env.clock.now() >= lateAt && !!user.lookup?.isReliable;
+    const deliver = (): Promise<Outcome> => this.#deliver(record, asksFirst || isLate(), request);
     await (this.#underWay = this.#lock.hold(deliver).catch(ignore));
     this.#underWay = undefined;
     watching.unsubscribe();
