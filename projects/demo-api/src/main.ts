@@ -25,7 +25,7 @@ try {
   }
 } catch (thrown) {
   const { code, message } = thrown as NodeJS.ErrnoException;
-  const mend = code === 'EADDRINUSE' ? '. Set PORT to a free port.' : '';
-  console.error(`The demo API could not start: ${message || code}${mend}`);
+  const fix = code === 'EADDRINUSE' ? '. Set PORT to a free port.' : '';
+  console.error(`The demo API could not start: ${message || code}${fix}`);
   process.exit(1);
 }

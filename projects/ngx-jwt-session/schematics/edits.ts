@@ -60,7 +60,7 @@ export function importAuthModuleFirst(tree: Tree, path: string): void {
  * Angular's edits add a name to the first import from its package, also to an `import type`. This
  * makes that an ordinary import, in which the names that it `hadBefore` are marked as types.
  */
-export function mendTypeImports(tree: Tree, path: string, hadBefore: Set<string>): void {
+export function fixTypeImports(tree: Tree, path: string, hadBefore: Set<string>): void {
   const clauses = typeImportsIn(tree, path).filter(({ elements }) =>
     elements.some(({ name }) => !hadBefore.has(name.text)),
   );

@@ -2,7 +2,7 @@ import { callRule, chain, noop, SchematicsException, type Rule } from '@angular-
 import { catchError } from 'rxjs';
 import { guessApiUrls } from './api-urls.ts';
 import { findApp } from './app.ts';
-import { mendTypeImports, typeImportsIn } from './edits.ts';
+import { fixTypeImports, typeImportsIn } from './edits.ts';
 import { addLoginPage } from './login-page.ts';
 import { given, type Options } from './options.ts';
 import { addProviders, LIBRARY, quote } from './providers.ts';
@@ -29,7 +29,7 @@ export function ngAdd(options: Options): Rule {
       orByHand(addProviders(app, options, apiUrls)),
       options.loginPage ? addLoginPage(app, options) : noop(),
       proxy ? addProxy(app, options, proxy) : noop(),
-      (edited): void => typeImports.forEach((names, path) => mendTypeImports(edited, path, names)),
+      (edited): void => typeImports.forEach((names, path) => fixTypeImports(edited, path, names)),
       (): void => nextSteps(options, apiUrls).forEach((step) => logger.info(step)),
     ]);
   };

@@ -37,12 +37,15 @@ export class AuthService<AppClaims extends object = Claims, AppUser = unknown> {
   readonly #zone = inject(NgZone);
   readonly #state = this.#session.state;
 
+  /** `restoring` while the app starts, and then `signed-in` or `signed-out`. */
   readonly status: Signal<AuthStatus> = this.#signalOf(() => this.#state.status);
+  /** True while `status()` is `signed-in`. */
   readonly isAuthenticated: Signal<boolean> = this.#signalOf(({ active }) => !!active);
-  /** The access token's payload, unverified. Null when signed out, and for an opaque token. */
+  /** The access token's payload, unverified. Null when signed out, or if it is not a JWT. */
   readonly claims: Signal<AppClaims | null> = this.#signalOf(
     ({ active }) => (active?.claims ?? null) as AppClaims | null,
   );
+  /** The user's roles, from the token or from `withUser`. Empty when signed out. */
   readonly roles: Signal<readonly string[]> = this.#signalOf(
     ({ profile }) => profile?.roles ?? NO_ROLES,
     (a, b) => JSON.stringify(a) === JSON.stringify(b),
@@ -51,13 +54,13 @@ export class AuthService<AppClaims extends object = Claims, AppUser = unknown> {
   readonly user: Signal<AppUser | null> = this.#signalOf(
     ({ profile }) => (profile?.user ?? null) as AppUser | null,
   );
-  /** How the load of the user stands. After `failed`, `url` or `load` is tried again. */
+  /** Whether the user is being loaded. After `failed`, the library retries by itself. */
   readonly userStatus: Signal<UserStatus> = this.#signalOf(
     ({ profile }) => profile?.userStatus ?? 'none',
   );
   /**
-   * Undefined for a visitor, and different only when another person is signed in. Read it in a
-   * resource or an effect whose data belongs to one user.
+   * A value that changes only when a different person signs in, and is undefined when signed out.
+   * Read it in a resource or an effect whose data belongs to one user.
    */
   readonly userKey: Signal<string | undefined> = this.#signalOf(({ profile }) => profile?.key);
   /** When the access token expires, comparable with `Date.now()`. Null if that is not known. */
@@ -68,6 +71,7 @@ export class AuthService<AppClaims extends object = Claims, AppUser = unknown> {
   readonly signOutReason: Signal<SignOutReason | null> = this.#signalOf(
     () => this.#state.signOutReason ?? null,
   );
+  /** Emits each sign-in, refresh and sign-out, whichever tab it happened in. */
   readonly events$: Observable<AuthEvent> = new Observable((subscriber) =>
     this.#state.events.subscribe({
       next: (event) => this.#zone.run(() => untracked(() => subscriber.next(event))),
@@ -75,12 +79,15 @@ export class AuthService<AppClaims extends object = Claims, AppUser = unknown> {
     }),
   );
 
-  /** `credentials` go to the backend as they are. Rejects with an `AuthError`. */
+  /**
+   * Sends `credentials` to the login endpoint, and resolves when the user is signed in. If the login
+   * fails, it rejects with an `AuthError`.
+   */
   login(credentials: object, options?: LoginOptions): Promise<void> {
     return this.#session.login(credentials, options);
   }
 
-  /** Whether the user has any of these roles. It reads a signal, so a template keeps up. */
+  /** Whether the user has any of these roles. It reads a signal, so it works in a template. */
   hasRole(...roles: (string | number)[]): boolean {
     return this.roles().some((role) => roles.map(String).includes(role));
   }
@@ -95,8 +102,8 @@ export class AuthService<AppClaims extends object = Claims, AppUser = unknown> {
   }
 
   /**
-   * Gives all tabs a changed profile of the present user, with no request. Needs `withUser`. Throws
-   * an `AuthError` if nobody is signed in, or somebody else is.
+   * Replaces `user()` in all tabs without a request, as after saving a profile. Needs `withUser`.
+   * Throws an `AuthError` if nobody is signed in, or if `user` is a different person.
    */
   setUser(user: AppUser): void {
     const source = this.#session.user;
@@ -104,38 +111,41 @@ export class AuthService<AppClaims extends object = Claims, AppUser = unknown> {
     source.set(user);
   }
 
-  /** Resolves once the status is known and the first load of the user has settled. Never rejects. */
+  /** Resolves once the status is known and the user has loaded or failed to. Never rejects. */
   async whenReady(): Promise<void> {
     await this.#session.settled();
     await this.#session.whenReady();
   }
 
-  /** Signs out at once, in every tab. Resolves when the server was told or could not be. */
+  /**
+   * Signs out at once, in every tab. Resolves when the logout request has finished, even if that
+   * has failed.
+   */
   logout(): Promise<void> {
     return this.#session.logout();
   }
 
-  /** Refreshes now, for example to see changed roles. Expiry needs no call of this. */
+  /** Refreshes now, for example to get changed roles. An expired token is refreshed without it. */
   refresh(): Promise<void> {
     return refreshForApp(this.#session);
   }
 
-  /** A fresh token, or null when signed out. Where you send it is not checked. */
+  /** A valid access token, or null when signed out. `apiUrls` does not limit where you send it. */
   async getAccessToken(): Promise<string | null> {
     return (await this.#session.fresh())?.record.accessToken ?? null;
   }
 
-  /** Gives the present session re-issued tokens. It keeps its refresh token if none is given. */
+  /** Replaces the tokens and keeps the session. The refresh token stays if you pass none. */
   updateTokens(tokens: AuthTokens): Promise<void> {
     return updateTokens(this.#session, tokens);
   }
 
-  /** Begins a new session with tokens that came another way. */
+  /** Starts a new session with tokens that your own code has obtained. */
   setTokens(tokens: AuthTokens): Promise<void> {
     return this.#session.setTokens(tokens);
   }
 
-  /** Goes to the page that the guard interrupted, or else to `homeRoute`. */
+  /** Call it after a login. It goes to the `returnUrl`, or else to `homeRoute`. */
   resumeNavigation(): Promise<boolean> {
     return this.#injector.get(ReturnUrls).resume();
   }

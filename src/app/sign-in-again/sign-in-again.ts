@@ -20,7 +20,7 @@ import { injectAuth } from '../user';
       <p id="again-text" class="muted">
         Your session has ended. Sign in to go on where you were, with nothing lost.
       </p>
-      <!-- Made anew each time, so that no password stays in the page. -->
+      <!-- Re-created each time, so that no password stays in the page. -->
       @if (reauthentication.isNeeded()) {
         <app-account-form purpose="sign-in-again">
           <button type="button" (click)="reauthentication.cancel()">Leave without saving</button>

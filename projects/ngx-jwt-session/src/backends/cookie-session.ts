@@ -12,8 +12,8 @@ export interface CookieSessionOptions
     Partial<Omit<AuthBackend, 'refreshCookie' | 'renewWith' | 'readAttachedTokens'>> {}
 
 /**
- * A server that keeps its tokens, or a session id, in HttpOnly cookies and returns none. Add
- * `withUser({ url })`, by which the library asks it who is signed in.
+ * A server that keeps its tokens, or a session id, in HttpOnly cookies where no script can read
+ * them. Add `withUser({ url })`, so that the library can ask the server who is signed in.
  *
  * @example
  * withBackend(cookieSession({ csrfUrl: '/sanctum/csrf-cookie' }))
@@ -53,7 +53,9 @@ export function cookieSession(options: CookieSessionOptions = {}): AuthBackend {
   return backend;
 }
 
-/** Options that come from `graphqlBackend` bring its `Authorization: Bearer`, with no token to bear. */
+/**
+ * Options that come from `graphqlBackend` bring its `Authorization: Bearer`, with no token to bear.
+ */
 function withoutEmptyScheme(headers: Readonly<Record<string, string>>): Record<string, string> {
   const isEmptyScheme = ([name, value]: string[]): boolean =>
     !value.trim() || (/^authorization$/i.test(name) && !value.trim().includes(' '));

@@ -71,7 +71,7 @@ function builder<Input extends object>(
 function textOf(document: GraphqlDocument): string {
   const text = typeof document === 'string' ? document : document.loc?.source.body;
   if (!text) {
-    throw badConfig('graphqlBackend got a document without its text. RequestAuth print(document)');
+    throw badConfig('graphqlBackend got a document without its text. Pass print(document)');
   }
   return text;
 }

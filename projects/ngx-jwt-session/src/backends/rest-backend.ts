@@ -5,7 +5,9 @@ import { dig, isObject } from '../core/unknown-data';
 
 const ASP_NET_ROLE = 'http://schemas.microsoft.com/ws/2008/06/identity/claims/role';
 
-/** In lower case with no underscores. JHipster's `id_token` is last, as OAuth's is no access token. */
+/**
+ * In lower case with no underscores. JHipster's `id_token` is last, as OAuth's is no access token.
+ */
 const ACCESS_TOKEN_NAMES = [
   'accesstoken',
   'access',

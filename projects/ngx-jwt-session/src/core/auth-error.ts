@@ -37,7 +37,7 @@ export function badConfig(fix: string | false | null): AuthError {
 }
 
 export function sessionChanged(): AuthError {
-  return new AuthError('session-changed', 'A later login or logout came first.');
+  return new AuthError('session-changed', 'Another login or logout has replaced this session.');
 }
 
 /** Why work from an earlier session cannot go on, given the session that there is now, if any. */

@@ -12,7 +12,7 @@ export interface AuthTokens {
   readonly refreshExpiresInMs?: number;
 }
 
-/** A request that the library makes for itself, less its URL. */
+/** A login, refresh, logout or user request. Its URL comes from your configuration. */
 export interface AuthRequest {
   /** Default: `POST`. */
   readonly method?: string;
@@ -25,7 +25,7 @@ export interface AuthRequest {
   readonly params?: Readonly<Record<string, string>>;
 }
 
-/** A server's answer. The status is 0 if there was none. */
+/** A server's response. The status is 0 if the server could not be reached. */
 export interface AuthReply<Body = unknown> {
   readonly status: number;
   readonly body: Body;
@@ -46,17 +46,19 @@ export interface AuthBackend {
   readTokens(reply: AuthReply): Partial<AuthTokens> | null | undefined;
   /** The headers that authorise an API request. */
   headers(tokens: AuthTokens): Readonly<Record<string, string>>;
-  /** Whether an API reply says that the access token is no good. */
+  /** Whether the API has rejected the access token. Default: status 401. */
   isRejected(reply: AuthReply): boolean;
-  /** Whether a reply is a definite "no" to the credentials or the refresh token. */
+  /** Whether the server has refused the credentials or the refresh token. */
   isRefused(reply: AuthReply, call: 'login' | 'refresh'): boolean;
-  /** A list of roles, or one string that separates them by commas or spaces. */
+  /** Returns the user's roles as a list. A string is split at commas and spaces. */
   roles(claims: Claims): unknown;
-  /** What tells one user from another. */
+  /** Returns a value that identifies the user. */
   userId(claims: Claims): unknown;
   /** When a token expires, in epoch milliseconds by the server's clock. */
   expiry(claims: Claims): unknown;
-  /** Finds a request for a further step, such as a one-time code, in a login reply of any status. */
+  /**
+   * Finds a request for a further step, such as a one-time code, in a login reply of any status.
+   */
   readChallenge?(reply: AuthReply): unknown;
   /** Finds tokens that the server attaches to ordinary API replies. */
   readAttachedTokens?(reply: AuthReply): {
@@ -64,7 +66,7 @@ export interface AuthBackend {
     readonly refreshToken?: string | null;
   };
   /**
-   * What buys a new access token. Default: `refresh-token`. With `live-access-token` the session
+   * What the refresh request uses. Default: `refresh-token`. With `live-access-token` the session
    * ends when the access token expires; with `access-token` an expired one is still accepted.
    */
   readonly renewWith?: 'refresh-token' | 'live-access-token' | 'access-token';

@@ -6,11 +6,11 @@
 // 2. Decide whose they are: `ownerOf`.
 // 3. Keep what they leave out for the same person, and none of the old tokens for another:
 //    `recordFor`. If the owner is not known, the record says so, and writes wait in every tab.
-// 4. Store the record and tell the tabs: `SharedRecord.publish`. The caller then waits for the store.
+// 4. Store the record and tell the tabs: `SharedRecord.publish`. The caller waits for the store.
 //    Only a login is stored before the tabs hear of it: they must get a rotated token at once.
 //
-// Tokens in reply headers cannot wait for the lock or the server. They skip step 1, and are taken only
-// if `ownerByClaims` says that they are the same person's.
+// Tokens in reply headers cannot wait for the lock or the server. They skip step 1, and are taken
+// only if `ownerByClaims` says that they are the same person's.
 
 import { ignore } from './auth-error';
 import type { Environment } from './environment';
@@ -93,7 +93,9 @@ export function ownerByClaims(before: SessionRecord, next: SessionRecord): Owner
   return before.user === next.user ? 'same' : 'other';
 }
 
-/** Step 3. `next` has the new credentials, and what the session had where they leave something out. */
+/**
+ * Step 3. `next` has the new credentials, and what the session had where they leave something out.
+ */
 export function recordFor(env: Environment, owner: Owner, next: SessionRecord): SessionRecord {
   switch (owner) {
     case 'same':

@@ -30,6 +30,8 @@ export interface Mode {
   readonly forbiddenMeansSignedOut?: boolean;
   /** Set if a tab that missed a refresh can go on without its tokens: after waiting this long. */
   readonly goOnAloneAfterMs?: number;
-  /** Attached tokens raise `rev` with no lock. A refresh skips this many revisions, to still win. */
+  /**
+   * Attached tokens raise `rev` with no lock. A refresh skips this many revisions, to still win.
+   */
   readonly refreshLead?: number;
 }

@@ -35,12 +35,16 @@ export interface SessionPlugin {
 
   /** `login()` and the guards wait for this. It never rejects. */
   whenReady?(need?: Need): Promise<unknown> | undefined;
-  /** A request that has its token waits for each plugin's in turn, and fails unsent if one rejects. */
+  /**
+   * A request that has its token waits for each plugin's in turn, and fails unsent if one rejects.
+   */
   beforeRequest?(request: RequestKind, auth: RequestAuth): Promise<unknown> | undefined;
 
   // Questions. The first plugin that says yes, or gives an answer, decides.
 
-  /** Whether an API reply may mean that the credentials are no good, beyond what the backend says. */
+  /**
+   * Whether an API reply may mean that the credentials are no good, beyond what the backend says.
+   */
   isRejected?(reply: Reply): boolean;
   /** Deals with a rejected request. With no answer, the session refreshes and replays. */
   afterRejection?(
@@ -62,7 +66,9 @@ export interface SessionPlugin {
   aroundCall?(call: ServerCall, next: SendCall): Observable<InterceptedReply>;
   /** Wraps the way in which the interceptor, `authFetch` and the links hand over requests. */
   aroundRequests?(next: Sender): Sender;
-  /** Wraps each sending of an API request or of the library's own `call`, after the interceptors. */
+  /**
+   * Wraps each sending of an API request or of the library's own `call`, after the interceptors.
+   */
   aroundSend?(
     request: HttpRequest<unknown>,
     next: HttpHandlerFn,

@@ -54,7 +54,9 @@ export interface ServerCall extends AuthRequest {
   readonly withCredentials?: boolean;
   /** It has to reach the server, and its cookies the browser, even if the page is left. */
   readonly outlivesPage?: boolean;
-  /** The record that the reply is to follow. Unset for a refresh that serves a login or a logout. */
+  /**
+   * The record that the reply is to follow. Unset for a refresh that serves a login or a logout.
+   */
   readonly renews?: SessionRecord;
 }
 

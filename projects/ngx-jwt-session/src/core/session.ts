@@ -81,7 +81,9 @@ export class Session {
     return this.#refresher;
   }
 
-  /** With a synchronous storage that holds a live token, the session is restored when this returns. */
+  /**
+   * With a synchronous storage that holds a live token, the session is restored when this returns.
+   */
   start(): void {
     const { env, state, plugins } = this;
     state.changes.subscribe(() => {
@@ -120,7 +122,9 @@ export class Session {
     await this.restored;
   }
 
-  /** Resolves when the plugins have loaded what they need for the present session. Never rejects. */
+  /**
+   * Resolves when the plugins have loaded what they need for the present session. Never rejects.
+   */
   async whenReady(need?: Need): Promise<void> {
     let awaitedId: SessionId | undefined;
     // Another session may begin in the meantime.

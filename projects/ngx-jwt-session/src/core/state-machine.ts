@@ -2,7 +2,13 @@ import { Subject } from 'rxjs';
 import { activate, type ActiveSession } from './active-session';
 import type { Environment } from './environment';
 import type { AuthEvent, AuthStatus } from './events';
-import { endOf, type Published, type SessionId, type SessionRecord, type SignOutReason } from './tabs/record';
+import {
+  endOf,
+  type Published,
+  type SessionId,
+  type SessionRecord,
+  type SignOutReason,
+} from './tabs/record';
 import { type StorageListener, SharedRecord } from './tabs/shared-record';
 
 /** Each state of a tab, with the status that the app sees in it. */
@@ -69,12 +75,16 @@ export interface StateListener extends StorageListener {
  */
 export class StateMachine extends SharedRecord {
   name: State = 'loading';
-  /** The live session. It is also set while `confirming`, and stays behind `latest` while `held`. */
+  /**
+   * The live session. It is also set while `confirming`, and stays behind `latest` while `held`.
+   */
   active?: ActiveSession;
   signOutReason?: SignOutReason;
   /** The last login that began a session in this tab. */
   ownLogin?: { readonly id: SessionId; readonly isByServer: boolean };
-  /** Emits ahead of `events`, so that the library is up to date before the app hears of a change. */
+  /**
+   * Emits ahead of `events`, so that the library is up to date before the app hears of a change.
+   */
   readonly changes = new Subject<void>();
   /** For the app. */
   readonly events = new Subject<AuthEvent>();
@@ -112,7 +122,9 @@ export class StateMachine extends SharedRecord {
     if (this.name === 'confirming') this.#enter('signed-in');
   }
 
-  /** A login `isByServer` if the browser came back from elsewhere with it, and no page asked for it. */
+  /**
+   * A login `isByServer` if the browser came back from elsewhere with it, and no page asked for it.
+   */
   signIn(record: SessionRecord, isByServer = false): Published {
     this.ownLogin = { id: record.id, isByServer };
     // Unlike a session that was there all along, such a one is an event even at the start.

@@ -25,13 +25,18 @@ export function unlessItThrows<T>(read: () => T): T | undefined {
   }
 }
 
-/** The fields of headers, a query or a form as text, without those that are `undefined` or `null`. */
+/**
+ * The fields of headers, a query or a form as text, without those that are `undefined` or `null`.
+ */
 export function textFields(fields: object | undefined): Record<string, string> {
   const given = Object.entries(fields ?? {}).filter(([, value]) => (value ?? null) !== null);
   return Object.fromEntries(given.map(([name, value]) => [name, String(value)]));
 }
 
-/** `URLSearchParams`, `HttpParams`, `FormData` or a `Map` as a plain object. Others stay as they are. */
+/**
+ * `URLSearchParams`, `HttpParams`, `FormData` or a `Map` as a plain object. Others stay as they
+ * are.
+ */
 export function plainFields(value: unknown): unknown {
   const fields = value as Partial<Map<string, unknown>> | undefined;
   if (typeof fields?.get !== 'function' || typeof fields.keys !== 'function') return value;

@@ -59,7 +59,9 @@ export interface UserSource {
   confirmLogin?(): void;
   /** Decides whose new credentials are, and may ask the server for that. Never rejects. */
   ownerOf?(change: CredentialsChange): Promise<Ownership>;
-  /** Runs the `refresh` that the app has asked for, and finds out if that has changed the tenant. */
+  /**
+   * Runs the `refresh` that the app has asked for, and finds out if that has changed the tenant.
+   */
   aroundAppRefresh?(refresh: () => Promise<unknown>): Promise<unknown>;
   /** Hears of the record that they have led to, before it is the live one. */
   learn?(record: SessionRecord, ownership: Ownership): void;

@@ -6,7 +6,9 @@ import { isReadMethod } from '../platform/http/replies';
 import type { Advisor } from './advisor';
 import { DEFAULT_CSRF_HEADER } from '../modes/cookies/csrf';
 
-/** At a write that is turned down, and has gone with no CSRF token because its cookie is not there. */
+/**
+ * At a write that is turned down, and has gone with no CSRF token because its cookie is not there.
+ */
 export function adviseOnCsrfCookie(
   advisor: Advisor,
   request: HttpRequest<unknown>,

@@ -2,7 +2,9 @@ import type { Route, Router } from '@angular/router';
 import { pathOf } from '../platform/path-of';
 import type { Advisor } from './advisor';
 
-/** Warns, and returns the advice, if a visitor is being sent to a route that the app does not have. */
+/**
+ * Warns, and returns the advice, if a visitor is being sent to a route that the app does not have.
+ */
 export function adviseOnLoginRoute(advisor: Advisor, router: Router): string | undefined {
   const { loginRoute = '/login' } = advisor.runtime?.options ?? {};
   if (mayMatch(router.config, segmentsOf(pathOf(loginRoute)))) return undefined;
@@ -15,7 +17,9 @@ function segmentsOf(path = ''): string[] {
   return path.split('/').filter(Boolean);
 }
 
-/** A wildcard does not count. What a matcher or a lazy route would say is not known, and so does. */
+/**
+ * A wildcard does not count. What a matcher or a lazy route would say is not known, and so does.
+ */
 function mayMatch(routes: Route[], wanted: string[]): boolean {
   return routes.some(({ path, matcher, children, loadChildren }) => {
     const own = segmentsOf(path);

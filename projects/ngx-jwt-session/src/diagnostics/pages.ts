@@ -32,11 +32,11 @@ export function adviseOnPages(
     const page = isGuarded && context?.outlet?.isActivated && context.outlet.component;
     const viewer = page && viewers.get(page);
     if (page && !viewer) viewers.set(page, active);
-    // A page that the router has kept on screen is about to be made anew.
+    // A page that the router has kept on screen is about to be re-created.
     if (viewer && !isSameUser(session.user, viewer, active) && !shown.has(page)) {
       advisor.advise(
         'kept page',
-        'A page of the last user has outlived them, and is now shown to the next. An outlet with a stack of ' +
+        'A page that was opened for the previous user is now shown to the next one. An outlet with a stack of ' +
           "its own, such as Ionic's, has kept it. For Ionic, add the providers of docs/recipes/ionic.ts.",
         'the-next-user-sees-the-last-ones-page',
       );

@@ -76,7 +76,9 @@ export function adviseOnUncheckedRoles(
   }
 }
 
-/** Warns if one of the app's `roles` functions has returned a string that is split at its spaces. */
+/**
+ * Warns if one of the app's `roles` functions has returned a string that is split at its spaces.
+ */
 export function adviseOnRolesInOneString(advisor: Advisor, readRoles: () => unknown): void {
   const found = unlessItThrows(readRoles);
   if (typeof found !== 'string' || !/[^\s,]\s+[^\s,]/.test(found)) return;

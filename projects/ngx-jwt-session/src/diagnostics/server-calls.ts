@@ -16,14 +16,16 @@ import { adviseOnCsrfCookie } from './csrf';
 import { adviseOnFields, adviseOnRefreshName, keysOf } from './field-names';
 import { adviseOnRolesInOneString } from './roles';
 
-/** A plugin that explains a failed login, refresh or logout, and a request that CORS has stopped. */
+/**
+ * A plugin that explains a failed login, refresh or logout, and a request that CORS has stopped.
+ */
 export function adviseOnServerCalls(runtime: Runtime): SessionPlugin {
   const advisor = inject(Advisor);
   advisor.watch(runtime);
   if (!hasLastInterceptor()) {
     advisor.advise(
       'no last interceptor',
-      'This version of Angular does not let the library run after your interceptors, so one of them could hide the server\'s "no" from it. Update ngx-jwt-session.',
+      'This version of Angular does not let the library run after your interceptors, so one of them could hide a 401 from it. Update ngx-jwt-session.',
       'a-warning-about-your-version',
     );
   }
@@ -66,8 +68,8 @@ export function adviseOnServerCalls(runtime: Runtime): SessionPlugin {
         'no refresh token',
         'endpoints.refresh is set, but no refresh token was found in the reply to the login, which ' +
           `has the keys ${keysOf(reply.body).join(', ') || '(none)'}. The session will end when the access ` +
-          'token does. Give restBackend readTokens if it is there, refreshCookie if it is in a ' +
-          'cookie, or renewWith if the access token buys the next one.',
+          'token does. In restBackend(), set readTokens if it is in the reply, refreshCookie if it is in a ' +
+          'cookie, or renewWith if the server refreshes with the access token.',
         'users-are-signed-out-too-soon',
       );
     },
@@ -80,7 +82,7 @@ export function adviseOnServerCalls(runtime: Runtime): SessionPlugin {
         `The ${call} succeeded, but no access token was found in its reply, which has ` +
           `${keys ? `the keys ${keys}` : 'no keys'}. If the token is there, point to it with ` +
           'withBackend(restBackend({ readTokens })). If the server set a cookie in its place, use ' +
-          'withBackend(cookieSession()). If it asks for a second factor, give readChallenge.',
+          'withBackend(cookieSession()). If it asks for a second factor, set readChallenge.',
         'the-login-fails-with-bad-response',
       );
     },

@@ -57,7 +57,11 @@ function without(added: Authorization, request: Request): Request {
   return added.withCredentials ? withOptions(request, { credentials: 'same-origin' }) : request;
 }
 
-function sendAs(session: Session, userSessionId: MaybePromise<UserSessionId | undefined>, given: Request): Promise<Response> {
+function sendAs(
+  session: Session,
+  userSessionId: MaybePromise<UserSessionId | undefined>,
+  given: Request,
+): Promise<Response> {
   const controller = following(given.signal);
   const { signal } = controller;
   const adapter = new FetchAdapter(session, given, (request) =>
@@ -81,7 +85,9 @@ function sendAs(session: Session, userSessionId: MaybePromise<UserSessionId | un
   }, asResponse);
 }
 
-/** A controller that aborts when `signal` does. Angular supports browsers with no `AbortSignal.any`. */
+/**
+ * A controller that aborts when `signal` does. Angular supports browsers with no `AbortSignal.any`.
+ */
 function following(signal: AbortSignal): AbortController {
   const controller = new AbortController();
   const follow = (): void => controller.abort(signal.reason);

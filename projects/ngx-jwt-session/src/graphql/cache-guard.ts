@@ -9,7 +9,9 @@ import { injectRuntime } from '../runtime/runtime';
 
 const SETTLE_MS = 1000;
 
-/** One operation under way. It is `bare` while it waits for a token, or went out without one. */
+/**
+ * One operation under way. It `hasNoToken` while it waits for one, or if it went out without one.
+ */
 export interface RunningOperation {
   hasNoToken: boolean;
 }
@@ -35,7 +37,7 @@ export class CacheGuard {
       if (id === before || (wasRestoring && !before)) return;
       this.#changes.next();
       for (const client of this.#clients) void this.#empty(client);
-      // No operation has shown whose these are. Their queries fetch anew, and so make that known.
+      // No operation has shown whose these are. Their queries fetch again, and so make that known.
       for (const cache of this.#caches) cache.reset().catch(ignore);
     });
   }

@@ -12,7 +12,7 @@ const ORIGIN = 'ngxJwtSessionOrigin';
 
 interface Origin {
   readonly userSessionId: UserSessionId | undefined;
-  /** It has gone out with the owner's token. */
+  /** It has gone out with its user's token. */
   wasAuthorized?: boolean;
 }
 
@@ -51,12 +51,14 @@ export class Origins {
     const marked = operation.getContext()[ORIGIN] as Origin | undefined;
     const userSessionId = marked ? marked.userSessionId : this.#guessUserSession(operation);
     this.#markFromNowOn(operation.client);
-    const origin: Origin = marked?.userSessionId ? marked : { userSessionId: userSessionId ?? this.#currentUserSession() };
+    const origin: Origin = marked?.userSessionId
+      ? marked
+      : { userSessionId: userSessionId ?? this.#currentUserSession() };
     operation.setContext({ [ORIGIN]: origin });
     return origin.userSessionId;
   }
 
-  /** Marks that the operation's results are its owner's own data. */
+  /** Marks that the operation's results are its user's own data. */
   markAuthorized(operation: ApolloLink.Operation, wasAuthorized: boolean): void {
     const origin = operation.getContext()[ORIGIN] as Origin | undefined;
     if (origin) origin.wasAuthorized = wasAuthorized;

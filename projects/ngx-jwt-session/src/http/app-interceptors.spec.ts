@@ -98,7 +98,7 @@ for (const [place, providersFor] of Object.entries(places)) {
       expect(tab.auth.status()).toBe('signed-in');
     });
 
-    it('still sees a rejection that the replay does not mend', async () => {
+    it('still sees a rejection that the replay does not fix', async () => {
       const tab = await start(loggingOut);
       server.script('/api/me', { status: 401 }, { status: 401 });
       await failure(tab.get());
@@ -118,7 +118,7 @@ for (const [place, providersFor] of Object.entries(places)) {
       };
       const requests = Link === HttpLink ? 2 : 1;
 
-      it(`sees no 401 of ${Link.name} that a replay mends`, async () => {
+      it(`sees no 401 of ${Link.name} that a replay fixes`, async () => {
         const tab = await start(loggingOut);
         server.script('/graphql', ...Array(requests).fill({ status: 401 }));
         const results = await outcomes(clientIn(tab));

@@ -101,7 +101,9 @@ function withAdded(own: HttpHeaders, { headers }: Authorization): HttpHeaders {
   return headers.reduce((all, [name, value]) => (own.has(name) ? all : all.set(name, value)), own);
 }
 
-/** Most requests have no header of their own. `HttpHeaders` are immutable, so those can share one. */
+/**
+ * Most requests have no header of their own. `HttpHeaders` are immutable, so those can share one.
+ */
 function headersOf({ httpHeaders }: Runtime, added: Authorization): HttpHeaders {
   let headers = httpHeaders.get(added);
   if (!headers) httpHeaders.set(added, (headers = withAdded(new HttpHeaders(), added)));

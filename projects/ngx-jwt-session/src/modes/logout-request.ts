@@ -55,7 +55,9 @@ export class LogoutRequest {
     this.#lastChance?.unsubscribe();
   }
 
-  /** Resolves with the last reply, or with undefined if the logout must be retried. Never rejects. */
+  /**
+   * Resolves with the last reply, or with undefined if the logout must be retried. Never rejects.
+   */
   async send(refreshOnce: RefreshOnce = (refresh) => refresh()): Promise<Reply | undefined> {
     try {
       return this.#building && (await this.#deliver(await this.#building, refreshOnce));

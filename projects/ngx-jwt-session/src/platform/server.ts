@@ -10,7 +10,9 @@ import { singleTab } from './other-storages';
 import type { Platform } from './platform';
 import { noStorage, type AuthStorageChoice } from './storage';
 
-/** A server render: no timers, no other tabs, and the request's cookies. Needs an injection context. */
+/**
+ * A server render: no timers, no other tabs, and the request's cookies. Needs an injection context.
+ */
 export function serverPlatform(choice: AuthStorageChoice, { login }: AuthEndpoints): Platform {
   const location = inject(PlatformLocation);
   const header = inject(REQUEST)?.headers.get('Cookie') ?? '';

@@ -190,7 +190,7 @@ describe('the guard', () => {
     await until(() => app.address() === '/');
   });
 
-  it('makes the page anew for another user, but not for the same', async () => {
+  it('re-creates the page for another user, but not for the same', async () => {
     const app = await start();
     await app.login();
     await app.go('/notes?x=1');

@@ -1,5 +1,11 @@
 import { inject, Injectable, Injector, runInInjectionContext } from '@angular/core';
-import type { ActivatedRouteSnapshot, GuardResult, Route, RouterStateSnapshot, UrlSegment } from '@angular/router';
+import type {
+  ActivatedRouteSnapshot,
+  GuardResult,
+  Route,
+  RouterStateSnapshot,
+  UrlSegment,
+} from '@angular/router';
 import { Router } from '@angular/router';
 import { pathOf } from '../platform/path-of';
 import { injectRuntime } from '../runtime/runtime';
@@ -24,7 +30,7 @@ export function authGuard(
 }
 
 /**
- * Sends a signed-in user on to the `returnUrl`, or home.
+ * For the login page: redirects a signed-in user to the `returnUrl`, or else to `homeRoute`.
  *
  * @example
  * { path: 'login', canActivate: [guestGuard] }

@@ -81,7 +81,7 @@ describe("Ionic's stack of pages", () => {
       const tab = await start(recipe, ...trail);
       await tab.login('bob');
       await until(() => !owners.includes('alice') && tab.router.url === trail[1]);
-      expect(console.warn).not.toHaveBeenCalledWith(jasmine.stringMatching(/outlived/));
+      expect(console.warn).not.toHaveBeenCalledWith(jasmine.stringMatching(/previous user/));
     });
   }
 
@@ -91,7 +91,7 @@ describe("Ionic's stack of pages", () => {
     await tab.login('bob');
     await tab.router.navigateByUrl('/first').then(tab.rest);
     expect(console.warn).toHaveBeenCalledWith(
-      jasmine.stringMatching(/outlived.*recipes\/ionic.ts/),
+      jasmine.stringMatching(/previous user.*recipes\/ionic.ts/),
     );
   });
 });

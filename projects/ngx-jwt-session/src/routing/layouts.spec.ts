@@ -28,7 +28,10 @@ const toLogin = (url) => `login at /login?returnUrl=${url}`;
 const byName = (segments) =>
   segments[0]?.path.startsWith('@') ? { consumed: [segments[0]] } : null;
 
-/** For a visitor, for alice and for bob, who is an admin: what each URL shows, and where if it moves. */
+/**
+ * For a visitor, for alice and for bob, who is an admin: what each URL shows, and where if it
+ * moves.
+ */
 const layouts: Record<string, [Routes, Record<string, Record<string, string>>]> = {
   'a shell ahead of public pages': [
     [shell, login, signUp],

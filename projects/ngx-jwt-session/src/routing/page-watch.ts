@@ -22,7 +22,11 @@ export class PageWatch {
   /** Learned as guards run, so that a guard inside the app's own wrapper counts too. */
   readonly #audiences = new WeakMap<Route, Audience>();
   /** The navigation that a guard has last let in, and the session that it was for. */
-  #entering?: { readonly navigationId?: number; readonly page: string; readonly owner?: UserSessionId };
+  #entering?: {
+    readonly navigationId?: number;
+    readonly page: string;
+    readonly userSessionId?: UserSessionId;
+  };
   readonly #runtime = injectRuntime();
   readonly #router = inject(Router);
   readonly #zone = inject(NgZone);
@@ -51,7 +55,8 @@ export class PageWatch {
       const hasDied =
         entering?.navigationId === (event as NavigationEnd).id &&
         event.type !== EventType.NavigationEnd;
-      if (hasDied && entering!.owner !== state.active?.userSessionId) this.#wantedPage = entering!.page;
+      if (hasDied && entering!.userSessionId !== state.active?.userSessionId)
+        this.#wantedPage = entering!.page;
       this.#reviewSoon();
     });
   }
@@ -63,7 +68,11 @@ export class PageWatch {
 
   /** A guard has let the present session go on to `page`. */
   noteEntry(page: string, navigationId: number | undefined): void {
-    this.#entering = { navigationId, page, owner: this.#runtime.session.state.active?.userSessionId };
+    this.#entering = {
+      navigationId,
+      page,
+      userSessionId: this.#runtime.session.state.active?.userSessionId,
+    };
   }
 
   isGuardedPageOpen(): boolean {
@@ -120,7 +129,7 @@ export class PageWatch {
           onSameUrlNavigation: 'reload',
         });
       }
-      // The page for a new user is made anew, since it may show the last one's data.
+      // The page for a new user is re-created, since it may show the last one's data.
       const isBlank = await router.navigateByUrl(blankPage(router), { skipLocationChange: true });
       if (isBlank) this.#viewer = undefined;
       return isBlank && !detour && router.navigateByUrl(url, { replaceUrl: true });

@@ -23,7 +23,9 @@ interface SkippedRoute {
   readonly detour: UrlTree;
 }
 
-/** Decides whether a guard that refuses a route redirects, and stops redirects that go in a circle. */
+/**
+ * Decides whether a guard that refuses a route redirects, and stops redirects that go in a circle.
+ */
 @Injectable({ providedIn: 'root' })
 export class Redirects {
   readonly #runtime = injectRuntime();
@@ -34,7 +36,9 @@ export class Redirects {
   #targets = new Map<string, number | undefined>();
   /** In the present navigation. */
   #skipped: SkippedRoute[] = [];
-  /** The guard of a last `**` route. It redirects where the router would fail for want of a match. */
+  /**
+   * The guard of a last `**` route. It redirects where the router would fail for want of a match.
+   */
   readonly #lastResort = [
     (): Refusal => !!this.#skipped[0] && this.to(this.#skipped[0].detour, this.#skipped[0].routes),
   ];
@@ -76,7 +80,9 @@ export class Redirects {
     return detour;
   }
 
-  /** For `canMatch`: lets the router try the later routes, and redirects if none of them will do. */
+  /**
+   * For `canMatch`: lets the router try the later routes, and redirects if none of them will do.
+   */
   skipOrRedirect(detour: UrlTree, routes: Route[], segments: UrlSegment[]): Refusal {
     const router = this.#router;
     // The router also asks about a route on the empty path that has no page for this URL.

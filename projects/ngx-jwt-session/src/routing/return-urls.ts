@@ -42,7 +42,9 @@ export class ReturnUrls {
     );
   }
 
-  /** The login page for a visitor who wants `page`. It never leads back to a user who logged out. */
+  /**
+   * The login page for a visitor who wants `page`. It never leads back to a user who logged out.
+   */
   loginPageFor(page: string): UrlTree {
     const { session, options } = this.#runtime;
     const login = this.#router.parseUrl(options.loginRoute ?? '/login');

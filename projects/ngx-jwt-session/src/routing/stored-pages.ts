@@ -26,8 +26,8 @@ export function keepStoredPagesPrivate(
   strategy.shouldAttach = (route): boolean => {
     if (!shouldAttach(route)) return false;
     const page = strategy.retrieve(route);
-    const owner = page && viewers.get(page);
-    if (!owner || isPresentUser(owner)) return true;
+    const viewer = page && viewers.get(page);
+    if (!viewer || isPresentUser(viewer)) return true;
     // As `destroyDetachedRouteHandle` does. To name that would fail webpack's build on Angular 20.
     const { componentRef } = page as { componentRef?: ComponentRef<unknown> };
     if (ngDevMode && !componentRef) {

@@ -49,7 +49,7 @@ export function check(
 export function checkEndpoints(endpoints: AuthEndpoints | null | undefined): asserts endpoints {
   if (ngDevMode && endpoints === undefined) {
     throw badConfig(
-      'the factory of AUTH_ENDPOINTS gave nothing, so the session has started before your initializer ' +
+      'the factory of AUTH_ENDPOINTS returned undefined, so the session has started before your initializer ' +
         'was done. withEnabledBlockingInitialNavigation() runs guards that early: drop it, or load the ' +
         'config before bootstrapApplication. A request with no SKIP_AUTH starts the session too',
     );

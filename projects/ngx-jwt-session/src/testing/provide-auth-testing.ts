@@ -22,7 +22,9 @@ export interface AuthTestingOptions {
   readonly signedIn?: boolean;
   /** The user's claims, roles included. Any `login()` succeeds, as this user. */
   readonly claims?: object;
-  /** What `auth.user()` gives while signed in. The app's `withUser`, if any, says how to read it. */
+  /**
+   * What `auth.user()` gives while signed in. The app's `withUser`, if any, says how to read it.
+   */
   readonly user?: object;
   /** Where the interceptor adds the token. Default: everywhere. */
   readonly apiUrls?: readonly string[];

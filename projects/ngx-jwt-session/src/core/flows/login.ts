@@ -13,11 +13,11 @@ import type { FinishLogin, ObtainTokens } from './mode-flows';
 import { requestTokens } from './request-tokens';
 
 export interface LoginOptions {
-  /** Another endpoint with the login's wire format: sign-up, a second factor, a magic link. */
+  /** Sends the login to another URL that answers in the same format, such as for sign-up. */
   readonly url?: string;
   /**
-   * False ends the session when the browser closes. Default: as at an earlier step of this login, or
-   * as the present session, or else true.
+   * False ends the session when the browser closes. Default: true, unless an earlier step of this
+   * login or the current session has chosen false.
    */
   readonly persist?: boolean;
 }

@@ -243,7 +243,9 @@ export class Refresher {
     return hasCome();
   }
 
-  /** No tab has the newer record any more. A spent token is worth nothing, but a cookie is current. */
+  /**
+   * No tab has the newer record any more. A spent token is worth nothing, but a cookie is current.
+   */
   #mayRefreshWithoutIt({ record }: ActiveSession, latestSequence: number): boolean {
     return !!this.#session.env.mode.goOnAloneAfterMs && !progressAt(latestSequence, record).ended;
   }

@@ -105,7 +105,7 @@ function errorFor(
   if (isRefusal(env, call, reply)) {
     return failure(
       call === 'login' ? 'invalid-credentials' : 'session-expired',
-      'The server refused.',
+      `The server refused the ${call === 'login' ? 'credentials' : 'refresh token'}.`,
     );
   }
   // A page that says 404 more likely means a wrong endpoint than a captive portal.

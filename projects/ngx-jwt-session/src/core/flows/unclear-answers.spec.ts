@@ -49,7 +49,7 @@ describe('an answer to a refresh that is neither tokens nor an outage', () => {
     'new tokens': (tab) => (jump(MINUTE), tab.auth.refresh()),
   };
   for (const [name, breakTheRow] of Object.entries(breaks)) {
-    it(`is counted anew after ${name}`, async () => {
+    it(`is counted from zero after ${name}`, async () => {
       const tab = await signedInTab();
       for (let i = 0; i < 2; i++) await statusAfter(tab, NOT_FOUND, 5 * MINUTE);
       await breakTheRow(tab);

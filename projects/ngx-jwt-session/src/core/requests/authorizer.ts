@@ -19,7 +19,9 @@ export class Authorizer {
     this.#session = session;
   }
 
-  /** Synchronous with a fresh token, unless a plugin has the request wait. Rejects if it cannot go. */
+  /**
+   * Synchronous with a fresh token, unless a plugin has the request wait. Rejects if it cannot go.
+   */
   authorize(
     userSessionId: UserSessionId | undefined,
     request: RequestKind,

@@ -7,7 +7,10 @@ import type { SessionRecord } from './record';
 
 const LATEST_LOGIN = 'login';
 
-/** Enters how far a session has got, and returns the highest sequence number that any tab has entered for it. */
+/**
+ * Enters how far a session has got, and returns the highest sequence number that any tab has
+ * entered for it.
+ */
 export function enterSequence(tabs: Tabs, id: string, progress: Progress): Promise<number> {
   return raise(tabs, id, sequenceOf(progress));
 }

@@ -2,7 +2,9 @@ import type { Environment } from '../environment';
 import { isPending, thenOrNow, type MaybePromise } from '../time-limit';
 import { endOf, parseRecord, type SessionRecord } from './record';
 
-/** The record in the app's storage. This never throws, and is synchronous whenever the storage is. */
+/**
+ * The record in the app's storage. This never throws, and is synchronous whenever the storage is.
+ */
 export class RecordStore {
   /** False while every read has failed, so that nothing is known of what is stored. */
   wasRead = false;

@@ -2,7 +2,7 @@ import type { AuthTokens } from '../backend';
 import { isUsableToken } from '../tokens/clean';
 import { unlessItThrows } from '../unknown-data';
 
-/** Why a session ended. `refused` means that the server turned down its last credential. */
+/** Why a session ended. `refused` means that the server no longer accepts its tokens or cookie. */
 export type SignOutReason = 'logout' | 'idle' | 'expired' | 'refused';
 
 /** The reasons for which a session is ended on purpose. */

@@ -17,7 +17,10 @@ export function sequenceOf(progress: Progress): number {
   return isLoggedOut(progress) ? LOGGED_OUT : progress.rev * 2 + (progress.ended ? 1 : 0);
 }
 
-/** What a sequence number tells of the session of `record`. It does not tell an expiry from a refusal. */
+/**
+ * What a sequence number tells of the session of `record`. It does not tell an expiry from a
+ * refusal.
+ */
 export function progressAt(sequence: number, record: SessionRecord): Progress {
   if (sequence === LOGGED_OUT) return { rev: record.rev, ended: 'logout' };
   return { rev: Math.floor(sequence / 2), ended: sequence % 2 ? 'expired' : undefined };

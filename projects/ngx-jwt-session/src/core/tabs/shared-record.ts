@@ -99,7 +99,9 @@ export abstract class SharedRecord {
     if (isOtherSession) this.#listener.onUnseenLogin(theirs.id);
   }
 
-  /** Catches up with the storage, and then with the other tabs, which it `mayAsk` for their tokens. */
+  /**
+   * Catches up with the storage, and then with the other tabs, which it `mayAsk` for their tokens.
+   */
   sync(mayAsk = true): MaybePromise<void> {
     return thenOrNow(this.store.read(), (stored) => {
       this.#adoptStored(stored);
@@ -107,7 +109,10 @@ export abstract class SharedRecord {
     });
   }
 
-  /** The sequence number of the newest revision that any tab has received; `LOGGED_OUT` if it was replaced. */
+  /**
+   * The sequence number of the newest revision that any tab has received; `LOGGED_OUT` if it was
+   * replaced.
+   */
   async latestSequence(record: SessionRecord): Promise<number> {
     const [entered, stored] = await Promise.all([
       enterSequence(this.#env.tabs, record.id, record),
@@ -145,7 +150,9 @@ export abstract class SharedRecord {
     if (seen) this.adopt(seen);
   }
 
-  /** A stored record may lack the token. It then tells of another session or an end, and no more. */
+  /**
+   * A stored record may lack the token. It then tells of another session or an end, and no more.
+   */
   #isBetter(record: SessionRecord, than: SessionRecord | undefined): boolean {
     if (!than) return true;
     const { canAuthorize } = this.#env.mode;

@@ -71,7 +71,7 @@ describe('withIdleTimeout', () => {
     expect(server.to('/api/me')).toEqual([]);
   });
 
-  it('keeps its deadline across a reload, and starts anew at a login', async () => {
+  it('keeps its deadline across a reload, and starts again at a login', async () => {
     const setup = { ...idle, storage: 'local' as const };
     (await signedInTab(setup)).close();
     jump(570_000);

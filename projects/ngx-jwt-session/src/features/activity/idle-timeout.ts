@@ -26,7 +26,7 @@ const COUNTDOWN = /* @__PURE__ */ new InjectionToken<Countdown>('', {
 });
 
 /**
- * What a warning dialog needs. It does nothing without `withIdleTimeout`.
+ * The countdown for a dialog that warns of an idle logout. It does nothing without `withIdleTimeout`.
  *
  * @example
  * const idle = inject(IdleTimeout);
@@ -35,14 +35,14 @@ const COUNTDOWN = /* @__PURE__ */ new InjectionToken<Countdown>('', {
 @Injectable({ providedIn: 'root' })
 export class IdleTimeout {
   readonly #countdown = inject(COUNTDOWN);
-  /** Whole seconds until the sign-out while the warning is on, and else null. */
+  /** Whole seconds until the sign-out, or null if the warning has not started. */
   readonly secondsLeft: Signal<number | null> = this.#countdown.secondsLeft.asReadonly();
 
   constructor() {
     injectRuntime();
   }
 
-  /** Starts the count again in every tab, unless the deadline has passed. */
+  /** Resets the idle timer in every tab, unless the deadline has passed. */
   staySignedIn(): void {
     this.#countdown.staySignedIn.next();
   }

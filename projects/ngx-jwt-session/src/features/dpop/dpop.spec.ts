@@ -90,6 +90,6 @@ for (const feature of [withDpop, withDurableRefresh]) {
       { provide: AUTH_ENDPOINTS, useValue: endpoints },
       feature().ɵproviders,
     ]);
-    expect(() => tabOf(app)).toThrowError(/cannot see requests leave/);
+    expect(() => tabOf(app)).toThrowError(/does not work on this version/);
   });
 }

@@ -73,7 +73,7 @@ export class Prover {
       'unavailable',
       wantsNonce
         ? 'The server wants a DPoP nonce. If it is on another origin, it must expose DPoP-Nonce.'
-        : 'The server turned down the DPoP proof. Check the URL that it sees, and its clock.',
+        : 'The server did not accept the DPoP proof. Check the URL that it sees, and its clock.',
     );
   }
 
@@ -98,7 +98,10 @@ function serverOf({ url, isForTokens }: Attempt): string {
   return `${url.origin} ${isForTokens ? 'tokens' : 'api'}`;
 }
 
-/** NaN if a reply does not tell the time. One from a CDN has its first `Date`, and says how old it is. */
+/**
+ * NaN if a reply does not tell the time. One from a CDN has its first `Date`, and says how old it
+ * is.
+ */
 function timeIn(header: AuthReply['header']): number {
   return Date.parse(header('Date') ?? '') + (positive(header('Age')) ?? 0) * 1000;
 }

@@ -20,7 +20,9 @@ export class TokenBindings {
     return this.#boundTokens.includes(token) || !!dig(claimsOf(token), 'cnf', 'jkt');
   }
 
-  /** Adds `dpopKey`, which names the key that the tokens are bound to. `keyId` signed their request. */
+  /**
+   * Adds `dpopKey`, which names the key that the tokens are bound to. `keyId` signed their request.
+   */
   withKey(issued: IssuedTokens, keyId: string | undefined): IssuedTokens {
     const body = issued.reply?.body;
     const types = [body, dig(body, 'data')]

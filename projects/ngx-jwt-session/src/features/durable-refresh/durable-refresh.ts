@@ -97,7 +97,9 @@ export class DurableRefresh implements SessionPlugin, RefreshCarrier {
     );
   }
 
-  /** Tokens from reply headers raise a record's revision, but may leave its refresh token as it is. */
+  /**
+   * Tokens from reply headers raise a record's revision, but may leave its refresh token as it is.
+   */
   #renews(kept: KeptReply, { id, rev, ended }: SessionRecord): boolean {
     const { refreshLead = 0 } = this.#session.env.mode;
     return !ended && id === kept.id && rev >= kept.rev && rev <= kept.rev + refreshLead;

@@ -90,7 +90,7 @@ describe('withReauthentication', () => {
         expect(tab.auth.user()).toEqual(shown);
       });
 
-      it(`saves nothing and makes the page anew for another user, in ${where}, with ${mode}`, async () => {
+      it(`saves nothing and re-creates the page for another user, in ${where}, with ${mode}`, async () => {
         const { tab, other, save } = await start();
         await other.login('bob');
         expect([await save, saves(), tab.events]).toEqual(['session-changed', [], ['signed-in']]);

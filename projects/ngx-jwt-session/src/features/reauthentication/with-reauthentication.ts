@@ -17,8 +17,8 @@ const IS_NEEDED = /* @__PURE__ */ new InjectionToken<WritableSignal<boolean>>(''
 });
 
 /**
- * What the app's dialog for signing in again needs. The dialog itself calls `auth.login()`.
- * Without `withReauthentication` it is never needed, and `request()` rejects.
+ * Controls your dialog for signing in again. The dialog itself calls `auth.login()`. Without
+ * `withReauthentication`, `isNeeded()` stays false and `request()` rejects.
  *
  * @example
  * if (await inject(Reauthentication).request()) deleteAccount();
@@ -29,12 +29,14 @@ export class Reauthentication {
   /** Whether to show the dialog. */
   readonly isNeeded: Signal<boolean> = inject(IS_NEEDED).asReadonly();
 
-  /** The user will not sign in. A session that has ended now shows as ended; a live one stays. */
+  /** Closes the dialog. If the session has ended, the user is now signed out. */
   cancel(): void {
     this.#prompt?.cancel();
   }
 
-  /** Asks for a fresh login before a sensitive action. Resolves with whether the same user gave it. */
+  /**
+   * Asks for a fresh login before a sensitive action. Resolves with whether the same user gave it.
+   */
   async request(): Promise<boolean> {
     const prompt = this.#prompt;
     if (!prompt) throw badConfig('Reauthentication.request() needs withReauthentication()');

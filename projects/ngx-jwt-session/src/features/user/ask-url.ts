@@ -15,7 +15,9 @@ export interface UserCall extends ServerCall {
   readonly added: Authorization;
 }
 
-/** Asks at the user's `url`, by a call like the refresh. It waits for no token and has no replay. */
+/**
+ * Asks at the user's `url`, by a call like the refresh. It waits for no token and has no replay.
+ */
 export function askAtUrl(session: Session, options: UserOptions<unknown>): Ask {
   const { env } = session;
   const { url, request = {} } = options;

@@ -1,11 +1,15 @@
 import { isObject, unlessItThrows } from '../../core/unknown-data';
 
-/** Lets an equal user keep their identity, so that no signal fires for a load that brings no news. */
+/**
+ * Lets an equal user keep their identity, so that no signal fires for a load that brings no news.
+ */
 export class EqualUsers {
   /** What each user was like when they came, in full and as JSON can carry them between tabs. */
   readonly #texts = new WeakMap<object, { readonly full?: string; readonly ofCopy?: string }>();
 
-  /** The one of the `known` users that equals `user`, or else `user`. A copy has been through JSON. */
+  /**
+   * The one of the `known` users that equals `user`, or else `user`. A copy has been through JSON.
+   */
   among(known: unknown[], user: unknown, isCopy = false): unknown {
     const full = textOf(user);
     if (!full || !isObject(user)) return user;

@@ -54,7 +54,9 @@ export class Identifier {
     return this.knownIdOf(record);
   }
 
-  /** A login of this tab that the server does not know ends at once, so that a prompt can ask again. */
+  /**
+   * A login of this tab that the server does not know ends at once, so that a prompt can ask again.
+   */
   #settleHeldLogin(record: SessionRecord, answer: Answer): void {
     const { env, state } = this.#session;
     const isOwnLogin = record.id === state.ownLogin?.id;

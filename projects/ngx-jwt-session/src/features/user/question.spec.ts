@@ -153,7 +153,7 @@ describe("the question at the user's url", () => {
     expect(first.auth.user()).toBe(shown);
   });
 
-  it('loads the user again for updateTokens, and makes the page anew for another tenant', async () => {
+  it('loads the user again for updateTokens, and re-creates the page for another tenant', async () => {
     const tab = await withDraft(tokens());
     await tab.auth.updateTokens({ accessToken: server.issue('alice').accessToken });
     expect([loads(), tab.hasDraft()]).toEqual([2, true]);

@@ -18,7 +18,9 @@ const TIMED_ATTEMPTS_IF_UNCLEAR = 16;
 export interface UserLoaderParts {
   readonly session: Session;
   readonly notes: UserNotes;
-  /** Asks the server, and acts on its answer. Unset where replies are the only source of the user. */
+  /**
+   * Asks the server, and acts on its answer. Unset where replies are the only source of the user.
+   */
   readonly verify?: (answerAtHand?: Answer) => Promise<UserOrFailure>;
   /** Knows whether the server still has to say whose the credentials are. */
   readonly owner: CredentialsOwner;
@@ -29,7 +31,9 @@ export interface UserLoaderParts {
   readonly onFailure?: (error: AuthError) => void;
 }
 
-/** After a load that failed: when the next one comes. With no timer, a use of the session brings it. */
+/**
+ * After a load that failed: when the next one comes. With no timer, a use of the session brings it.
+ */
 interface Retry {
   readonly pause: Pause;
   readonly by: 'timer' | 'next-use' | 'running';

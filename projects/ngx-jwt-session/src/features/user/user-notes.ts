@@ -18,7 +18,9 @@ export interface UserNote {
   readonly roles?: readonly string[];
   /** In a stored note, this is there only if the user cannot be loaded again. */
   readonly user?: unknown;
-  /** For `staleWhileRevalidate`. Older tabs that find a stored `user` never ask the server again. */
+  /**
+   * For `staleWhileRevalidate`. Older tabs that find a stored `user` never ask the server again.
+   */
   readonly staleUser?: unknown;
 }
 
@@ -96,7 +98,7 @@ export class UserNotes {
     if (userId && !this.of(record)) this.#publish({ v: 1, session: record.id, at: 0, userId });
   }
 
-  /** The user of `last` has signed in again, and stays on screen until they are loaded anew. */
+  /** The user of `last` has signed in again, and stays on screen until they are loaded again. */
   carryOver(last: SessionRecord, next: SessionRecord): void {
     const note = this.of(last);
     if (note && !this.of(next)?.user) this.#known.set(next.id, { ...note, session: next.id });
@@ -108,7 +110,9 @@ export class UserNotes {
     if (note) this.#known.set(record.id, idOnly(note));
   }
 
-  /** Removes the stored note of a session that has ended, or one that an earlier session has left. */
+  /**
+   * Removes the stored note of a session that has ended, or one that an earlier session has left.
+   */
   removeFor(ended: SessionRecord | undefined, keepsId = false): void {
     void this.#withStored((note) => {
       const isEnded = note.session === ended?.id;

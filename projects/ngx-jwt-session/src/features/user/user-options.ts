@@ -4,26 +4,28 @@ import type { AuthRequest } from '../../core/backend';
 type Loaded<User> = PromiseLike<User | null | undefined> | Observable<User | null | undefined>;
 
 export interface UserOptions<User> {
-  /** Where the library asks who is signed in. It must be inside `apiUrls`. */
+  /** The URL that returns the signed-in user. It must be inside `apiUrls`. */
   readonly url?: string;
-  /** How it asks there, if not by a plain GET. One with a body is a POST by default. */
+  /** The request to send there, if not a plain GET. With a body, it is a POST by default. */
   readonly request?: AuthRequest;
   /** Takes the user from the body of that reply. Default: the body is the user. */
   fromUrl?(body: unknown): User | null | undefined;
   /**
-   * Beside `url`: gets the user from there, and returns them with more, such as a menu. Alone: gets
-   * no argument, and finds the user in any way. It runs in an injection context.
+   * Receives the user from `url`, and returns them with more data, such as a menu. Without `url`, it
+   * gets no argument and loads the user itself. It may call `inject`.
    */
   load?(...userFromUrl: User[]): Loaded<User>;
   /** Takes the user from the body of the login's reply, which saves the first request. */
   fromLogin?(body: unknown): User | null | undefined;
-  /** Takes the user from the body of each refresh's reply. If it returns undefined, the user stays. */
+  /**
+   * Takes the user from the body of each refresh's reply. If it returns undefined, the user stays.
+   */
   fromRefresh?(body: unknown): User | null | undefined;
-  /** A list of roles, or one string that separates them by commas or spaces. */
+  /** Returns the user's roles as a list. A string is split at commas and spaces. */
   roles?(user: User): unknown;
-  /** What tells one user from another. */
+  /** A value that identifies the user. It is compared in place of the id in the token. */
   id?(user: User): unknown;
-  /** With cookies: ask the server at the start for a session that it began by itself. */
+  /** With cookies: checks at start-up for a session that the server started by itself. */
   readonly findSession?: boolean;
   /** Stores the whole user. A reload then shows them at once, while they are loaded again. */
   readonly staleWhileRevalidate?: boolean;

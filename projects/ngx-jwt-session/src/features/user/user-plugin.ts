@@ -153,7 +153,10 @@ export class UserPlugin implements UserSource, SessionPlugin {
       this.#reader.idOf({ ...record, user: undefined }, each),
     );
     if (this.#identifier.isOtherUser(record, user) || (before && after && before !== after)) {
-      throw new AuthError('session-changed', 'setUser() got another user than the present one.');
+      throw new AuthError(
+        'session-changed',
+        'setUser() got a different user than the current one.',
+      );
     }
     this.#current!.loader.set(user);
   }
@@ -164,7 +167,7 @@ export class UserPlugin implements UserSource, SessionPlugin {
     const advice =
       ' Check the url or load of withUser, and that its request carries the token. A browser may ' +
       'not keep a cookie from another site.';
-    const message = 'The login worked, but the server then knew nobody.';
+    const message = 'The login worked, but the server then returned no user.';
     throw new AuthError('bad-response', ngDevMode ? message + advice : message);
   }
 

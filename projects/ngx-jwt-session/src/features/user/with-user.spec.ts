@@ -239,8 +239,8 @@ describe('withUser', () => {
   };
   const rejections = [{ status: 401 }, { status: 401 }];
   const endings: Record<string, [object, object[]]> = {
-    'a null user that a refresh does not mend': [byUrl(), [{ body: null }, { body: null }]],
-    'a rejection that a refresh does not mend': [byUrl(), rejections],
+    'a null user that a refresh does not fix': [byUrl(), [{ body: null }, { body: null }]],
+    'a rejection that a refresh does not fix': [byUrl(), rejections],
     'a rejection with no refresh': [{ ...byUrl(), ...noRefresh }, rejections],
     'a rejection that an interceptor hides': [{ ...byUrl(), providers: hiding }, rejections],
     'a rejection of a load that asks late': [

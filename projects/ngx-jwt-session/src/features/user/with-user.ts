@@ -84,7 +84,9 @@ function userPlugin(runtime: Runtime, options: UserOptions<unknown>): UserPlugin
   });
 }
 
-/** The user's `url` is no endpoint, so `apiUrls` decide on it: as it is given, or as it goes out. */
+/**
+ * The user's `url` is no endpoint, so `apiUrls` decide on it: as it is given, or as it goes out.
+ */
 function keepTokenInsideApiUrls({ isApiUrl, session }: Runtime): SessionPlugin {
   return {
     aroundSend(request, next, call) {

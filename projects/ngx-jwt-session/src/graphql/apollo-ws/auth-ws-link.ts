@@ -96,6 +96,6 @@ export function authWsLink(options: AuthWsLinkOptions): ApolloLink {
 async function waitForLogout({ authorizer }: Session): Promise<void> {
   const { added } = await authorizer.authorize(undefined, HANDSHAKE);
   if (added?.withoutCookies) {
-    throw new AuthError('unavailable', 'The logout has yet to reach the server.');
+    throw new AuthError('unavailable', 'The logout has not reached the server yet.');
   }
 }

@@ -46,7 +46,10 @@ export class CookieLock {
     });
   }
 
-  /** Sends any of the library's calls. Those that may replace the cookie come from the lock's holder. */
+  /**
+   * Sends any of the library's calls. Those that may replace the cookie come from the lock's
+   * holder.
+   */
   send(call: ServerCall, network: SendCall): Observable<InterceptedReply> {
     const { tabs, clock, timeoutMs } = this.#session.env;
     if (call.name !== 'login' && call.name !== 'refresh') return network(call);

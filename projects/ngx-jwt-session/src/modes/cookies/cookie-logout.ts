@@ -15,13 +15,17 @@ import type { CookieLock } from './cookie-lock';
 import { findCookieUser } from './cookie-user';
 import { isPage, isRedirectToPage } from './redirects';
 
-/** How a logout stands. `other-user` means that the cookie is a later login's, and was left alone. */
+/**
+ * How a logout stands. `other-user` means that the cookie is a later login's, and was left alone.
+ */
 type Outcome = 'delivered' | 'owed' | 'other-user';
 
 /** What a server says to a logout that it has not carried out, mostly for its CSRF token. */
 const REFUSALS = [403, 419, 422];
 
-/** After waiting this long for the lock, a logout may meet the cookie of a login at another site. */
+/**
+ * After waiting this long for the lock, a logout may meet the cookie of a login at another site.
+ */
 const LATE_MS = 1000;
 
 /**
@@ -106,7 +110,9 @@ export class CookieLogout {
     await Promise.all([entered, stored]);
   }
 
-  /** Tells the server what it could not be told before. For the start, and for being online again. */
+  /**
+   * Tells the server what it could not be told before. For the start, and for being online again.
+   */
   retryOwed(): void {
     const { latest, isClosed } = this.#session.state;
     if (!latest?.undelivered || this.#underWay || isClosed) return;
@@ -145,7 +151,9 @@ export class CookieLogout {
     return this.callApp(() => new LogoutRequest(this.#session, record));
   }
 
-  /** Someone else may have signed in since, by a redirect. Undefined if the logout is to be sent. */
+  /**
+   * Someone else may have signed in since, by a redirect. Undefined if the logout is to be sent.
+   */
   async #askFirst(record: SessionRecord): Promise<Outcome | undefined> {
     if (this.#isPostponed) return 'owed';
     return this.#session.user.lookup?.isReliable ? this.#ask(record) : undefined;

@@ -11,7 +11,9 @@ import { CsrfToken, DEFAULT_CSRF_HEADER, type CsrfOptions } from './csrf';
 import { csrfRequest } from './csrf-request';
 import { SessionLogin } from './session-login';
 
-/** What `cookieSession` tells its mode. `isRefused` and `isRejected` are the app's own, or unset. */
+/**
+ * What `cookieSession` tells its mode. `isRefused` and `isRejected` are the app's own, or unset.
+ */
 export type CookieOnlyOptions = CsrfOptions &
   Partial<Pick<AuthBackend, 'isRefused' | 'isRejected'>>;
 

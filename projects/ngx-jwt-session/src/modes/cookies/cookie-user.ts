@@ -13,7 +13,9 @@ export interface Somebody {
   readonly userId?: string;
 }
 
-/** Who the browser's cookie belongs to. With `issued`, a session can begin even if they are unknown. */
+/**
+ * Who the browser's cookie belongs to. With `issued`, a session can begin even if they are unknown.
+ */
 export type CookieUser =
   | Somebody
   | { readonly kind: 'nobody' }

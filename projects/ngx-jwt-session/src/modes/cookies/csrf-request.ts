@@ -5,7 +5,10 @@ import { isUsableToken } from '../../core/tokens/clean';
 import { dig } from '../../core/unknown-data';
 import type { RequestCsrfToken } from './csrf';
 
-/** Gets `csrfUrl`, and looks for a token in the reply's header, its page, its JSON or its plain text. */
+/**
+ * Gets `csrfUrl`, and looks for a token in the reply's header, its page, its JSON or its plain
+ * text.
+ */
 export function csrfRequest(session: Session, url: string, csrfHeader: string): RequestCsrfToken {
   return async () => {
     // Rails has no page to give to a client that prefers JSON.
@@ -17,7 +20,10 @@ export function csrfRequest(session: Session, url: string, csrfHeader: string): 
     const token = [
       reply.header(csrfHeader),
       inPage,
-      ...[intercepted.body, reply.body].flatMap((body) => [dig(body, 'csrfToken'), dig(body, 'token')]),
+      ...[intercepted.body, reply.body].flatMap((body) => [
+        dig(body, 'csrfToken'),
+        dig(body, 'token'),
+      ]),
       isSuccess(reply) && tokenInText(reply.body),
     ].find(isUsableToken);
     return { token, isInPage: !!inPage };

@@ -13,9 +13,9 @@ export interface CsrfOptions {
   readonly csrfCookie?: string;
   /** The cookie that holds it for the refresh and the logout, if that is another. */
   readonly refreshCsrfCookie?: string;
-  /** A GET of this makes the server issue a token: in the cookie, or else in its reply. */
+  /** A URL that issues a CSRF token for a GET, in the cookie or in its reply. */
   readonly csrfUrl?: string;
-  /** Whether a reply turns a request down for its CSRF token. The default knows the usual ones. */
+  /** Whether a request failed because of its CSRF token. The default knows common frameworks. */
   isCsrfRefused?(reply: AuthReply): boolean;
 }
 

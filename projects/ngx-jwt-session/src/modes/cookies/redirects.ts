@@ -17,7 +17,9 @@ export function isPage(reply: AuthReply): boolean {
   return reply.header('Content-Type')?.startsWith('text/html') ? !isData(reply) : isHtml(reply);
 }
 
-/** Some servers call all that they send HTML. A body that could not be parsed is an error object. */
+/**
+ * Some servers call all that they send HTML. A body that could not be parsed is an error object.
+ */
 function isData({ body }: AuthReply): boolean {
   const isParseFailure = body instanceof Error || dig(body, 'error') instanceof Error;
   if (typeof body === 'string') return !isHtml({ body } as AuthReply);

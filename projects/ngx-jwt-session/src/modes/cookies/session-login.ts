@@ -118,7 +118,9 @@ const CANNOT_TELL =
   'server took the credentials. If the server checks the password of a user who is signed in, ' +
   'give cookieSession an isRefused that knows a wrong one. If not, as Devise, log out first.';
 
-/** Whether the credentials name another person: a field like `email` has a value that `user` lacks. */
+/**
+ * Whether the credentials name another person: a field like `email` has a value that `user` lacks.
+ */
 function contradicts(credentials: object, user: unknown): boolean {
   if (!isObject(user)) return false;
   const plain = (value: unknown): string => String(value).trim().toLowerCase();

@@ -75,7 +75,9 @@ export class SessionSearch {
     return !!stored && !stored.ended && env.clock.now() >= activate(env, stored).endsAt;
   }
 
-  /** The cookie of a record that has `expired` is gone, but the server may have set another since. */
+  /**
+   * The cookie of a record that has `expired` is gone, but the server may have set another since.
+   */
   #findAfter(expired: SessionRecord): Promise<void> {
     const { state, user } = this.#session;
     return this.#begin(async () => {
@@ -86,7 +88,9 @@ export class SessionSearch {
     });
   }
 
-  /** The ledger may have been lost, and the next session has to come after `stored` all the same. */
+  /**
+   * The ledger may have been lost, and the next session has to come after `stored` all the same.
+   */
   async #orderAfter(stored: SessionRecord | undefined): Promise<void> {
     if (stored) await enterLogin(this.#session.env.tabs, stored.order);
     await this.#session.logins.learnLatestOrder();
@@ -120,7 +124,9 @@ export class SessionSearch {
     if (error?.code === 'unavailable') void restored.then(() => user.lookup?.doubt());
   }
 
-  /** A start at `callbackRoute` is a new login. What is stored is read only after it, and gives way. */
+  /**
+   * A start at `callbackRoute` is a new login. What is stored is read only after it, and gives way.
+   */
   async #arrive(before: SessionRecord | undefined): Promise<void> {
     const { env, state, user } = this.#session;
     // As with any login over a live session, "don't remember me" still holds.

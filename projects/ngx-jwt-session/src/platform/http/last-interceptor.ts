@@ -29,7 +29,7 @@ export function provideLastInterceptor(interceptor: HttpInterceptorFn): Provider
 /** For a feature that would otherwise do nothing, without a word. Needs an injection context. */
 export function requireLastInterceptor(feature: string): void {
   if (!hasLastInterceptor()) {
-    throw badConfig(`${feature} cannot see requests leave on this version of Angular`);
+    throw badConfig(`${feature} does not work on this version of Angular. Update ngx-jwt-session`);
   }
 }
 

@@ -37,7 +37,9 @@ export function pastAppCaches(transport: Transport): Transport {
   };
 }
 
-/** Some caches go by `request.url`, which has no `params` in it. But so do stand-ins for the server. */
+/**
+ * Some caches go by `request.url`, which has no `params` in it. But so do stand-ins for the server.
+ */
 function withUnseenParam({ url, params }: ServerCall, isInUrl: boolean): Partial<ServerCall> {
   const value = String(Math.random()).slice(2);
   if (!isInUrl) return { params: { ...params, _: value } };
