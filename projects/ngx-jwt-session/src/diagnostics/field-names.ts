@@ -1,7 +1,9 @@
 import { defaultParts } from '../backends/rest-backend';
 import type { AuthReply } from '../core/backend';
-import type { ServerCall } from '../core/ports';
-import { dig, isObject, plainFields } from '../core/unknown-data';
+import { isSuccess } from '../core/flows/kinds-of-reply';
+import type { Reply, ServerCall } from '../core/ports';
+import { dig, isObject, plainFields, unlessItThrows } from '../core/unknown-data';
+import { isPage } from '../modes/cookies/redirects';
 import { parseBody } from '../platform/http/replies';
 import type { Advisor } from './advisor';
 
@@ -20,21 +22,25 @@ export function adviseOnRefreshName(advisor: Advisor, { body }: AuthReply): void
 }
 
 /** At a login or a refresh that the server may not have understood. */
-export function adviseOnFields(
-  advisor: Advisor,
-  { name, body }: ServerCall,
-  reply: AuthReply,
-): void {
-  const isUnderstood =
-    ![400, 422].includes(reply.status) || dig(parseBody(reply.body), 'error') === 'invalid_grant';
-  if (isUnderstood || (name !== 'login' && name !== 'refresh')) return;
+export function adviseOnFields(advisor: Advisor, { name, body }: ServerCall, reply: Reply): void {
+  const { env } = advisor.runtime!.session;
+  const isBadRequest =
+    [400, 422].includes(reply.status) && dig(parseBody(reply.body), 'error') !== 'invalid_grant';
+  // A framework's own form handler redirects alike for a wrong password and for a missing field.
+  const isSentBack =
+    name === 'login' &&
+    isSuccess(reply) &&
+    isPage(reply) &&
+    unlessItThrows(() => env.backend.isRefused(reply, name));
+  if (!(isBadRequest || isSentBack) || (name !== 'login' && name !== 'refresh')) return;
+  const outcome = isSentBack ? 'ended on an error page' : `got HTTP ${reply.status}`;
   const fields = keysOf(plainFields(typeof body === 'string' ? new URLSearchParams(body) : body));
   const sent = `with the fields ${fields.join(', ') || '(none)'}`;
   advisor.advise(
     `fields of the ${name}`,
     name === 'login'
-      ? `The login got HTTP ${reply.status}, ${sent}. That counts as a wrong password, but may mean that the server wants other names.`
-      : `The refresh got HTTP ${reply.status}, ${sent}. If the server wants other names, such as refresh_token, give the backend a refresh of its own.`,
+      ? `The login ${outcome}, ${sent}. That counts as a wrong password, but may mean that the server wants other names.`
+      : `The refresh ${outcome}, ${sent}. If the server wants other names, such as refresh_token, give the backend a refresh of its own.`,
     name === 'login' ? 'the-right-password-is-refused' : 'users-are-signed-out-too-soon',
   );
 }

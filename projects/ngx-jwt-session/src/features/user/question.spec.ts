@@ -254,7 +254,7 @@ describe('setUser', () => {
 
   it('takes no other user, and none for a visitor', async () => {
     const tab = await signedInTab(tokens());
-    expect(() => tab.auth.setUser({ name: 'bob' })).toThrowError(/another user/);
+    expect(() => tab.auth.setUser({ name: 'bob' })).toThrowError(/different user/);
     await tab.auth.logout();
     expect(() => tab.auth.setUser({ name: 'alice' })).toThrowError(/has ended/);
   });

@@ -514,6 +514,9 @@ describe('a server session', () => {
         clearing(() => ((server.jar = {}), redirectTo('/login?logout'))),
       );
       expect((await failure(tab.login())).code).toBe('invalid-credentials');
+      expect(console.warn).toHaveBeenCalledOnceWith(
+        jasmine.stringMatching('ended on an error page, with the fields username, password'),
+      );
       await tab.login();
       expect(nameIn(tab)).toBe('alice');
       await tab.auth.logout();
