@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { globSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, globSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { test } from 'node:test';
 
@@ -25,6 +25,8 @@ test('every other snippet in the docs compiles as it stands', () => {
     }),
   );
   assert.ok(files.length);
+  // Getting started imports the login page that `ng add` generates.
+  cpSync('docs/recipes/login.ts', join(FOLDER, 'docs/getting-started.md/src/app/login/login.ts'));
   const config = join(FOLDER, 'tsconfig.json');
   // The architecture page shows a file of the library itself.
   const rootDirs = [resolve('.'), resolve(FOLDER, 'docs/architecture.md')];

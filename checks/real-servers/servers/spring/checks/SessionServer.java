@@ -2,7 +2,6 @@ package checks;
 
 import static org.springframework.security.config.Customizer.withDefaults;
 
-import java.security.Principal;
 import java.util.Map;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.boot.builder.SpringApplicationBuilder;
@@ -10,6 +9,7 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.security.config.Customizer;
 import org.springframework.security.config.annotation.web.builders.HttpSecurity;
 import org.springframework.security.config.annotation.web.configurers.CsrfConfigurer;
+import org.springframework.security.core.Authentication;
 import org.springframework.security.web.SecurityFilterChain;
 import org.springframework.security.web.csrf.CsrfToken;
 import org.springframework.web.bind.annotation.GetMapping;
@@ -48,7 +48,10 @@ class SessionServer {
   }
 
   @GetMapping("/api/user")
-  Map<String, String> user(Principal user) {
-    return Map.of("id", user.getName(), "name", user.getName());
+  Map<String, Object> user(Authentication user) {
+    var roles = user.getAuthorities().stream()
+        .map(authority -> authority.getAuthority().replaceFirst("^ROLE_", ""))
+        .toList();
+    return Map.of("id", user.getName(), "name", user.getName(), "roles", roles);
   }
 }
