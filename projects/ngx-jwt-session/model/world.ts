@@ -112,10 +112,10 @@ export class Page {
     removeItem: (key) => this.#write(key, null),
   };
 
-  /** The same entries, behind calls that take a step each. */
+  /** The same entries, behind calls that take a step each. A write takes several. */
   slowStorage = {
     getItem: (key) => this.#slowly(() => this.storage.getItem(key)),
-    setItem: (key, value) => this.#slowly(() => this.#write(key, value)),
+    setItem: (key, value) => this.#slowly(() => this.#write(key, value), 4),
     removeItem: (key) => this.#slowly(() => this.#write(key, null)),
   };
 
@@ -158,8 +158,9 @@ export class Page {
 
   #lanes = { messages: {}, channels: {}, storage: {}, ledger: {}, store: {} };
 
-  #slowly<T>(call: () => T) {
-    return new Promise<T>((resolve) => this.#later('store', () => resolve(call()), this));
+  async #slowly<T>(call: () => T, steps = 1) {
+    while (steps--) await new Promise<void>((resolve) => this.#later('store', resolve, this));
+    return call();
   }
 
   #later(
