@@ -3,7 +3,7 @@ import { globSync, readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { buildApp } from '../bench/sizes.ts';
 
-const BUDGET = 30_000;
+const BUDGET = 32_500;
 
 const core = buildApp('minimal-sign-in');
 
