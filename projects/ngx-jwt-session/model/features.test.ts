@@ -98,6 +98,18 @@ const examples = (
       'login 0, step 0, step 0, step 0, logout 0, reload 0, logout 0, online 1',
     ],
     [{ mode: 'a refresh cookie', user: 'url' }, 'reload 0, reload 0, logout 10, replaceCookie 0'],
+    [
+      { mode: 'stored tokens', user: 'url', isStorageSlow: true },
+      'changePassword 1, voidAccessTokens 0, step 0, setUser 0, reload 0',
+    ],
+    [
+      { mode: 'a token with no refresh', user: 'url', isStorageSlow: true },
+      'login 1, viewAs 0, changeTenant 0, dropSessions 0',
+    ],
+    [
+      { mode: 'a server session', framework: 'devise', user: 'url', isStorageSlow: true },
+      'replaceCookie 0, wrongPassword 2, wait 0, write 11',
+    ],
   ] as const
 ).map(([setup, story]): [any, Story] => [{ framework: 'json', ...setup }, parseStory(story)]);
 

@@ -16,18 +16,18 @@ import { ignore } from './auth-error';
 import type { Environment } from './environment';
 import type { MakeRecord, SessionCore } from './session-core';
 import { enterSequence } from './tabs/ledger';
-import { type Published, type SessionRecord, endOf, newSession } from './tabs/record';
+import {
+  type Published,
+  type SessionRecord,
+  endOf,
+  newSession,
+  orderRightAfter,
+} from './tabs/record';
 import type { MaybePromise } from './time-limit';
 import { userOf } from './tokens/claims';
 import type { IssuedTokens } from './tokens/deadlines';
 import { nextRevision } from './tokens/records-from-tokens';
 import type { CredentialsChange, CredentialsSource, Owner, Ownership } from './user-source';
-
-/**
- * Another person's session comes right after the one that it replaces, and before any login that has
- * been made since: those are a whole number apart.
- */
-const SUCCESSOR_STEP = 1 / 1024;
 
 /** Steps 2 and 3 for credentials that follow `before`. The caller holds the lock. */
 export async function recordAfter(
@@ -108,7 +108,7 @@ export function recordFor(env: Environment, owner: Owner, next: SessionRecord): 
       const hasOldRefreshToken = next.unconfirmed === 'access-token';
       return {
         ...next,
-        ...newSession(next.order + SUCCESSOR_STEP),
+        ...newSession(orderRightAfter(next)),
         ...(hasOldRefreshToken && { refreshToken: undefined, refreshExpiresAt: undefined }),
         user: userOf(env.backend, next.accessToken ?? ''),
         replaces: next.id,

@@ -5,7 +5,7 @@ import type { AuthTokens } from './backend';
 import { combinePlugins, type Plugins } from './combine-plugins';
 import type { Environment } from './environment';
 import { isRejectedReply } from './flows/kinds-of-reply';
-import { Logins, requestLogin, type LoginOptions } from './flows/login';
+import { BeginOptions, Logins, requestLogin, type LoginOptions } from './flows/login';
 import type { ObtainTokens } from './flows/mode-flows';
 import { Refresher } from './flows/refresh';
 import type { Need, SessionPlugin } from './plugin';
@@ -188,7 +188,7 @@ export class Session {
   async login(credentials: object, { url, persist }: LoginOptions = {}): Promise<void> {
     const send: ObtainTokens = () => requestLogin(this, credentials, url);
     const obtain: ObtainTokens = () => this.plugins.flows.checkLogin?.(send, credentials) ?? send();
-    await this.logins.once([credentials, url, persist], () => this.begin(obtain, persist));
+    await this.logins.once([credentials, url, persist], () => this.begin(obtain, { persist }));
     this.user.confirmLogin?.();
   }
 
@@ -208,9 +208,9 @@ export class Session {
   }
 
   /** Begins a session with the tokens that `obtain` gets. */
-  async begin(obtain: ObtainTokens, persist?: boolean): Promise<void> {
+  async begin(obtain: ObtainTokens, options?: BeginOptions): Promise<void> {
     this.logins.overtake();
-    const finish = this.logins.prepare(obtain, persist);
+    const finish = this.logins.prepare(obtain, options);
     if (this.#loading) await this.#loading;
     // Once the session is stored, the app can safely leave the page.
     const { stored } = await this.plugins.flows.login(finish);

@@ -22,6 +22,14 @@ export interface LoginOptions {
   readonly persist?: boolean;
 }
 
+/** How a new session begins. */
+export interface BeginOptions extends Pick<LoginOptions, 'persist'> {
+  /** The browser has come back from elsewhere with it, and no page has asked for it. */
+  readonly isByServer?: boolean;
+  /** Default: after all sessions that this tab knows of. */
+  readonly order?: number;
+}
+
 /**
  * Begins sessions. A login lands only if nothing has come after it: no login or logout in this tab,
  * no login in another, and no logout there of this tab's session.
@@ -78,7 +86,7 @@ export class Logins {
   }
 
   /** Puts a login in line. The mode decides when to run the function that this returns. */
-  prepare(obtain: ObtainTokens, persist?: boolean, isByServer = false): FinishLogin {
+  prepare(obtain: ObtainTokens, { persist, isByServer, order }: BeginOptions = {}): FinishLogin {
     const { env, state, plugins } = this.#session;
     const turn = this.#turn;
     return async (discard) => {
@@ -103,7 +111,12 @@ export class Logins {
         plugins.onLogin(record, issued);
         return state.signIn(record, isByServer);
       };
-      const first = firstRecord(env.backend, issued, this.nextOrder(), state.latest?.clockOffsetMs);
+      const first = firstRecord(
+        env.backend,
+        issued,
+        order ?? this.nextOrder(),
+        state.latest?.clockOffsetMs,
+      );
       return loginWith(this.#session, first, issued, begin);
     };
   }

@@ -4,7 +4,7 @@ import { recordAfter } from '../credentials';
 import type { Session } from '../session';
 import type { MakeRecord } from '../session-core';
 import { announceUpdate } from '../tabs/announced-update';
-import { isLoggedOut, type SessionRecord } from '../tabs/record';
+import { isLoggedOut, orderRightAfter, type SessionRecord } from '../tabs/record';
 import type { IssuedTokens } from '../tokens/deadlines';
 import { givenTokens } from '../tokens/records-from-tokens';
 
@@ -24,7 +24,10 @@ export async function updateTokens(session: Session, tokens: AuthTokens): Promis
   const { latest, name, signOutReason } = state;
   const wasOnScreen = name === 'held' || !!signOutReason;
   if (wasOnScreen && latest && latest.id === id && latest.ended && !isLoggedOut(latest)) {
-    return session.begin(async () => issued, !latest.endsWithBrowser);
+    return session.begin(async () => issued, {
+      persist: !latest.endsWithBrowser,
+      order: orderRightAfter(latest),
+    });
   }
   throw sessionGone(latest?.ended ? undefined : state.active);
 }

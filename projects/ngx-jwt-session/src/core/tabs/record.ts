@@ -70,6 +70,14 @@ export function newSession(order: number): SessionRecord {
   return { v: 1, id: Math.random().toString(36).slice(2) as SessionId, order, rev: 0 };
 }
 
+/**
+ * The `order` of a session that takes the place of `record` with no login. It loses to any login that
+ * has been made since, as those are a whole number apart.
+ */
+export function orderRightAfter({ order }: SessionRecord): number {
+  return order + 1 / 1024;
+}
+
 export function tokensOf({ accessToken = '', refreshToken }: SessionRecord): AuthTokens {
   return { accessToken, refreshToken };
 }

@@ -72,9 +72,10 @@ export async function verifySession(
       } else if (hasRefreshed || !canRefresh(env, active)) {
         await session.refresher.replace(active, refusal);
       } else {
-        // Only the short-lived token may be gone.
+        // Only the short-lived token may be gone. If `updateTokens` or another tab has replaced that
+        // already, this makes no refresh, and so one is still due.
+        hasRefreshed = state.active === active;
         await session.waitForToken(first.userSessionId, active);
-        hasRefreshed = true;
       }
     }
   } catch (error) {

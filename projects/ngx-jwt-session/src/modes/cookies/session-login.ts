@@ -70,11 +70,10 @@ export class SessionLogin {
     const hasSession = !!state.latest && !state.latest.ended;
     const mayHaveCookie = state.latest?.undelivered || lookup.findsSessions;
     if (!hasSession && !mayHaveCookie && !this.#options.csrfUrl) return { kind: 'unknown' };
+    const knownId = hasSession && (await lookup.knownIdOf(state.latest!));
     const found = await findCookieUser(this.#session, lookup);
     if (found.kind !== 'somebody') return found;
-    if (hasSession && found.userId !== (await lookup.knownIdOf(state.latest!))) {
-      lookup.doubt();
-    }
+    if (hasSession && found.userId !== knownId) lookup.doubt();
     if (hasSession || !env.endpoints.logout) return found;
     // The app shows a visitor, so there is no session to keep. Some servers would answer the login
     // as this cookie's user.

@@ -1,6 +1,7 @@
 import { activate } from '../../core/active-session';
 import { AuthError, ignore, sessionChanged, sessionGone } from '../../core/auth-error';
 import type { Failure } from '../../core/failure';
+import { BeginOptions } from '../../core/flows/login';
 import type { ObtainTokens } from '../../core/flows/mode-flows';
 import type { Session } from '../../core/session';
 import { enterLogin } from '../../core/tabs/ledger';
@@ -61,7 +62,7 @@ export class SessionSearch {
   /** An earlier session's logout has met another person's cookie. */
   findOtherUser(): void {
     if (!this.#session.user.lookup?.findsSessions || this.#underWay) return;
-    this.#begin(() => this.#askAsVisitor(), true).catch(ignore);
+    this.#begin(() => this.#askAsVisitor(), { isByServer: true }).catch(ignore);
   }
 
   /** A session that has ended may still be on screen, behind the dialog for signing in again. */
@@ -96,9 +97,9 @@ export class SessionSearch {
     await this.#session.logins.learnLatestOrder();
   }
 
-  async #begin(obtain: ObtainTokens, isByServer = false, persist?: boolean): Promise<void> {
+  async #begin(obtain: ObtainTokens, options?: BeginOptions): Promise<void> {
     // If this is overtaken, nothing is revoked: another tab may have found the same cookie.
-    const finish = this.#session.logins.prepare(obtain, persist, isByServer);
+    const finish = this.#session.logins.prepare(obtain, options);
     const { stored } = await this.#lock.hold(() => finishWithCookie(this.#session, finish));
     await stored;
   }
@@ -152,8 +153,7 @@ export class SessionSearch {
         }
         return issuedIn(found);
       },
-      true,
-      !isUnremembered,
+      { isByServer: true, persist: !isUnremembered },
     );
   }
 }
