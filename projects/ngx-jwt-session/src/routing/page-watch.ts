@@ -55,8 +55,9 @@ export class PageWatch {
       const hasDied =
         entering?.navigationId === (event as NavigationEnd).id &&
         event.type !== EventType.NavigationEnd;
-      if (hasDied && entering!.userSessionId !== state.active?.userSessionId)
+      if (hasDied && entering!.userSessionId !== state.active?.userSessionId) {
         this.#wantedPage = entering!.page;
+      }
       this.#reviewSoon();
     });
   }

@@ -17,15 +17,14 @@ import type {
   UserSource,
 } from '../../core/user-source';
 import type { Ask } from './ask-url';
-import { CredentialsOwner } from './credentials-owner';
+import { CurrentUser } from './current-user';
 import { Identifier } from './identifier';
 import { ownerOf } from './owner-of';
 import { UserKey } from './user-key';
-import { UserLoader, type UserLoaderParts } from './user-loader';
+import { type UserLoaderParts } from './user-loader';
 import { UserNotes } from './user-notes';
 import type { UserOptions } from './user-options';
 import { userReader, type UserReader } from './user-reader';
-import { verifySession } from './verify-session';
 
 /** What `withUser` needs from the app and the platform. */
 export interface UserPorts extends Pick<UserLoaderParts, 'extend' | 'keepBusy' | 'onFailure'> {
@@ -37,14 +36,7 @@ export interface UserPorts extends Pick<UserLoaderParts, 'extend' | 'keepBusy' |
   readonly openChannel?: OpenChannel;
 }
 
-/** What is kept for the session that this tab is on. */
-interface Current {
-  readonly first: ActiveSession;
-  readonly loader: UserLoader;
-  readonly owner: CredentialsOwner;
-}
-
-/** `withUser`, as the session sees it. It gives each session a `UserLoader`. */
+/** `withUser`, as the session sees it. It gives each session a `CurrentUser`. */
 export class UserPlugin implements UserSource, SessionPlugin {
   readonly user: UserSource = this;
   readonly aroundRequests?: SessionPlugin['aroundRequests'];
@@ -56,10 +48,8 @@ export class UserPlugin implements UserSource, SessionPlugin {
   readonly #reader: UserReader;
   readonly #notes: UserNotes;
   readonly #identifier: Identifier;
-  #current?: Current;
+  #current?: CurrentUser;
   #key = new UserKey();
-  /** The live record, if it was not known whose it is when it came. */
-  #unconfirmed?: SessionRecord;
 
   constructor(session: Session, options: UserOptions<unknown>, ports: UserPorts) {
     const { env } = session;
@@ -105,7 +95,7 @@ export class UserPlugin implements UserSource, SessionPlugin {
       this.#key = new UserKey();
       this.#notes.removeFor(latest, latest?.undelivered && this.lookup?.isReliable);
     }
-    const isInNewDoubt = !!active && this.#followDoubt(active.record);
+    const isInNewDoubt = !!active && this.#current!.follow(active.record);
     if (name !== 'signed-in') return;
     const early = this.#identifier.takeEarlyAnswer(active!.record);
     const { loader } = this.#current!;
@@ -202,23 +192,10 @@ export class UserPlugin implements UserSource, SessionPlugin {
     return ownerOf(this.#session, this.#reader, known, change);
   }
 
-  async aroundAppRefresh(refresh: () => Promise<unknown>): Promise<unknown> {
-    const session = this.#session;
-    const { loader, owner, first } = this.#current!;
-    if (!this.lookup || this.#reader.claimedIdOf(first.record)) return refresh();
-    if (this.#options.load && loader.isAwaited) {
-      // The app's `load` may be the caller, so that must be neither waited for nor run again.
-      await refresh();
-      if (!this.lookup.isReliable) return undefined;
-      owner.doubt();
-      return loader.verify();
-    }
-    // If another tab's refresh has come first, that tab had no reason to ask for the user.
-    if (!(await session.refresher.asAppRefresh(refresh))) {
-      owner.doubt();
-      void loader.start();
-    }
-    return session.whenReady('answer');
+  aroundAppRefresh(refresh: () => Promise<unknown>): Promise<unknown> {
+    const current = this.#current!;
+    const doClaimsTell = this.#reader.claimedIdOf(current.first.record);
+    return this.lookup && !doClaimsTell ? current.refreshAndCheck(refresh) : refresh();
   }
 
   learn(record: SessionRecord, { answer, needsLoad }: Ownership): void {
@@ -245,24 +222,11 @@ export class UserPlugin implements UserSource, SessionPlugin {
     };
   }
 
-  /** Returns true if `record` is new, and the server has to be asked whose it is. */
-  #followDoubt(record: SessionRecord): boolean {
-    const last = this.#unconfirmed;
-    const { owner } = this.#current!;
-    this.#unconfirmed = record.unconfirmed && this.lookup ? record : undefined;
-    if (this.#unconfirmed === last) return false;
-    // The tab that made a confirmed record after an unconfirmed one has asked.
-    if (this.#unconfirmed) owner.doubt();
-    else owner.confirm();
-    return !!this.#unconfirmed;
-  }
-
   #moveTo(active: ActiveSession | undefined): void {
-    const { state } = this.#session;
     const notes = this.#notes;
     const last = this.#current?.first;
     this.#current?.loader.end();
-    this.#current = this.#unconfirmed = undefined;
+    this.#current = undefined;
     // Ahead of `leave`, so that an equal user in the stored note keeps the last one's identity.
     if (active) void notes.read();
     if (last && last.userSessionId === active?.userSessionId) {
@@ -270,24 +234,13 @@ export class UserPlugin implements UserSource, SessionPlugin {
     }
     if (last) notes.leave(last.record);
     if (!active) return;
-
-    const session = this.#session;
-    const isRestored = state.name === 'confirming' && active.record.id !== state.ownLogin?.id;
-    const mayBeAnothers = isRestored && session.env.mode.inCookies === 'everything';
-    const owner = new CredentialsOwner(mayBeAnothers ? 'restored' : 'confirmed', () =>
-      session.updates.next(),
-    );
-    const parts = this.lookup && {
-      ...this.lookup,
-      session,
-      isOtherUser: (record: SessionRecord, found: unknown) =>
-        this.#identifier.isOtherUser(record, found),
-      onOtherUser: () => owner.doubt(),
+    const parts = {
+      session: this.#session,
+      notes,
+      identifier: this.#identifier,
+      lookup: this.lookup,
     };
-    const verify: UserLoaderParts['verify'] =
-      parts && ((answerAtHand) => owner.check(() => verifySession(parts, active, answerAtHand)));
-    const loader = new UserLoader({ ...this.#ports, session, notes, owner, verify }, active.record);
-    this.#current = { first: active, loader, owner };
+    this.#current = new CurrentUser({ ...this.#ports, ...parts }, active);
   }
 
   async #reload(): Promise<void> {

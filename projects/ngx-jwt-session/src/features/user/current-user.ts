@@ -1,0 +1,78 @@
+import { ActiveSession } from '../../core/active-session';
+import { SessionRecord } from '../../core/tabs/record';
+import { UserLookup } from '../../core/user-source';
+import { CredentialsOwner } from './credentials-owner';
+import { Identifier } from './identifier';
+import { UserLoader, UserLoaderParts } from './user-loader';
+import { VerifyParts, verifySession } from './verify-session';
+
+/** What a `CurrentUser` gets from `withUser`. */
+export interface CurrentUserParts extends Omit<UserLoaderParts, 'owner' | 'verify'> {
+  readonly identifier: Identifier;
+  /** Unset where replies are the only source of the user. */
+  readonly lookup?: UserLookup;
+}
+
+/** The user of the session that this tab is on: their loading, and whose the credentials are. */
+export class CurrentUser {
+  /** The session as it was when this tab came to it. */
+  readonly first: ActiveSession;
+  readonly loader: UserLoader;
+  readonly owner: CredentialsOwner;
+  readonly #parts: CurrentUserParts;
+  /** The live record, if it was not known whose it is when it came. */
+  #unconfirmed?: SessionRecord;
+
+  constructor(parts: CurrentUserParts, first: ActiveSession) {
+    const { session, identifier, lookup } = parts;
+    const { env, state } = session;
+    const isRestored = state.name === 'confirming' && first.record.id !== state.ownLogin?.id;
+    const mayBeAnothers = isRestored && env.mode.inCookies === 'everything';
+    const owner = new CredentialsOwner(mayBeAnothers ? 'restored' : 'confirmed', () =>
+      session.updates.next(),
+    );
+    const verifyParts: VerifyParts | undefined = lookup && {
+      ...lookup,
+      session,
+      isOtherUser: (record, found) => identifier.isOtherUser(record, found),
+      onOtherUser: () => owner.doubt(),
+    };
+    const verify: UserLoaderParts['verify'] =
+      verifyParts && ((answer) => owner.check(() => verifySession(verifyParts, first, answer)));
+    this.#parts = parts;
+    this.first = first;
+    this.owner = owner;
+    this.loader = new UserLoader({ ...parts, owner, verify }, first.record);
+  }
+
+  /** Hears of the live record. Returns true if it is new, and the server must say whose it is. */
+  follow(record: SessionRecord): boolean {
+    const last = this.#unconfirmed;
+    this.#unconfirmed = record.unconfirmed && this.#parts.lookup ? record : undefined;
+    if (this.#unconfirmed === last) return false;
+    // The tab that made a confirmed record after an unconfirmed one has asked.
+    if (this.#unconfirmed) this.owner.doubt();
+    else this.owner.confirm();
+    return !!this.#unconfirmed;
+  }
+
+  /** Runs the `refresh` that the app has asked for, and then asks whose the new tokens are. */
+  async refreshAndCheck(refresh: () => Promise<unknown>): Promise<unknown> {
+    const { session, lookup, extend } = this.#parts;
+    const { loader, owner } = this;
+    const hasAppLoad = !!extend || !lookup!.isReliable;
+    if (hasAppLoad && loader.isAwaited) {
+      // The app's `load` may be the caller, so that must be neither waited for nor run again.
+      await refresh();
+      if (!lookup!.isReliable) return undefined;
+      owner.doubt();
+      return loader.verify();
+    }
+    // If another tab's refresh has come first, that tab had no reason to ask for the user.
+    if (!(await session.refresher.asAppRefresh(refresh))) {
+      owner.doubt();
+      void loader.start();
+    }
+    return session.whenReady('answer');
+  }
+}
