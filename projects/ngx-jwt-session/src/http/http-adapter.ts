@@ -6,7 +6,12 @@ import {
 import type { HttpEvent, HttpHandlerFn, HttpRequest } from '@angular/common/http';
 import { catchError, concat, filter, throwError } from 'rxjs';
 import type { AuthError } from '../core/auth-error';
-import type { RequestAdapter, RequestAuth, SendOn, Verdict } from '../core/requests/request-adapter';
+import type {
+  RequestAdapter,
+  RequestAuth,
+  SendOn,
+  Verdict,
+} from '../core/requests/request-adapter';
 import type { Reply } from '../core/ports';
 import { isReadMethod, isResponse, replyOf, type HttpEvents } from '../platform/http/replies';
 import { ReplyBodies } from '../platform/http/reply-bodies';

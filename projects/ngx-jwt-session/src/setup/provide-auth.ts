@@ -1,4 +1,10 @@
-import { APP_BOOTSTRAP_LISTENER, inject, Injector, makeEnvironmentProviders, runInInjectionContext } from '@angular/core';
+import {
+  APP_BOOTSTRAP_LISTENER,
+  inject,
+  Injector,
+  makeEnvironmentProviders,
+  runInInjectionContext,
+} from '@angular/core';
 import { provideEnvironmentInitializer } from '@angular/core';
 import type { EnvironmentProviders } from '@angular/core';
 import type { AuthBackend } from '../core/backend';
@@ -11,11 +17,11 @@ import type { AuthStorageChoice } from '../platform/storage';
 import { checkEndpoints, checkOptions } from '../runtime/config-checks';
 import { authFeature, type AuthFeature } from '../runtime/feature';
 import {
-    AUTH_BACKEND,
-    AUTH_ENDPOINTS,
-    AUTH_OPTIONS,
-    AUTH_STORAGE,
-    type AuthOptions,
+  AUTH_BACKEND,
+  AUTH_ENDPOINTS,
+  AUTH_OPTIONS,
+  AUTH_STORAGE,
+  type AuthOptions,
 } from '../runtime/injection-tokens';
 import { injectRuntime } from '../runtime/runtime';
 

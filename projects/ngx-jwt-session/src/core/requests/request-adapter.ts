@@ -47,5 +47,8 @@ export interface Sender {
   /** Whose a request made now is: undefined for a visitor, and a promise until that is known. */
   currentUserSession(): MaybePromise<UserSessionId | undefined>;
   /** The request belongs to that user session, however late it is subscribed to or answered. */
-  send<T>(userSessionId: MaybePromise<UserSessionId | undefined>, adapter: RequestAdapter<T>): Observable<T>;
+  send<T>(
+    userSessionId: MaybePromise<UserSessionId | undefined>,
+    adapter: RequestAdapter<T>,
+  ): Observable<T>;
 }

@@ -124,7 +124,11 @@ export class LoadAlone {
     return [...this.#runs].find((run) => run.isCalling || (!hasSession && run.sendAs));
   }
 
-  #send<T>(sender: Sender, userSessionId: MaybePromise<UserSessionId | undefined>, adapter: RequestAdapter<T>): Observable<T> {
+  #send<T>(
+    sender: Sender,
+    userSessionId: MaybePromise<UserSessionId | undefined>,
+    adapter: RequestAdapter<T>,
+  ): Observable<T> {
     if (!this.#runs.size) return sender.send(userSessionId, adapter);
     const ownRun = this.#ownRun();
     const seen: Seen = { isOwn: !!ownRun && (ownRun.isCalling || !ownRun.requests.length) };

@@ -7,11 +7,16 @@ export class UserKey {
   #userSessionId?: UserSessionId;
   #userId?: string;
 
-  for(userSessionId: UserSessionId, userId: string | undefined, isPending: boolean): string | undefined {
+  for(
+    userSessionId: UserSessionId,
+    userId: string | undefined,
+    isPending: boolean,
+  ): string | undefined {
     // A user who is not known yet is not another one.
     if (!userId && isPending) return this.#key;
     // An id that comes late is no change either.
-    const isSamePerson = userSessionId === this.#userSessionId || (userId && userId === this.#userId);
+    const isSamePerson =
+      userSessionId === this.#userSessionId || (userId && userId === this.#userId);
     if (!isSamePerson) this.#key = userId ?? userSessionId;
     this.#userSessionId = userSessionId;
     this.#userId = userId;

@@ -40,7 +40,12 @@ class GraphqlReplay extends ReplayAdapter {
   override readonly isRead: boolean;
   readonly #operations: SentOperation[];
 
-  constructor(runtime: Runtime, request: HttpRequest<unknown>, next: HttpHandlerFn, first: RequestAuth) {
+  constructor(
+    runtime: Runtime,
+    request: HttpRequest<unknown>,
+    next: HttpHandlerFn,
+    first: RequestAuth,
+  ) {
     super(runtime, request, next, first);
     this.#operations = [...request.context.keys()]
       .filter((token) => token instanceof SentOperationToken)

@@ -31,7 +31,8 @@ export function httpTransport(
         const intercepted = isResponse(outcome) ? replyOf(outcome) : original;
         // Angular fails a 2xx reply that is no JSON, and its text is then lost.
         const isTextLost = isResponse(outcome) && !outcome.ok && outcome.status < 300 && !original;
-        if (intercepted) subscriber.next({ ...intercepted, ...(isTextLost && { status: 0 }), original });
+        if (intercepted)
+          subscriber.next({ ...intercepted, ...(isTextLost && { status: 0 }), original });
         else if (outcome) subscriber.error(outcome);
         subscriber.complete();
       };
@@ -49,10 +50,7 @@ export function httpTransport(
           askedUrl = request.urlWithParams;
           const network: HttpHandlerFn = (final) =>
             runInInjectionContext(injector, () => sendPastCaches(final, next, call));
-          return sendKeepingText(
-            request,
-            (final) => aroundSend(final, network, call),
-          );
+          return sendKeepingText(request, (final) => aroundSend(final, network, call));
         }).pipe(tap<HttpEvent<unknown>>({ next: keep, error: keep }));
       return request(injector.get(HttpClient), call, last).subscribe({
         next: finish,
