@@ -6,7 +6,7 @@ import type { Tab } from './tab';
 /** The library's promise as an app sees it, checked as a story goes on. */
 export class Oracle {
   violations: string[] = [];
-  unsettled = new Set<{ page: Page }>();
+  #unsettled = new Set<{ page: Page; since: number }>();
   lastInputAt: number;
   /** The grants that there were at a logout, or when the browser closed on an unremembered one. */
   loggedOut = new Set<Grant>();
@@ -39,14 +39,19 @@ export class Oracle {
 
   /** Resolves with whether `promise` did. It must settle, and fail only with an `AuthError`. */
   track(page: Page, promise: Promise<unknown>): Promise<boolean> {
-    const entry = { page };
-    this.unsettled.add(entry);
+    const entry = { page, since: this.site.world.now };
+    this.#unsettled.add(entry);
     return promise
       .then(
         () => true,
         (error) => (this.expect(error.name === 'AuthError', error.stack), false),
       )
-      .finally(() => this.unsettled.delete(entry));
+      .finally(() => this.#unsettled.delete(entry));
+  }
+
+  checkSettledWithin(limitMs: number) {
+    const isStuck = ({ page, since }) => page.isOpen && this.site.world.now - since >= limitMs;
+    this.expect(![...this.#unsettled].some(isStuck), 'A call never settled.');
   }
 
   /** The grant that the tab's requests go with. */
@@ -80,7 +85,9 @@ export class Oracle {
     // A later login takes the place of a session, and may be the one that was refused.
     const sinceShown = site.grants.slice(site.grants.indexOf(grant!));
     const isDropped = sinceShown.some(({ isLive }) => !isLive);
-    const hasRunOut = site.voidCount && sinceShown.some((each) => each.hasNoRefreshToken);
+    // Such a grant has no refresh token, or else the same person's from an earlier grant.
+    const hasLostToken = site.voidCount || site.grants.some(({ isLive }) => !isLive);
+    const hasRunOut = hasLostToken && sinceShown.some((each) => each.hasNoRefreshToken);
     const isCookieGone = usesCookies(site.setup) && site.cookie?.grant !== grant;
     const isMisleading = site.wasOdd || site.hasVoidedRefresh;
     const hasCause =

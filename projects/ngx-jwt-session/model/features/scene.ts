@@ -146,11 +146,13 @@ export class Scene {
   async finish() {
     const { oracle, site } = this;
     await this.#pass(TIMEOUT_MS * 8);
-    oracle.expect(![...oracle.unsettled].some(({ page }) => page.isOpen), 'A call never settled.');
+    oracle.checkSettledWithin(TIMEOUT_MS * 8);
     const countBefore = site.requestCount;
     if (!this.setup.idle) await this.#pass(3_600_000, 60_000);
     const quietCount = site.requestCount - countBefore;
     oracle.expect(quietCount <= MOST_QUIET_REQUESTS * TABS, `Quiet tabs sent ${quietCount} calls.`);
+
+    oracle.checkSettledWithin(TIMEOUT_MS * 8);
 
     site.userUrl = 'up';
     site.refusesLogouts = false;
