@@ -31,9 +31,9 @@ export function httpTransport(
         const intercepted = isResponse(outcome) ? replyOf(outcome) : original;
         // Angular fails a 2xx reply that is no JSON, and its text is then lost.
         const isTextLost = isResponse(outcome) && !outcome.ok && outcome.status < 300 && !original;
-        if (intercepted)
+        if (intercepted) {
           subscriber.next({ ...intercepted, ...(isTextLost && { status: 0 }), original });
-        else if (outcome) subscriber.error(outcome);
+        } else if (outcome) subscriber.error(outcome);
         subscriber.complete();
       };
       const keep = (outcome: unknown): void => {
