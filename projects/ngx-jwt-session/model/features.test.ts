@@ -110,6 +110,10 @@ const examples = (
       { mode: 'a server session', framework: 'devise', user: 'url', isStorageSlow: true },
       'replaceCookie 0, wrongPassword 2, wait 0, write 11',
     ],
+    [
+      { mode: 'a server session', user: 'url', isStorageSlow: true },
+      'logout 0, comeToCallback 0, cancelCallback 0',
+    ],
   ] as const
 ).map(([setup, story]): [any, Story] => [{ framework: 'json', ...setup }, parseStory(story)]);
 

@@ -66,8 +66,8 @@ export class CookieLogout {
 
   /** Whether the server has yet to get the logout of `record`, from whichever tab. */
   async isOwed({ id }: SessionRecord): Promise<boolean> {
-    const { env, state } = this.#session;
-    if (await env.tabs.ledger(deliveredKey(id), (entered) => entered)) return false;
+    const { state } = this.#session;
+    if (await this.#wasDelivered(id)) return false;
     // Tabs of earlier releases tell of the delivery only by removing the record. A second logout may
     // also have taken this one's place there.
     const stored = await state.store.read();
@@ -121,9 +121,18 @@ export class CookieLogout {
 
   /** Undefined if no logout is owed. The caller holds the lock. */
   async deliverOwed({ asksFirst }: { asksFirst: boolean }): Promise<Outcome | undefined> {
-    const stored = await this.#session.state.store.read();
+    const { store } = this.#session.state;
+    const stored = await store.read();
     const owed = stored ? stored.undelivered && stored : this.#owed;
-    return owed ? this.#deliver(owed, asksFirst) : undefined;
+    if (!owed) return undefined;
+    if (!(await this.#wasDelivered(owed.id))) return this.#deliver(owed, asksFirst);
+    // A tab with a slow store has written the record back after its removal.
+    if (stored) await store.remove();
+    return (this.#owed = undefined);
+  }
+
+  async #wasDelivered(id: SessionId): Promise<boolean> {
+    return !!(await this.#session.env.tabs.ledger(deliveredKey(id), (entered) => entered));
   }
 
   async #deliver(
