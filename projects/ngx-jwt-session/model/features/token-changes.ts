@@ -26,7 +26,8 @@ function update(scene: Scene, { app, page }: Tab, key: Key, { isAccessOnly = fal
     oracle.expect(isStored, 'updateTokens() resolved before the tokens were stored.');
   };
   const checkFailure = (error) => {
-    const isExcused = oracle.loggedOut.size || !key.grant.isLive || site.wasOdd || site.voidCount;
+    const isLoggedOut = oracle.loggedOut.size || app.reason() === 'idle';
+    const isExcused = isLoggedOut || !key.grant.isLive || site.wasOdd || site.voidCount;
     oracle.expect(
       error.code !== 'session-expired' || isExcused,
       'updateTokens() lost to a refusal.',
