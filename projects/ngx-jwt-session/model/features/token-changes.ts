@@ -53,8 +53,8 @@ export function changePassword(scene: Scene, index: number) {
 export function renewAccessToken(scene: Scene, index: number) {
   const [tab, grant] = signedIn(scene, index);
   if (!tab) return;
-  // A tenant that the app has not noticed yet is another person, who gets none of the old tokens.
-  grant!.hasNoRefreshToken ||= grant!.isSilent;
+  // A tenant that the app does not show yet is another person, who gets none of the old tokens.
+  grant!.hasNoRefreshToken ||= grant!.isSilent || tab.person !== grant!.person;
   update(scene, tab, scene.site.reissue(grant!), { isAccessOnly: true });
 }
 
