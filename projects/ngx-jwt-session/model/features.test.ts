@@ -114,6 +114,10 @@ const examples = (
       { mode: 'a server session', user: 'url', isStorageSlow: true },
       'logout 0, comeToCallback 0, cancelCallback 0',
     ],
+    [
+      { mode: 'tokens in cookies', user: 'url', isStorageSlow: true, hasCache: true },
+      'logout 0, comeToCallback 0, wait 0, online 4',
+    ],
   ] as const
 ).map(([setup, story]): [any, Story] => [{ framework: 'json', ...setup }, parseStory(story)]);
 

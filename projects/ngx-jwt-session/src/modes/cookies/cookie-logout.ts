@@ -127,8 +127,14 @@ export class CookieLogout {
     if (!owed) return undefined;
     if (!(await this.#wasDelivered(owed.id))) return this.#deliver(owed, asksFirst);
     // A tab with a slow store has written the record back after its removal.
-    if (stored) await store.remove();
+    if (stored && !(await this.#hasLoginAfter(owed))) await store.remove();
     return (this.#owed = undefined);
+  }
+
+  /** The cookie and the storage are then that login's, even if the storage does not show it yet. */
+  async #hasLoginAfter({ order }: SessionRecord): Promise<boolean> {
+    const { env, state } = this.#session;
+    return (await enterLogin(env.tabs, state.latest?.order)) > order;
   }
 
   async #wasDelivered(id: SessionId): Promise<boolean> {
@@ -141,14 +147,13 @@ export class CookieLogout {
     request?: LogoutRequest,
   ): Promise<Outcome> {
     const { env, state, user } = this.#session;
-    const isLaterLoginsCookie = (await enterLogin(env.tabs, state.latest?.order)) > record.order;
+    const isLaterLoginsCookie = await this.#hasLoginAfter(record);
     const outcome = isLaterLoginsCookie
       ? 'other-user'
       : ((asksFirst ? await this.#askFirst(record) : undefined) ??
         (await this.#sendAndCheck(record, request)));
     if (outcome === 'owed') return outcome;
     if (this.#owed?.id === record.id) this.#owed = undefined;
-    // The storage is that login's too.
     if (isLaterLoginsCookie) return outcome;
     await Promise.all([state.store.remove(), env.tabs.ledger(deliveredKey(record.id), () => 1)]);
     user.lookup?.forget(record);
