@@ -18,7 +18,7 @@ export class Oracle {
   loginTimes = new Map<Grant, number>();
   /** The grant that each session began with. */
   #firstGrants = new Map<string | undefined, Grant | undefined>();
-  #shown = new Map<Tab, { session: string; grant?: Grant; since: number }>();
+  #shown = new Map<Tab, { session: string; grant?: Grant }>();
 
   constructor(readonly site: Site) {
     this.lastInputAt = site.world.now;
@@ -62,11 +62,12 @@ export class Oracle {
 
   noteShown(tab: Tab) {
     const session = tab.app.sessionId();
-    const before = this.#shown.get(tab);
-    const isSame = before?.session === session;
-    const grant = isSame && hasOnlyCookies(this.site.setup) ? before.grant : this.grantOf(tab);
-    if (!this.#firstGrants.has(session)) this.#firstGrants.set(session, grant);
-    this.#shown.set(tab, { session, grant, since: isSame ? before.since : this.site.world.now });
+    if (!this.#firstGrants.has(session)) this.#firstGrants.set(session, this.grantOf(tab));
+    // A cookie that has come since is not this session's, also for a tab that has just loaded.
+    const grant = hasOnlyCookies(this.site.setup)
+      ? this.#firstGrants.get(session)
+      : this.grantOf(tab);
+    this.#shown.set(tab, { session, grant });
   }
 
   checkEnd(tab: Tab) {
