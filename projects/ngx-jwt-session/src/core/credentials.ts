@@ -1,8 +1,8 @@
 // The one path for every change of credentials: a login, `setTokens`, `updateTokens`, a refresh,
 // tokens in reply headers, a worker's kept reply, and a cookie that the server has set by itself.
 //
-// 1. Take in what is under way or kept. `Refresher` does that: the other steps run in its turn with
-//    the lock, once this tab has the newest record.
+// 1. Take in what is under way or kept. `Refresher.replace` does that: the other steps run in a turn
+//    with the lock, once this tab has the newest record.
 // 2. Decide whose they are: `ownerOf`.
 // 3. Keep what they leave out for the same person, and none of the old tokens for another:
 //    `recordFor`. If the owner is not known, the record says so, and writes wait in every tab.
