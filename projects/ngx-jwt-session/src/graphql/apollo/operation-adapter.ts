@@ -18,7 +18,7 @@ import {
   copyOf,
   SKIP_AUTH,
 } from '../../platform/http/context';
-import { withoutCredentials } from '../../platform/http/credentials';
+import { credentialsFor, withoutCredentials } from '../../platform/http/credentials';
 import { parseBody } from '../../platform/http/replies';
 import type { Runtime } from '../../runtime/runtime';
 import { ServerError, ServerParseError } from '../apollo-version';
@@ -142,6 +142,7 @@ export class OperationAdapter implements RequestAdapter<ApolloLink.Result>, Runn
   /** The parts of the context that carry `added` to apollo-angular's links and to Apollo's own. */
   #contextWith(added: Authorization): { httpContext: HttpContext; [part: string]: unknown } {
     const { headers = {}, httpContext, fetchOptions } = this.#given;
+    const credentials = credentialsFor(added);
     return {
       headers:
         headers instanceof HttpHeaders
@@ -151,8 +152,8 @@ export class OperationAdapter implements RequestAdapter<ApolloLink.Result>, Runn
         keptInside(request, isApi, added),
       ),
       fetchOptions: { ...fetchOptions, [ADDED_BY_LINK_OPTION]: added },
-      ...(added.withCredentials && { withCredentials: true, credentials: 'include' }),
-      ...(added.withoutCookies && { credentials: 'omit' }),
+      ...(added.withCredentials && { withCredentials: true }),
+      ...(credentials && { credentials }),
     };
   }
 
