@@ -103,6 +103,11 @@ export class StateMachine extends SharedRecord {
     return STATUS_IN[this.name];
   }
 
+  /** False for a session that has ended but is still on screen, as behind a dialog for a login. */
+  get hasLiveSession(): boolean {
+    return !!this.active && !this.latest!.ended;
+  }
+
   override close(): void {
     super.close();
     this.changes.complete();

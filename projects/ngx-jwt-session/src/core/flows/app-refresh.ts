@@ -11,8 +11,8 @@ export async function refreshForApp(session: Session): Promise<void> {
   const { env, state, plugins, user } = session;
   if (!env.endpoints.refresh) throw badConfig(ngDevMode && 'refresh() needs endpoints.refresh');
   if (state.status === 'restoring') await session.restored;
-  const { active, latest } = state;
-  if ((!active || latest?.ended) && plugins.flows.findSession) return plugins.flows.findSession();
+  if (!state.hasLiveSession && plugins.flows.findSession) return plugins.flows.findSession();
+  const { active } = state;
   if (!active) throw sessionGone();
   const now = env.clock.now();
   if (now >= active.renewableUntil && now < active.endsAt) {

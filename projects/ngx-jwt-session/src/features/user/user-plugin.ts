@@ -246,8 +246,7 @@ export class UserPlugin implements UserSource, SessionPlugin {
   async #reload(): Promise<void> {
     const session = this.#session;
     await session.settled();
-    // A session that has ended may still be on screen, behind the dialog for signing in again.
-    if (this.#current && !session.state.latest!.ended) {
+    if (this.#current && session.state.hasLiveSession) {
       // The server may turn out to know somebody else, whose session then begins.
       await this.#current.loader.load().catch((error: AuthError) => {
         if (error.code !== 'session-changed') throw error;

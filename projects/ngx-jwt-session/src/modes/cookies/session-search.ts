@@ -54,7 +54,7 @@ export class SessionSearch {
   find(): Promise<void> {
     return (this.#underWay ??= this.#begin(() => this.#askAsVisitor())
       .catch((error: unknown) => {
-        if (!this.#hasSession()) throw error;
+        if (!this.#session.state.hasLiveSession) throw error;
       })
       .finally(() => (this.#underWay = undefined)));
   }
@@ -63,12 +63,6 @@ export class SessionSearch {
   findOtherUser(): void {
     if (!this.#session.user.lookup?.findsSessions || this.#underWay) return;
     this.#begin(() => this.#askAsVisitor(), { isByServer: true }).catch(ignore);
-  }
-
-  /** A session that has ended may still be on screen, behind the dialog for signing in again. */
-  #hasSession(): boolean {
-    const { active, latest } = this.#session.state;
-    return !!active && !latest!.ended;
   }
 
   #isPastItsEnd(stored: SessionRecord | undefined): stored is SessionRecord {
@@ -107,7 +101,7 @@ export class SessionSearch {
   async #askAsVisitor(): Promise<IssuedTokens | Failure> {
     const { state, user } = this.#session;
     await state.sync();
-    if (this.#hasSession()) throw sessionChanged();
+    if (state.hasLiveSession) throw sessionChanged();
     // The cookie of a session that was logged out must not bring that back.
     const outcome = await this.#logout.deliverOwed({ asksFirst: true });
     if (outcome && outcome !== 'other-user') throw sessionGone();
