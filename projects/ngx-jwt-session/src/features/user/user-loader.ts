@@ -52,6 +52,7 @@ export class UserLoader {
   /** Loads are numbered, so that one that answers late does not undo a later one. */
   #loadCount = 0;
   #lastShownLoad = 0;
+  #lastStart = 0;
   #verifying?: Promise<unknown>;
   #retry?: Retry;
 
@@ -90,7 +91,7 @@ export class UserLoader {
     const record = this.#record;
     const isFirst = !this.#loadCount++;
     // A load that is under way went with the earlier tokens.
-    this.#lastShownLoad = this.#loadCount;
+    const number = (this.#lastStart = this.#lastShownLoad = this.#loadCount);
     this.#enter('awaited');
     await notes.read();
     const note = notes.of(record);
@@ -99,6 +100,7 @@ export class UserLoader {
       // The user of the last login, who has signed in again with a reply that does not hold them.
       else if (note?.user) notes.share(record, note.user, note.at);
     }
+    if (number !== this.#lastStart) return;
     this.#enter('settled');
     this.#show(this.#status === 'loading' ? 'failed' : this.#status);
   }
