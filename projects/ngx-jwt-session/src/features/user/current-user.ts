@@ -1,10 +1,13 @@
-import { ActiveSession } from '../../core/active-session';
-import { SessionRecord } from '../../core/tabs/record';
-import { UserLookup } from '../../core/user-source';
+import type { ActiveSession } from '../../core/active-session';
+import type { SessionRecord } from '../../core/tabs/record';
+import type { Answer, UserLookup } from '../../core/user-source';
 import { CredentialsOwner } from './credentials-owner';
-import { Identifier } from './identifier';
-import { UserLoader, UserLoaderParts } from './user-loader';
-import { VerifyParts, verifySession } from './verify-session';
+import type { Identifier } from './identifier';
+import { UserLoader, type UserLoaderParts } from './user-loader';
+import { verifySession, type VerifyParts } from './verify-session';
+
+/** How often in a row new tokens may start the app's `load` again while it is still running. */
+const MOST_RESTARTS = 3;
 
 /** What a `CurrentUser` gets from `withUser`. */
 export interface CurrentUserParts extends Omit<UserLoaderParts, 'owner' | 'verify'> {
@@ -22,6 +25,7 @@ export class CurrentUser {
   readonly #parts: CurrentUserParts;
   /** The live record, if it was not known whose it is when it came. */
   #unconfirmed?: SessionRecord;
+  #restarts = 0;
 
   constructor(parts: CurrentUserParts, first: ActiveSession) {
     const { session, identifier, lookup } = parts;
@@ -56,12 +60,21 @@ export class CurrentUser {
     return !!this.#unconfirmed;
   }
 
+  /** Starts the first load, or the one for new tokens. */
+  startLoad(answerAtHand?: Answer): void {
+    const { loader, owner } = this;
+    this.#restarts = loader.hasStarted && this.#isAppLoadAwaited() ? this.#restarts + 1 : 0;
+    if (this.#restarts <= MOST_RESTARTS) return void loader.start(answerAtHand);
+    // A `load` that calls `updateTokens()` would run again without end, and wait for itself.
+    loader.releaseWaiting();
+    if (owner.state === 'unknown' && this.#parts.lookup!.isReliable) void loader.verify();
+  }
+
   /** Runs the `refresh` that the app has asked for, and then asks whose the new tokens are. */
   async refreshAndCheck(refresh: () => Promise<unknown>): Promise<unknown> {
-    const { session, lookup, extend } = this.#parts;
+    const { session, lookup } = this.#parts;
     const { loader, owner } = this;
-    const hasAppLoad = !!extend || !lookup!.isReliable;
-    if (hasAppLoad && loader.isAwaited) {
+    if (this.#isAppLoadAwaited()) {
       // The app's `load` may be the caller, so that must be neither waited for nor run again.
       await refresh();
       if (!lookup!.isReliable) return undefined;
@@ -74,5 +87,10 @@ export class CurrentUser {
       void loader.start();
     }
     return session.whenReady('answer');
+  }
+
+  #isAppLoadAwaited(): boolean {
+    const { lookup, extend } = this.#parts;
+    return (!!extend || lookup?.isReliable === false) && this.loader.isAwaited;
   }
 }

@@ -1,6 +1,9 @@
-import { withUser } from 'ngx-jwt-session';
+import { HttpClient } from '@angular/common/http';
+import { inject } from '@angular/core';
+import { AuthService, withUser } from 'ngx-jwt-session';
+import { firstValueFrom } from 'rxjs';
 import { deferred } from '../../../test/fake-server';
-import { openTab, server } from '../../../test/tab';
+import { openTab, server, signedInTab } from '../../../test/tab';
 import { settle, until } from '../../../test/waiting';
 
 describe('updateTokens during a load of the user', () => {
@@ -20,4 +23,32 @@ describe('updateTokens during a load of the user', () => {
     await login;
     expect(await menuAfterUpdate).toBe('new');
   });
+
+  for (const url of ['/api/user', undefined]) {
+    for (const opaque of [false, true]) {
+      const variant = `${url ? 'with' : 'without'} a url, and ${opaque ? 'opaque tokens' : 'JWTs'}`;
+      it(`comes to an end if each load calls it, ${variant}`, async () => {
+        server.opaque = opaque;
+        let loads = 0;
+        let lastToken;
+        const load = async () => {
+          const auth = inject(AuthService);
+          const user = await firstValueFrom(inject(HttpClient).get('/api/user'));
+          if (++loads > 20) return user;
+          const tokens = server.issue('alice');
+          lastToken = tokens.accessToken;
+          await auth.updateTokens(tokens);
+          return user;
+        };
+        const tab = await signedInTab({
+          features: [withUser<any>({ url, load, id: (user) => user.name })],
+        });
+        await until(() => tab.auth.user());
+        await settle();
+        expect([loads, tab.auth.userStatus()]).toEqual([4, 'loaded']);
+        expect(await tab.auth.getAccessToken()).toBe(lastToken);
+        expect(await tab.post()).toEqual({ user: 'alice' });
+      });
+    }
+  }
 });

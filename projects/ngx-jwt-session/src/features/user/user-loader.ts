@@ -105,6 +105,12 @@ export class UserLoader {
     this.#show(this.#status === 'loading' ? 'failed' : this.#status);
   }
 
+  /** Lets those go on who wait for the load that is under way. */
+  releaseWaiting(): void {
+    this.#enter('settled');
+    this.#show(this.#status);
+  }
+
   end(): void {
     this.#enter('ended');
     this.#stopTimers();

@@ -98,8 +98,8 @@ export class UserPlugin implements UserSource, SessionPlugin {
     const isInNewDoubt = !!active && this.#current!.follow(active.record);
     if (name !== 'signed-in') return;
     const early = this.#identifier.takeEarlyAnswer(active!.record);
-    const { loader } = this.#current!;
-    if (early || isInNewDoubt || !loader.hasStarted) void loader.start(early?.answer);
+    const current = this.#current!;
+    if (early || isInNewDoubt || !current.loader.hasStarted) current.startLoad(early?.answer);
   }
 
   async whenReady(need?: Need): Promise<void> {
