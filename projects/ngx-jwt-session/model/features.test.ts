@@ -118,6 +118,16 @@ const examples = (
       { mode: 'tokens in cookies', user: 'url', isStorageSlow: true, hasCache: true },
       'logout 0, comeToCallback 0, wait 0, online 4',
     ],
+    [
+      {
+        mode: 'stored tokens',
+        user: 'url',
+        isStorageSilent: true,
+        durableRefresh: true,
+        isStorageSlow: true,
+      },
+      'login 17, changeTenant 25, changeTenant 4, reload 0, switchTenant 10',
+    ],
   ] as const
 ).map(([setup, story]): [any, Story] => [{ framework: 'json', ...setup }, parseStory(story)]);
 

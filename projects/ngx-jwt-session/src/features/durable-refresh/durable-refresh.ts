@@ -2,6 +2,7 @@ import type { HttpHandlerFn, HttpRequest } from '@angular/common/http';
 import { HttpErrorResponse, HttpHeaders, HttpResponse } from '@angular/common/http';
 import { defer, of, switchMap, throwError } from 'rxjs';
 import { ignore } from '../../core/auth-error';
+import { ownerByClaims } from '../../core/credentials';
 import { requestTokens } from '../../core/flows/request-tokens';
 import type { RefreshCarrier, SessionPlugin } from '../../core/plugin';
 import { underLock, type ServerCall } from '../../core/ports';
@@ -138,17 +139,19 @@ export class DurableRefresh implements SessionPlugin, RefreshCarrier {
   }
 
   async #revoke(kept: KeptReply): Promise<void> {
-    const { env } = this.#session;
+    const { env, state } = this.#session;
     // Another tab may have revoked this reply already, or the tab that asked for it may have used it.
     const isUnclaimed = await spendAfterLogout(env.tabs, kept);
     await this.#worker.remove(kept);
     if (!isUnclaimed) return;
     const details: Partial<KeptReplyCall> = { keptReply: kept };
     const issued = await requestTokens(this.#session, 'refresh', { accessToken: '' }, details);
-    // Tokens for another user have begun the very session that outranks their reply.
-    const inUse = this.#session.state.latest?.accessToken;
-    if ('error' in issued || issued.tokens.accessToken === inUse) return;
-    void new LogoutRequest(this.#session, firstRecord(env.backend, issued, kept.order)).send();
+    if ('error' in issued) return;
+    const record = firstRecord(env.backend, issued, kept.order);
+    // On many servers a logout ends all of a user's sessions, and so would end the present one.
+    const { latest } = state;
+    if (latest && !latest.ended && ownerByClaims(latest, record) !== 'other') return;
+    void new LogoutRequest(this.#session, record).send();
   }
 }
 
