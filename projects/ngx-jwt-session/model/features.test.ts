@@ -128,6 +128,10 @@ const examples = (
       },
       'login 17, changeTenant 25, changeTenant 4, reload 0, switchTenant 10',
     ],
+    [
+      { mode: 'stored tokens', user: 'url', isStorageSlow: true },
+      'renewAccessToken 0, step 0, changePassword 1, voidAccessTokens 0',
+    ],
   ] as const
 ).map(([setup, story]): [any, Story] => [{ framework: 'json', ...setup }, parseStory(story)]);
 

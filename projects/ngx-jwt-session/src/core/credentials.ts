@@ -42,6 +42,7 @@ export async function recordAfter(
   const next: SessionRecord = {
     ...nextRevision(env, before, issued),
     unconfirmed: hasOldRefreshToken ? 'access-token' : 'all',
+    isFromApp: source === 'update' || undefined,
   };
   const ownership = await ownerOf(session, { before, next, issued, source });
   const record = recordFor(env, ownership.owner ?? 'same', next);

@@ -43,6 +43,8 @@ export interface SessionRecord {
    * only that is in doubt: the refresh token is the one that the session had.
    */
   readonly unconfirmed?: 'all' | 'access-token';
+  /** The tokens are from `updateTokens`, and there has been no refresh since. */
+  readonly isFromApp?: true;
   /** The session whose new credentials turned out to be another person's, and so began this one. */
   readonly replaces?: SessionId;
   /** The user chose not to be remembered. */

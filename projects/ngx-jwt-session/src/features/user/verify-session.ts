@@ -69,11 +69,11 @@ export async function verifySession(
         });
       } else if (answer.kind === 'failed' && !(isUnclear && (await addingUp))) {
         return answer;
-      } else if (hasRefreshed || !canRefresh(env, active)) {
+      } else if ((hasRefreshed && !active.record.isFromApp) || !canRefresh(env, active)) {
         await session.refresher.replace(active, refusal);
       } else {
-        // Only the short-lived token may be gone. If `updateTokens` or another tab has replaced that
-        // already, this makes no refresh, and so one is still due.
+        // Only the short-lived token may be gone. If that has been replaced already, or if
+        // `updateTokens` comes first, this makes no refresh, and so one is still due.
         hasRefreshed = state.active === active;
         await session.waitForToken(first.userSessionId, active);
       }
