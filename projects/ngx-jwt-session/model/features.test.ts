@@ -132,6 +132,12 @@ const examples = (
       { mode: 'stored tokens', user: 'url', isStorageSlow: true },
       'renewAccessToken 0, step 0, changePassword 1, voidAccessTokens 0',
     ],
+    [
+      { mode: 'stored tokens', user: 'url', durableRefresh: true, isStorageSlow: true },
+      'setUser 2, step 14, step 21, step 5, step 2, step 14, write 0, step 7, login 0, ' +
+        'step 3, changeTenant 4, step 15, reload 26, reloadUser 0, login 4, step 29, step 19, ' +
+        'step 20, switchTenant 0, step 1, step 2, step 9',
+    ],
   ] as const
 ).map(([setup, story]): [any, Story] => [{ framework: 'json', ...setup }, parseStory(story)]);
 

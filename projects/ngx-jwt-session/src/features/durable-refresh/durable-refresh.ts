@@ -142,6 +142,9 @@ export class DurableRefresh implements SessionPlugin, RefreshCarrier {
     const { env, state } = this.#session;
     // Another tab may have revoked this reply already, or the tab that asked for it may have used it.
     const isUnclaimed = await spendAfterLogout(env.tabs, kept);
+    // A tab that is still on the old session must not send the token that this reply has spent.
+    const rev = kept.rev + (env.mode.refreshLead ?? 0) + 1;
+    await enterSequence(env.tabs, kept.id, { rev });
     await this.#worker.remove(kept);
     if (!isUnclaimed) return;
     const details: Partial<KeptReplyCall> = { keptReply: kept };
