@@ -84,7 +84,7 @@ export class Oracle {
     }
     if (reason === 'logout') return this.expect(this.loggedOut.size, 'Nobody had logged out.');
     // A later login takes the place of a session, and may be the one that was refused.
-    const sinceShown = site.grants.slice(site.grants.indexOf(grant!));
+    const sinceShown = site.grants.filter((each) => !this.#isEarlier(each, grant!));
     const isDropped = sinceShown.some(({ isLive }) => !isLive);
     // Such a grant has no refresh token, or else the same person's from an earlier grant.
     const hasLostToken = site.voidCount || site.grants.some(({ isLive }) => !isLive);
@@ -126,6 +126,13 @@ export class Oracle {
 
   checkChange(before: unknown, after: unknown) {
     this.expect(JSON.stringify(before) !== JSON.stringify(after), 'user() fired with no change.');
+  }
+
+  /** Of two logins that overlap, the one that is answered last wins, whichever was served first. */
+  #isEarlier(grant: Grant, than: Grant) {
+    const { grants } = this.site;
+    const wasAnsweredLater = this.loginTimes.get(grant)! > this.loginTimes.get(than)!;
+    return grants.indexOf(grant) < grants.indexOf(than) && !wasAnsweredLater;
   }
 
   /** Whether a token that the server turns down is the end, as nothing can replace it. */
