@@ -12,6 +12,8 @@ export class Tab {
   /** Whose data the cached query holds. */
   cached?: Grant;
   #cachedFor?: string;
+  /** A reset drops the queries that are under way. */
+  #resets = 0;
   #isGuardRunning = false;
   #lastUser: unknown = null;
   #lastStatus = 'restoring';
@@ -61,9 +63,10 @@ export class Tab {
     if (id === this.#cachedFor) return;
     this.#cachedFor = id;
     this.cached = undefined;
+    const resets = ++this.#resets;
     const refetch = async () => {
       const { status, body } = await this.app.request({ url: 'api', method: 'GET' });
-      if (id !== this.app.userSessionId() || status !== 200 || !body.person) return;
+      if (resets !== this.#resets || status !== 200 || !body.person) return;
       this.cached = body;
       this.oracle.checkCache(this);
     };
