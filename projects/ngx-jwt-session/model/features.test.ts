@@ -2,6 +2,7 @@
 import '@angular/compiler';
 import { test } from 'node:test';
 import * as fc from 'fast-check';
+import { linkAccount, usePopUp } from './features/other-sites';
 import { Scene, TABS } from './features/scene';
 import { IDLE_MS, MODES, setups, usesCookies } from './features/setup';
 import * as tokens from './features/token-changes';
@@ -45,6 +46,8 @@ const actions: Actions<Scene> = {
     (scene, n) =>
       usesCookies(scene.setup) && scene.reload(n % TABS, '/callback?error=access_denied'),
   ],
+  linkAccount: [1, (scene, n) => linkAccount(scene, n % TABS)],
+  usePopUp: [1, (scene, n) => usePopUp(scene, n % TABS)],
   dropCookie: [1, ({ site }) => site.dropCookie()],
   dropSessions: [1, (scene) => scene.dropSessions()],
   voidAccessTokens: [

@@ -26,6 +26,7 @@ export function openApp(page: Page, site: Site, { url, guardedPage, withinMs, wo
   const request = (call: Call) => send(session, sendToSite, call);
   let bindings: TokenBindings | undefined;
   const sendToSite = (call: Call) => site.send(page, withScheme(call, bindings));
+  let isLoginNeeded = false;
   let idle: ReturnType<typeof watchIdleness> | undefined;
 
   const options = {
@@ -71,7 +72,7 @@ export function openApp(page: Page, site: Site, { url, guardedPage, withinMs, wo
     (hasUser || setup.reauthentication) && ((built) => new SameUserCheck(built, guardedPage)),
     hasUser && userPlugin,
     setup.reauthentication &&
-      ((built) => new LoginPrompt(built, guardedPage, withinMs, () => undefined)),
+      ((built) => new LoginPrompt(built, guardedPage, withinMs, (is) => (isLoginNeeded = is))),
     setup.idle && idlePlugin,
     setup.dpop && dpopPlugin,
     setup.durableRefresh && durablePlugin,
@@ -105,6 +106,8 @@ export function openApp(page: Page, site: Site, { url, guardedPage, withinMs, wo
     refresh: () => refreshForApp(session),
     setUser: (user) => session.user.set?.(user),
     isSettled: () => state.name === 'signed-in',
+    isLoginNeeded: () => isLoginNeeded,
+    endsWithBrowser: () => !!state.active?.record.endsWithBrowser,
     userSessionId: () => state.active?.userSessionId,
     askForLogin: async () => session.plugins.prompt?.request(),
     /** Returns whether it counted. */

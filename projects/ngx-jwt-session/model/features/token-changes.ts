@@ -27,7 +27,9 @@ function update(scene: Scene, { app, page }: Tab, key: Key, { isAccessOnly = fal
   };
   const checkFailure = (error) => {
     const isLoggedOut = oracle.loggedOut.size || app.reason() === 'idle';
-    const isExcused = isLoggedOut || !key.grant.isLive || site.wasOdd || site.voidCount;
+    const hasRunOut = site.voidCount && key.grant.hasNoRefreshToken;
+    const isMisleading = site.wasOdd || site.hasVoidedRefresh;
+    const isExcused = isLoggedOut || !key.grant.isLive || hasRunOut || isMisleading;
     oracle.expect(
       error.code !== 'session-expired' || isExcused,
       'updateTokens() lost to a refusal.',
