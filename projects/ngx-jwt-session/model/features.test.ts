@@ -141,6 +141,17 @@ const examples = (
         'step 3, changeTenant 4, step 15, reload 26, reloadUser 0, login 4, step 29, step 19, ' +
         'step 20, switchTenant 0, step 1, step 2, step 9',
     ],
+    [
+      {
+        mode: 'a server session',
+        framework: 'passport',
+        isStorageSilent: true,
+        user: 'url',
+        reauthentication: true,
+        isStorageSlow: true,
+      },
+      'usePopUp 20, wrongPassword 22, login 0, write 0',
+    ],
   ] as const
 ).map(([setup, story]): [any, Story] => [{ framework: 'json', ...setup }, parseStory(story)]);
 

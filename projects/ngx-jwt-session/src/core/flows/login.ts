@@ -40,6 +40,8 @@ export class Logins {
   #turn = 0;
   #underWay?: { readonly text?: string; readonly turn: number; readonly done: Promise<void> };
   #latestOrder = 0;
+  /** Other tabs' logins up to this `order` do not overtake one of this tab. */
+  #outrankedOrder = 0;
   /** What was chosen at an earlier step of a login that needs more than one. */
   #persistSoFar?: boolean;
 
@@ -52,6 +54,14 @@ export class Logins {
     this.#latestOrder = await enterLogin(this.#session.env.tabs);
   }
 
+  /**
+   * For a login that is about to replace the cookie. It comes after all that have been made, even if
+   * this tab hears of one only later. To give way to that one would leave neither with its cookie.
+   */
+  async outrankEarlierLogins(): Promise<void> {
+    this.#outrankedOrder = await enterLogin(this.#session.env.tabs);
+  }
+
   /** Keeps the logins that are under way from landing. */
   overtake(): void {
     this.#turn++;
@@ -59,7 +69,8 @@ export class Logins {
 
   /** Hears of each record that this tab moves to. */
   follow({ record, before, isOwn }: Step): void {
-    const isLoginOrLogout = record.id === before?.id ? isLoggedOut(record) : !record.ended;
+    const isLaterLogin = !record.ended && record.order > this.#outrankedOrder;
+    const isLoginOrLogout = record.id === before?.id ? isLoggedOut(record) : isLaterLogin;
     // What the storage holds at the start is older than any login of this page.
     if (isLoginOrLogout && !isOwn && this.#session.state.name !== 'loading') this.overtake();
   }

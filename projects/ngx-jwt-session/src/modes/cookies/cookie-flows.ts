@@ -51,6 +51,7 @@ export function cookieParts(session: Session, csrf: CsrfToken): CookieParts {
     flows: {
       login: (finish) =>
         lock.hold(async () => {
+          await session.logins.outrankEarlierLogins();
           // Whoever's the cookie is, this login is about to replace it.
           await logout.deliverOwed({ asksFirst: false });
           // The reply sets the cookie even if the login has been overtaken.
