@@ -152,6 +152,10 @@ const examples = (
       },
       'usePopUp 20, wrongPassword 22, login 0, write 0',
     ],
+    [
+      { mode: 'a server session', framework: 'django', user: 'url' },
+      'replaceCookie 0, reloadUser 0, step 0, userUrl 0, login 10, rest 0, write 4',
+    ],
   ] as const
 ).map(([setup, story]): [any, Story] => [{ framework: 'json', ...setup }, parseStory(story)]);
 

@@ -25,10 +25,11 @@ export class Oracle {
     site.onSend = (page, call, key) => this.#checkCall(page, call, key);
     site.onReply = (page, { url }, status, key) => {
       if (url === 'me' && status === 200 && key?.grant.isLive && site.userUrl === 'up') {
-        this.#told.set(page, (this.#told.get(page) ?? new Set()).add(key.grant));
+        this.#tell(page, key.grant);
       }
       if (url === 'login' && key && !this.loginTimes.has(key.grant)) {
         this.loginTimes.set(key.grant, site.world.now);
+        this.#tell(page, key.grant);
       }
     };
   }
@@ -126,6 +127,10 @@ export class Oracle {
 
   checkChange(before: unknown, after: unknown) {
     this.expect(JSON.stringify(before) !== JSON.stringify(after), 'user() fired with no change.');
+  }
+
+  #tell(page: Page, grant: Grant) {
+    this.#told.set(page, (this.#told.get(page) ?? new Set()).add(grant));
   }
 
   /** Of two logins that overlap, the one that is answered last wins, whichever was served first. */

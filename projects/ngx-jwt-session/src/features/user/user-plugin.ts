@@ -50,6 +50,8 @@ export class UserPlugin implements UserSource, SessionPlugin {
   readonly #identifier: Identifier;
   #current?: CurrentUser;
   #key = new UserKey();
+  /** A login may have replaced the cookie. That holds too for a session that is heard of late. */
+  #isCookieInDoubt = false;
 
   constructor(session: Session, options: UserOptions<unknown>, ports: UserPorts) {
     const { env } = session;
@@ -74,6 +76,7 @@ export class UserPlugin implements UserSource, SessionPlugin {
   }
 
   onLogin(record: SessionRecord, { user, reply }: IssuedTokens): void {
+    this.#isCookieInDoubt = false;
     const found = user ?? unlessItThrows(() => reply && this.#options.fromLogin?.(reply.body));
     if (found) this.#identifier.learn(record, { kind: 'user', user: found });
   }
@@ -99,7 +102,8 @@ export class UserPlugin implements UserSource, SessionPlugin {
     if (name !== 'signed-in') return;
     const early = this.#identifier.takeEarlyAnswer(active!.record);
     const current = this.#current!;
-    if (early || isInNewDoubt || !current.loader.hasStarted) current.startLoad(early?.answer);
+    if (!current.loader.hasStarted && this.#isCookieInDoubt) current.startLoad();
+    else if (early || isInNewDoubt || !current.loader.hasStarted) current.startLoad(early?.answer);
   }
 
   async whenReady(need?: Need): Promise<void> {
@@ -216,6 +220,7 @@ export class UserPlugin implements UserSource, SessionPlugin {
       forget: (record) => this.#notes.removeFor(record),
       verify: () => this.#current?.loader.verify(),
       doubt: () => {
+        this.#isCookieInDoubt = true;
         this.#current?.owner.doubt();
         this.#current?.loader.load().catch(ignore);
       },
@@ -225,6 +230,7 @@ export class UserPlugin implements UserSource, SessionPlugin {
   #moveTo(active: ActiveSession | undefined): void {
     const notes = this.#notes;
     const last = this.#current?.first;
+    if (this.#current?.owner.state === 'confirmed') this.#isCookieInDoubt = false;
     this.#current?.loader.end();
     this.#current = undefined;
     // Ahead of `leave`, so that an equal user in the stored note keeps the last one's identity.
@@ -241,6 +247,7 @@ export class UserPlugin implements UserSource, SessionPlugin {
       lookup: this.lookup,
     };
     this.#current = new CurrentUser({ ...this.#ports, ...parts }, active);
+    if (this.#isCookieInDoubt) this.#current.owner.doubt();
   }
 
   async #reload(): Promise<void> {
