@@ -11,7 +11,6 @@ export type OwnerState = 'confirmed' | 'restored' | 'unknown';
 /** Whose the cookie or the tokens of one session are, as far as this tab knows. */
 export class CredentialsOwner {
   #state: OwnerState;
-  /** Counts the causes for doubt. An answer that was asked for before one does not settle it. */
   #doubts = 0;
   readonly #onConfirmed: () => void;
 
@@ -23,6 +22,11 @@ export class CredentialsOwner {
   /** Writes wait while this is not `confirmed`. */
   get state(): OwnerState {
     return this.#state;
+  }
+
+  /** Counts the causes for doubt. An answer that was asked for before one does not settle it. */
+  get doubts(): number {
+    return this.#doubts;
   }
 
   doubt(): void {

@@ -25,6 +25,7 @@ export class CurrentUser {
   readonly #parts: CurrentUserParts;
   /** The live record, if it was not known whose it is when it came. */
   #unconfirmed?: SessionRecord;
+  #loadsUnderWay = 0;
   #restarts = 0;
 
   constructor(parts: CurrentUserParts, first: ActiveSession) {
@@ -63,8 +64,11 @@ export class CurrentUser {
   /** Starts the first load, or the one for new tokens. */
   startLoad(answerAtHand?: Answer): void {
     const { loader, owner } = this;
-    this.#restarts = loader.hasStarted && this.#isAppLoadAwaited() ? this.#restarts + 1 : 0;
-    if (this.#restarts <= MOST_RESTARTS) return void loader.start(answerAtHand);
+    this.#restarts = this.#loadsUnderWay && this.#hasAppLoad() ? this.#restarts + 1 : 0;
+    if (this.#restarts <= MOST_RESTARTS) {
+      this.#loadsUnderWay++;
+      return void loader.start(answerAtHand).finally(() => this.#loadsUnderWay--);
+    }
     // A `load` that calls `updateTokens()` would run again without end, and wait for itself.
     loader.releaseWaiting();
     if (owner.state === 'unknown' && this.#parts.lookup!.isReliable) void loader.verify();
@@ -74,7 +78,7 @@ export class CurrentUser {
   async refreshAndCheck(refresh: () => Promise<unknown>): Promise<unknown> {
     const { session, lookup } = this.#parts;
     const { loader, owner } = this;
-    if (this.#isAppLoadAwaited()) {
+    if (this.#hasAppLoad() && loader.isAwaited) {
       // The app's `load` may be the caller, so that must be neither waited for nor run again.
       await refresh();
       if (!lookup!.isReliable) return undefined;
@@ -89,8 +93,8 @@ export class CurrentUser {
     return session.whenReady('answer');
   }
 
-  #isAppLoadAwaited(): boolean {
+  #hasAppLoad(): boolean {
     const { lookup, extend } = this.#parts;
-    return (!!extend || lookup?.isReliable === false) && this.loader.isAwaited;
+    return !!extend || lookup?.isReliable === false;
   }
 }

@@ -52,3 +52,64 @@ describe('updateTokens during a load of the user', () => {
     }
   }
 });
+
+describe('new tokens while the app loads the user', () => {
+  it('lets writes go after two refreshes, of which the second outdates the check of the first', async () => {
+    server.opaque = true;
+    const menu = deferred<string>();
+    let isLoading = false;
+    const load = (user) => ((isLoading = true), menu.promise.then(() => user));
+    const features = [withUser<any>({ url: '/api/user', load, id: (user) => user.name })];
+    const tab = await openTab({ features });
+    const login = tab.auth.setTokens(server.issue('alice'));
+    await until(() => isLoading);
+    const answer = server.hold('/api/user');
+    const first = tab.auth.refresh();
+    await until(() => server.to('/api/user').length === 2);
+    const second = tab.auth.refresh();
+    await until(() => server.to('/api/refresh').length === 2);
+    await settle();
+    answer();
+    menu.resolve('menu');
+    await Promise.all([login, first, second]);
+    const posting = tab.post();
+    await settle();
+    expect(server.to('/api/me').length).toBe(1);
+    expect(await posting).toEqual({ user: 'alice' });
+  });
+
+  it('comes to an end if each load calls updateTokens twice', async () => {
+    let loads = 0;
+    const load = async (user) => {
+      const auth = inject(AuthService);
+      if (++loads > 20) return user;
+      await auth.updateTokens(server.issue('alice'));
+      await auth.updateTokens(server.issue('alice'));
+      return user;
+    };
+    const { auth } = await signedInTab({ features: [withUser<any>({ url: '/api/user', load })] });
+    await until(() => auth.user());
+    await settle();
+    expect(loads).toBe(4);
+  });
+
+  it("tries the refresh token from updateTokens before a load's 401 ends the session", async () => {
+    const load = () => inject(HttpClient).get('/api/user');
+    const { auth } = await signedInTab({ features: [withUser({ load })] });
+    const tokens = server.issue('alice');
+    server.voidAccessTokens();
+    const answer = server.hold('/api/user');
+    const reloading = auth.reloadUser();
+    await settle();
+    const answerToUpdate = server.hold('/api/user');
+    const answerRefresh = server.hold('/api/refresh');
+    const updating = auth.updateTokens(tokens);
+    await settle();
+    answer();
+    await settle();
+    answerToUpdate();
+    answerRefresh();
+    await Promise.all([reloading, updating]);
+    expect([auth.status(), auth.userStatus()]).toEqual(['signed-in', 'loaded']);
+  });
+});

@@ -53,7 +53,7 @@ export class UserLoader {
   #loadCount = 0;
   #lastShownLoad = 0;
   #lastStart = 0;
-  #verifying?: Promise<unknown>;
+  #verifying?: { readonly doubts: number; readonly done: Promise<unknown> };
   #retry?: Retry;
 
   constructor(parts: UserLoaderParts, record: SessionRecord) {
@@ -142,18 +142,21 @@ export class UserLoader {
   }
 
   /**
-   * Asks whether the server still knows the user, once for all callers. It does not run the app's
-   * `load` beside a `url`, whose own request may be the one that is waiting for the answer.
+   * Asks whether the server still knows the user, once for all callers with the same doubt. It does
+   * not run the app's `load` beside a `url`, whose own request may be waiting for the answer.
    */
   verify(): Promise<unknown> {
-    const { verify, extend } = this.#parts;
+    const { verify, extend, owner } = this.#parts;
+    if (this.#verifying?.doubts === owner.doubts) return this.#verifying.done;
     const askOnly = async (): Promise<void> => {
       const answer = await verify!();
       if (answer.kind === 'failed' && this.#isInDoubt() && !this.#retry) this.#fail(answer);
     };
-    return (this.#verifying ??= (extend ? askOnly() : this.load())
-      .catch(ignore)
-      .finally(() => (this.#verifying = undefined)));
+    const done = (extend ? askOnly() : this.load()).catch(ignore).finally(() => {
+      if (this.#verifying?.done === done) this.#verifying = undefined;
+    });
+    this.#verifying = { doubts: owner.doubts, done };
+    return done;
   }
 
   async load(answerAtHand?: Answer): Promise<void> {

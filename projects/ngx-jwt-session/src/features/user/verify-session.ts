@@ -51,9 +51,10 @@ export async function verifySession(
       const answer = answerAtHand ?? (await parts.ask(active));
       answerAtHand = undefined;
       if (isOver()) break;
-      // The app's `load` may have had its request replayed after a refresh.
-      if (answer.kind === 'nobody' && !parts.isReliable && state.active !== active) {
-        await session.refresher.replace(state.active!, refusal);
+      // The request of the app's `load` is replayed with new tokens, so the answer is about those.
+      const newest = state.active!;
+      if (answer.kind === 'nobody' && !parts.isReliable && newest !== active) {
+        if (!newest.record.isFromApp) await session.refresher.replace(newest, refusal);
         continue;
       }
 
@@ -72,8 +73,8 @@ export async function verifySession(
       } else if ((hasRefreshed && !active.record.isFromApp) || !canRefresh(env, active)) {
         await session.refresher.replace(active, refusal);
       } else {
-        // Only the short-lived token may be gone. If that has been replaced already, or if
-        // `updateTokens` comes first, this makes no refresh, and so one is still due.
+        // Perhaps only the access token is invalid, so try one refresh. If newer tokens are here
+        // already, or come from `updateTokens`, none is sent, and the next round has to try it.
         hasRefreshed = state.active === active;
         await session.waitForToken(first.userSessionId, active);
       }
