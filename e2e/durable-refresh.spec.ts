@@ -138,18 +138,27 @@ for (const later of ['logout', 'login']) {
   });
 }
 
-test("a kept reply is not revoked after the same user's next login", async ({ api, signIn }) => {
-  const [tab, other] = await signIn(2);
-  const answer = await closeInMidRefresh(api, tab);
-  let logouts = 0;
-  api.fault('/api/logout', (response) => (logouts++, response.sendStatus(204)));
-  await other.login('alice');
-  answer();
-  // The refresh waits for the worker, which has the old session's reply by then.
-  expect(await other.refresh()).toBe('ok');
-  await expect.poll(() => keptReplies(other)).toBe(0);
-  expect([await other.post(), logouts]).toEqual(['alice', 0]);
-});
+for (const tenant of [undefined, 'another']) {
+  const where = tenant ? ' in another tenant' : '';
+  test(`a kept reply is not revoked after the same user's next login${where}`, async ({
+    site,
+    api,
+    signIn,
+  }) => {
+    site.setup.hasTenants = true;
+    const [tab, other] = await signIn(2);
+    const answer = await closeInMidRefresh(api, tab);
+    let logouts = 0;
+    api.fault('/api/logout', (response) => (logouts++, response.sendStatus(204)));
+    api.tenant = tenant;
+    await other.login('alice');
+    answer();
+    // The refresh waits for the worker, which has the old session's reply by then.
+    expect(await other.refresh()).toBe('ok');
+    await expect.poll(() => keptReplies(other)).toBe(0);
+    expect([await other.post(), logouts]).toEqual(['alice', 0]);
+  });
+}
 
 test('a reply for another user begins their session, and is not revoked', async ({
   api,

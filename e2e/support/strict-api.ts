@@ -11,6 +11,8 @@ export const CSRF = { csrfHeader: 'X-CSRF', csrfCookie: 'csrf' };
 export class StrictApi {
   lifetimeS = 300;
   opaque = false;
+  /** A claim of the tokens that are issued from now on. */
+  tenant?: string;
   usesCookie = false;
   /** Both tokens are HttpOnly cookies, and writes need the CSRF token that comes with them. */
   isCookieOnly = false;
@@ -99,7 +101,7 @@ export class StrictApi {
     const refreshToken = `refresh-${crypto.randomUUID()}`;
     const accessToken = this.opaque
       ? crypto.randomUUID()
-      : this.#site.jwt({ sub: user }, this.lifetimeS);
+      : this.#site.jwt({ sub: user, tenant: this.tenant }, this.lifetimeS);
     this.#access.set(accessToken, { family, until: this.#site.now() + this.lifetimeS * 1000 });
     this.#refresh.set(refreshToken, { family });
     return { accessToken, refreshToken };

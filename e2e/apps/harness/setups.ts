@@ -88,7 +88,11 @@ export function authProviders(setup) {
     withBackend(
       cookieOnly
         ? cookieSession(cookieOnly)
-        : restBackend({ refreshCookie, ...(setup.logsOutByBearer && { logout: logoutByBearer }) }),
+        : restBackend({
+            refreshCookie,
+            ...(setup.logsOutByBearer && { logout: logoutByBearer }),
+            ...(setup.hasTenants && { userId: ({ tenant, sub }) => [tenant, sub] }),
+          }),
     ),
     ...(user ? [withUser({ url: `${api}/api/user`, ...user })] : []),
     ...(oidc ? [withBackend(oauth2Backend({ clientId: 'web', scope: 'openid' }))] : []),

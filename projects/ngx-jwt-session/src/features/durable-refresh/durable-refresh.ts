@@ -10,6 +10,7 @@ import type { Session } from '../../core/session';
 import { enterSequence, spendAfterLogout } from '../../core/tabs/ledger';
 import type { SessionRecord } from '../../core/tabs/record';
 import { LOGGED_OUT } from '../../core/tabs/sequence';
+import { claimsOf, usualUserId } from '../../core/tokens/claims';
 import type { IssuedTokens } from '../../core/tokens/deadlines';
 import { firstRecord } from '../../core/tokens/records-from-tokens';
 import { LogoutRequest } from '../../modes/logout-request';
@@ -153,9 +154,17 @@ export class DurableRefresh implements SessionPlugin, RefreshCarrier {
     const record = firstRecord(env.backend, issued, kept.order);
     // On many servers a logout ends all of a user's sessions, and so would end the present one.
     const { latest } = state;
-    if (latest && !latest.ended && ownerByClaims(latest, record) !== 'other') return;
+    if (latest && !latest.ended && mayBeSameAccount(latest, record)) return;
     void new LogoutRequest(this.#session, record).send();
   }
+}
+
+/** The backend's `userId` may tell the tenants of one account apart. */
+function mayBeSameAccount(first: SessionRecord, second: SessionRecord): boolean {
+  const [a, b] = [first, second].map(({ accessToken }) =>
+    JSON.stringify(usualUserId(claimsOf(accessToken))),
+  );
+  return ownerByClaims(first, second) !== 'other' || (!!a && a === b);
 }
 
 function withTimes(kept: KeptReply): KeptReply {
