@@ -76,7 +76,7 @@ export interface StateListener extends StorageListener {
 export class StateMachine extends SharedRecord {
   name: State = 'loading';
   /**
-   * The live session. It is also set while `confirming`, and stays behind `latest` while `held`.
+   * The session on screen. It is also set while `confirming`. While `held`, `latest` is newer.
    */
   active?: ActiveSession;
   signOutReason?: SignOutReason;

@@ -138,7 +138,8 @@ export class Turns {
   }
 
   /**
-   * No tab has the newer record any more. A spent token is worth nothing, but a cookie is current.
+   * Whether to refresh although the newer record has not come. Only with a cookie, which the browser
+   * has kept current. A refresh token in this tab's record is spent.
    */
   #mayRefreshWithoutIt({ record }: ActiveSession, latestSequence: number): boolean {
     return !!this.#session.env.mode.goOnAloneAfterMs && !progressAt(latestSequence, record).ended;

@@ -131,7 +131,10 @@ export class CookieLogout {
     return (this.#owed = undefined);
   }
 
-  /** The cookie and the storage are then that login's, even if the storage does not show it yet. */
+  /**
+   * Whether any tab has logged in since this session began. If so, the cookie and the stored record
+   * belong to that login, even if its write has not reached the storage yet.
+   */
   async #hasLoginAfter({ order }: SessionRecord): Promise<boolean> {
     const { env, state } = this.#session;
     return (await enterLogin(env.tabs, state.latest?.order)) > order;
