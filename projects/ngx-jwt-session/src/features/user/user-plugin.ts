@@ -1,12 +1,9 @@
-import { filter, firstValueFrom } from 'rxjs';
-import { canRefresh, type ActiveSession } from '../../core/active-session';
+import type { ActiveSession } from '../../core/active-session';
 import { AuthError, badConfig, ignore, sessionGone } from '../../core/auth-error';
-import type { Need, Recovery, SessionPlugin } from '../../core/plugin';
+import type { Need, SessionPlugin } from '../../core/plugin';
 import type { OpenChannel } from '../../core/ports';
-import type { RequestAuth, RequestKind } from '../../core/requests/request-adapter';
 import type { Session } from '../../core/session';
 import type { SessionRecord } from '../../core/tabs/record';
-import { withinTime } from '../../core/time-limit';
 import type { IssuedTokens } from '../../core/tokens/deadlines';
 import { unlessItThrows } from '../../core/unknown-data';
 import type {
@@ -20,6 +17,8 @@ import type { Ask } from './ask-url';
 import { CurrentUser } from './current-user';
 import { Identifier } from './identifier';
 import { ownerOf } from './owner-of';
+import { requestChecks, type RequestChecks } from './request-checks';
+import { until } from './until';
 import { UserKey } from './user-key';
 import { type UserLoaderParts } from './user-loader';
 import { UserNotes } from './user-notes';
@@ -40,6 +39,8 @@ export interface UserPorts extends Pick<UserLoaderParts, 'extend' | 'keepBusy' |
 export class UserPlugin implements UserSource, SessionPlugin {
   readonly user: UserSource = this;
   readonly aroundRequests?: SessionPlugin['aroundRequests'];
+  readonly beforeRequest: RequestChecks['beforeRequest'];
+  readonly afterRejection: RequestChecks['afterRejection'];
   readonly lookup?: UserLookup;
   readonly reload?: () => Promise<void>;
   readonly #session: Session;
@@ -66,6 +67,9 @@ export class UserPlugin implements UserSource, SessionPlugin {
       this.lookup = this.#lookupBy(ports.ask);
       this.reload = (): Promise<void> => this.#reload();
     }
+    const checks = requestChecks(session, this.lookup, () => this.#current);
+    this.beforeRequest = checks.beforeRequest;
+    this.afterRejection = checks.afterRejection;
     notes.changes.subscribe(({ session: id, isFresh }) => {
       if (id === this.#current?.first.record.id) this.#current.loader.follow(isFresh);
     });
@@ -102,13 +106,14 @@ export class UserPlugin implements UserSource, SessionPlugin {
     if (name !== 'signed-in') return;
     const early = this.#identifier.takeEarlyAnswer(active!.record);
     const current = this.#current!;
+    // An early answer may be about the cookie that has been replaced.
     if (!current.loader.hasStarted && this.#isCookieInDoubt) current.startLoad();
     else if (early || isInNewDoubt || !current.loader.hasStarted) current.startLoad(early?.answer);
   }
 
   async whenReady(need?: Need): Promise<void> {
     const { state } = this.#session;
-    await this.#until(() => {
+    await until(this.#session, () => {
       if (state.name !== 'signed-in') return true;
       const { user, isPending } = this.profileOf(state.active!);
       const showsStoredUser = user && this.#options.staleWhileRevalidate && need !== 'answer';
@@ -163,27 +168,6 @@ export class UserPlugin implements UserSource, SessionPlugin {
       'not keep a cookie from another site.';
     const message = 'The login worked, but the server then returned no user.';
     throw new AuthError('bad-response', ngDevMode ? message + advice : message);
-  }
-
-  /** Holds a write back while it is in doubt whether its credentials are the shown user's. */
-  beforeRequest({ isRead }: RequestKind): Promise<unknown> | undefined {
-    const { env, state } = this.#session;
-    // A session that is held has its own way of keeping requests back.
-    const isCertain = (): boolean =>
-      (this.#current?.owner.state ?? 'confirmed') === 'confirmed' || state.name === 'held';
-    // With no `url`, the app's `load` may be making this request, and must not wait for itself.
-    if (isRead || !this.lookup?.isReliable || isCertain()) return undefined;
-    // Long enough to ask, and then to wait for the lock.
-    return withinTime(env.clock, env.timeoutMs * 3, 'The load of the user', this.#until(isCertain));
-  }
-
-  /** Some servers say 401 for a missing permission. With no refresh, that would end the session. */
-  async afterRejection({ active: rejected }: RequestAuth): Promise<Recovery | undefined> {
-    const session = this.#session;
-    if (!rejected || !this.lookup || canRefresh(session.env, rejected)) return undefined;
-    if (session.activeIfFresh() !== rejected) return undefined;
-    await this.#current!.loader.verify();
-    return session.activeIfFresh() === rejected ? 'give-up' : undefined;
   }
 
   async ownerOf(change: CredentialsChange): Promise<Ownership> {
@@ -262,12 +246,5 @@ export class UserPlugin implements UserSource, SessionPlugin {
       await (session.plugins.flows.findSession?.() ?? Promise.reject(sessionGone()));
     }
     await session.whenReady();
-  }
-
-  /** Also resolves when the app is destroyed. */
-  async #until(condition: () => unknown): Promise<void> {
-    if (condition()) return;
-    const met = this.#session.updates.pipe(filter(() => !!condition()));
-    await firstValueFrom(met, { defaultValue: undefined });
   }
 }
