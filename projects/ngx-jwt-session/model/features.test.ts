@@ -156,6 +156,10 @@ const examples = (
       { mode: 'a server session', framework: 'django', user: 'url' },
       'replaceCookie 0, reloadUser 0, step 0, userUrl 0, login 10, rest 0, write 4',
     ],
+    [
+      { mode: 'tokens in cookies', user: 'url' },
+      'comeToCallback 0, write 10, login 4, refuseLogouts 0, wait 21, dropSessions 0, wrongPassword 25',
+    ],
   ] as const
 ).map(([setup, story]): [any, Story] => [{ framework: 'json', ...setup }, parseStory(story)]);
 

@@ -85,8 +85,8 @@ export interface UserLookup {
   forget(record: SessionRecord): void;
   /** Asks about the live session, and ends or replaces it if need be. Never rejects. */
   verify(): Promise<unknown> | undefined;
-  /** The cookie may have been replaced. Asks again in the background. */
-  doubt(): void;
+  /** The cookie may have been replaced. Writes wait, and it asks again: at once, or after `call`. */
+  doubt(call?: Promise<unknown>): void;
 }
 
 export const userFromClaims: UserSource = {

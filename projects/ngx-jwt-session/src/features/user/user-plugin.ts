@@ -203,10 +203,11 @@ export class UserPlugin implements UserSource, SessionPlugin {
       knownIdOf: (record) => this.#notes.read().then(() => this.#identifier.knownIdOf(record)),
       forget: (record) => this.#notes.removeFor(record),
       verify: () => this.#current?.loader.verify(),
-      doubt: () => {
+      doubt: (call) => {
         this.#isCookieInDoubt = true;
         this.#current?.owner.doubt();
-        this.#current?.loader.load().catch(ignore);
+        const load = (): unknown => this.#current?.loader.load().catch(ignore);
+        void (call ? call.then(load) : load());
       },
     };
   }

@@ -37,6 +37,13 @@ export function cookieParts(session: Session, csrf: CsrfToken): CookieParts {
   void session.restored.then(() => logout.retryOwed());
   env.tabs.signals.subscribe((signal) => signal === 'online' && logout.retryOwed());
 
+  /** A reply sets the cookie even if its login has been overtaken. This logout may fail, too. */
+  const undoLogin = (overtaken: SessionRecord): Promise<unknown> => {
+    const sending = new LogoutRequest(session, overtaken).send();
+    if (env.mode.inCookies === 'everything') session.user.lookup?.doubt(sending);
+    return sending;
+  };
+
   const plugin: CookieParts['plugin'] = {
     aroundCall(call, toApp) {
       const next: SendCall = (ready) =>
@@ -54,10 +61,7 @@ export function cookieParts(session: Session, csrf: CsrfToken): CookieParts {
           await session.logins.outrankEarlierLogins();
           // Whoever's the cookie is, this login is about to replace it.
           await logout.deliverOwed({ asksFirst: false });
-          // The reply sets the cookie even if the login has been overtaken.
-          const published = await finishWithCookie(session, () =>
-            finish((overtaken) => new LogoutRequest(session, overtaken).send()),
-          );
+          const published = await finishWithCookie(session, () => finish(undoLogin));
           logout.resume();
           return published;
         }),
