@@ -160,6 +160,10 @@ const examples = (
       { mode: 'tokens in cookies', user: 'url' },
       'comeToCallback 0, write 10, login 4, refuseLogouts 0, wait 21, dropSessions 0, wrongPassword 25',
     ],
+    [
+      { mode: 'a refresh cookie', user: 'url' },
+      'login 0, userUrl 0, replaceCookie 0, userUrl 3, write 19, replaceCookie 3, reload 0',
+    ],
   ] as const
 ).map(([setup, story]): [any, Story] => [{ framework: 'json', ...setup }, parseStory(story)]);
 

@@ -47,6 +47,9 @@ export async function ownerOf(
   }
 
   if (answer?.kind === 'user') {
+    // With no id to compare, the claims decide. Otherwise this answer would name the session's user
+    // in tabs that still have the earlier tokens.
+    if (!known.id && looksLikeAnother) return { owner: 'other', answer };
     const byIds = ownerByIds(known.id, reader.idOf(next, answer.user));
     // The answer says nothing of an old refresh token that is itself in doubt.
     const keepsDoubtfulToken = known.isInDoubt && !isRefresh && !issued.tokens.refreshToken;
