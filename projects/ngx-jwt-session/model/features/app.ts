@@ -106,6 +106,7 @@ export function openApp(page: Page, site: Site, { url, guardedPage, withinMs, wo
     refresh: () => refreshForApp(session),
     setUser: (user) => session.user.set?.(user),
     isSettled: () => state.name === 'signed-in',
+    isCheckingLogin: () => state.name === 'held' && !state.latest!.ended,
     isLoginNeeded: () => isLoginNeeded,
     endsWithBrowser: () => !!state.active?.record.endsWithBrowser,
     userSessionId: () => state.active?.userSessionId,

@@ -29,7 +29,8 @@ export async function usePopUp(scene: Scene, index: number) {
   if (!scene.setup.reauthentication || !(await isCalm(scene))) return;
   const tab = scene.tabs[index];
   const { app, person, page } = tab;
-  if (!person) return;
+  // The dialog would stay for that earlier login, until the server has said whose it is.
+  if (!person || app.isCheckingLogin()) return;
   scene.dropSessions();
   void tab.request('api', 'POST');
   await scene.arrive(person);
