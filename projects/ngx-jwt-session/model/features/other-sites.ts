@@ -1,3 +1,4 @@
+import { TIMEOUT_MS } from '../world';
 import type { Scene } from './scene';
 import { usesCookies } from './setup';
 
@@ -35,7 +36,13 @@ export async function usePopUp(scene: Scene, index: number) {
   void tab.request('api', 'POST');
   await scene.arrive(person);
   if (!(await isCalm(scene)) || !app.isLoginNeeded()) return;
-  void scene.oracle.track(page, app.reloadUser());
+  let isDone = false;
+  void scene.oracle.track(page, app.reloadUser()).then(() => (isDone = true));
   await scene.rest();
+  // It first gives time to a refresh that a reload has cut off.
+  for (let waitedMs = 0; !isDone && waitedMs < TIMEOUT_MS; waitedMs += 1000) {
+    await scene.world.pass(1000);
+    await scene.rest();
+  }
   scene.oracle.expect(!app.isLoginNeeded(), 'The dialog stayed after a login in a pop-up.');
 }
