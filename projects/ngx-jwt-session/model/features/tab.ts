@@ -54,6 +54,8 @@ export class Tab {
     const status = this.app.status();
     if (status === 'signed-out' && this.#lastStatus === 'signed-in') this.oracle.checkEnd(this);
     this.#lastStatus = status;
+    // A real change, even if the next login comes before the page is rendered.
+    if (status === 'signed-out') this.#lastUser = null;
     if (status === 'signed-in') this.oracle.noteShown(this);
   }
 
