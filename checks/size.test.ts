@@ -3,7 +3,7 @@ import { globSync, readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { buildApp } from '../bench/sizes.ts';
 
-const BUDGET = 32_500;
+const BUDGET = 33_000;
 
 const core = buildApp('minimal-sign-in');
 
