@@ -145,7 +145,7 @@ for (const tenant of [undefined, 'another']) {
     api,
     signIn,
   }) => {
-    site.setup.hasTenants = true;
+    site.setup.hasTenants = !!tenant;
     const [tab, other] = await signIn(2);
     const answer = await closeInMidRefresh(api, tab);
     let logouts = 0;
