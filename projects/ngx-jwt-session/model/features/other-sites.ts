@@ -39,7 +39,7 @@ export async function usePopUp(scene: Scene, index: number) {
   let isDone = false;
   void scene.oracle.track(page, app.reloadUser()).then(() => (isDone = true));
   await scene.rest();
-  // It first gives time to a refresh that a reload has cut off.
+  // If a reload has cut off a refresh, `reloadUser()` first waits for that refresh's cookie.
   for (let waitedMs = 0; !isDone && waitedMs < TIMEOUT_MS; waitedMs += 1000) {
     await scene.world.pass(1000);
     await scene.rest();

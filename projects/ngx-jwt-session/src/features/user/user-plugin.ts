@@ -51,7 +51,7 @@ export class UserPlugin implements UserSource, SessionPlugin {
   readonly #identifier: Identifier;
   #current?: CurrentUser;
   #key = new UserKey();
-  /** A login may have replaced the cookie. That holds too for a session that is heard of late. */
+  /** A login may have replaced the cookie. Kept here so that it outlasts a change of session. */
   #isCookieInDoubt = false;
 
   constructor(session: Session, options: UserOptions<unknown>, ports: UserPorts) {

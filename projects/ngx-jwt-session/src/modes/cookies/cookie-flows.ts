@@ -37,7 +37,7 @@ export function cookieParts(session: Session, csrf: CsrfToken): CookieParts {
   void session.restored.then(() => logout.retryOwed());
   env.tabs.signals.subscribe((signal) => signal === 'online' && logout.retryOwed());
 
-  /** A reply sets the cookie even if its login has been overtaken. This logout may fail, too. */
+  /** An overtaken login has still set its cookie, which stays if this logout fails. */
   const undoLogin = (overtaken: SessionRecord): Promise<unknown> => {
     const sending = new LogoutRequest(session, overtaken).send();
     if (env.mode.inCookies === 'everything') session.user.lookup?.doubt(sending);
