@@ -141,8 +141,8 @@ export class AuthService<AppClaims extends object = Claims, AppUser = unknown> {
   }
 
   /** Starts a new session with tokens that your own code has obtained. */
-  setTokens(tokens: AuthTokens): Promise<void> {
-    return this.#session.setTokens(tokens);
+  setTokens(tokens: AuthTokens, options?: Pick<LoginOptions, 'persist'>): Promise<void> {
+    return this.#session.setTokens(tokens, options?.persist);
   }
 
   /** Call it after a login. It goes to the `returnUrl`, or else to `homeRoute`. */

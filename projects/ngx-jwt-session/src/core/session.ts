@@ -192,9 +192,9 @@ export class Session {
     this.user.confirmLogin?.();
   }
 
-  async setTokens(tokens: AuthTokens): Promise<void> {
+  async setTokens(tokens: AuthTokens, persist?: boolean): Promise<void> {
     const issued = givenTokens(this.env, tokens);
-    return this.begin(async () => issued);
+    return this.begin(async () => issued, { persist });
   }
 
   /** Ends the session in every tab at once, then tells the server. Never rejects. */

@@ -133,6 +133,28 @@ for (const [mode, backend] of Object.entries(modes)) {
   });
 }
 
+describe('setTokens', () => {
+  afterEach(closeBrowser);
+
+  const statuses: [object | undefined, string][] = [
+    [undefined, 'signed-in'],
+    [{ persist: true }, 'signed-in'],
+    [{ persist: false }, 'signed-out'],
+  ];
+  for (const [options, status] of statuses) {
+    it(`with ${JSON.stringify(options)} is ${status} after the browser has closed`, async () => {
+      const first = await openTab({ storage: 'local' });
+      await first.auth.setTokens(server.issue('alice'), options);
+      first.close();
+      const reloaded = await openTab({ storage: 'local' });
+      expect(reloaded.user()).toBe('alice');
+      reloaded.close();
+      closeBrowser();
+      expect((await openTab({ storage: 'local' })).auth.status()).toBe(status);
+    });
+  }
+});
+
 describe('a login whose reply has no access token', () => {
   it('is followed by a refresh if it has a refresh token, which is kept', async () => {
     server.script('/api/login', { body: { refresh_token: 'lasting' } });
