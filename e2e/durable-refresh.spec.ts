@@ -199,11 +199,9 @@ test('a refresh cookie waits for the worker, however long, and nothing is kept',
   const [tab] = await signIn();
   const answer = await closeInMidRefresh(api, tab);
   const next = await open();
-  const pending = () =>
-    next.page.evaluate(
-      'navigator.locks.query().then(({ pending }) => pending.map(({ name }) => name))',
-    );
-  await expect.poll(pending).toContain('ngx-jwt-session:ngx-jwt-session:refresh');
+  // Longer than a page without the worker would wait.
+  await next.page.waitForTimeout(2500);
+  expect([await next.status(), api.refreshes]).toEqual(['restoring', 1]);
   answer();
   expect([await next.post(), api.reuses, await keptReplies(next)]).toEqual(['alice', 0, 0]);
 });

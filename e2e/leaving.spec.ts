@@ -216,6 +216,31 @@ withCache.describe('with the back/forward cache,', () => {
         await expectSession(api, tab);
       });
 
+      /** Opens the app again in the same tab, and gives that page time to ask for a lock. */
+      async function reopenInMidRefresh(api, tab, thenRun) {
+        const held = api.hold('/api/refresh');
+        await tab.page.evaluate('void app.refresh()');
+        const answer = await held;
+        await navigate(`location.search = '?next'`)(tab.page);
+        await tabOf(tab.page);
+        await tab.page.evaluate(`void ${thenRun}`);
+        // What must not happen here has no event: the end of the first page's worker.
+        await new Promise((resolve) => setTimeout(resolve, 1000));
+        answer();
+      }
+
+      withCache('the next page may start before the reply', async ({ api, tab: signIn }) => {
+        const tab = await signIn();
+        await reopenInMidRefresh(api, tab, 'app.refresh()');
+        await expectSession(api, tab);
+      });
+
+      withCache('the next page may log out before the reply', async ({ api, tab: signIn }) => {
+        const tab = await signIn();
+        await reopenInMidRefresh(api, tab, 'app.logout()');
+        await expect.poll(() => api.liveUsers()).toEqual([]);
+      });
+
       withCache('its tab may be closed', async ({ api, tab: signIn, open }) => {
         const tab = await signIn();
         const answer = await leaveInMidRefresh(api, tab);

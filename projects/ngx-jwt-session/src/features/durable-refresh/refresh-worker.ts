@@ -2,7 +2,7 @@ import type { HttpRequest } from '@angular/common/http';
 import { ignore } from '../../core/auth-error';
 import type { Environment } from '../../core/environment';
 import type { SessionRecord } from '../../core/tabs/record';
-import { withinTime } from '../../core/time-limit';
+import { sleep, withinTime } from '../../core/time-limit';
 import { openTable, TABLE_NAME, type Table } from '../table';
 import { initOf, referrerPolicyOfPage } from './page-request';
 import { WORKER_SCRIPT } from './worker-script';
@@ -25,6 +25,7 @@ export type KeptReply = WorkerReply & RefreshedRecord;
 type Outcome = WorkerReply | 'unsent' | 'failed';
 
 const START_WITHIN_MS = 2000;
+const LOOK_AGAIN_MS = 25;
 
 /** A shared worker that outlives its page, and the replies that such workers have kept. */
 export class RefreshWorker {
@@ -45,9 +46,17 @@ export class RefreshWorker {
     return !!(await this.#port());
   }
 
-  /** Resolves when no worker, of this page or of one that is gone, has a refresh under way. */
+  /**
+   * Resolves when no worker, of this page or of one that is gone, has a refresh under way. It only
+   * looks at the workers' lock. If anyone asks for that, Chromium ends a worker that holds it while
+   * its page is in the back/forward cache, and the reply is lost.
+   */
   async whenIdle(): Promise<void> {
-    await navigator.locks?.request(this.#name, ignore).catch(ignore);
+    for (;;) {
+      const { held = [], pending = [] } = (await navigator.locks?.query().catch(ignore)) ?? {};
+      if (![...held, ...pending].some(({ name }) => name === this.#name)) return;
+      await sleep(this.#env.clock, LOOK_AGAIN_MS);
+    }
   }
 
   /** A successful reply is kept if `keepFor` names the record that it renews. */
@@ -59,6 +68,8 @@ export class RefreshWorker {
     const worker = await this.#port();
     if (!worker) return 'unsent';
     const pagePolicy = await (this.#referrerPolicy ??= referrerPolicyOfPage(this.#env));
+    // The job has this page's worker ask for the lock.
+    await this.whenIdle();
     const { timeoutMs } = this.#env;
     const job = {
       name: this.#name,
@@ -70,7 +81,7 @@ export class RefreshWorker {
     };
     const { port1: port, port2 } = new MessageChannel();
     // The page may enter the back/forward cache while it waits here with the session's lock. The
-    // worker still finishes, and the browser evicts the page as soon as another asks for that lock.
+    // worker still finishes, and the browser evicts the page as soon as another looks at the locks.
     return new Promise<Outcome>((resolve) => {
       port.onmessage = ({ data }: MessageEvent<Outcome | 'locked'>) =>
         data === 'locked' ? port.postMessage('go') : resolve(data);
