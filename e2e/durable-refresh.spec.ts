@@ -124,6 +124,21 @@ test('a kept reply that has expired since is refreshed before it is sent', async
   ]);
 });
 
+test('a kept reply is used after the stored refresh token has expired', async ({
+  site,
+  api,
+  open,
+}) => {
+  const tab = await open();
+  await tab.call('setTokens', { ...api.issue('alice'), refreshExpiresInMs: 300_000 });
+  (await closeInMidRefresh(api, tab))();
+  const watcher = await open({ durable: false });
+  await expect.poll(() => keptReplies(watcher)).toBe(1);
+  await watcher.page.close();
+  site.aheadMs += 600_000;
+  expect([await (await open()).post(), api.reuses]).toEqual(['alice', 0]);
+});
+
 for (const later of ['logout', 'login']) {
   test(`a later ${later} outranks a kept reply, which is revoked`, async ({ api, signIn }) => {
     const [tab, other] = await signIn(2);

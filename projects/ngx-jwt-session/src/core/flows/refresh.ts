@@ -117,8 +117,11 @@ export class Refresher {
     const env = this.#session.env;
     const { record, renewableUntil, endsAt } = active;
     const now = env.clock.now();
-    // Without a refresh to be had, a session gets here by being rejected or by expiring.
-    if (now >= renewableUntil) return endOf(record, now < endsAt ? 'refused' : 'expired');
+    // Without a refresh to be had, a session gets here by being rejected or by expiring. But a reply
+    // that a worker has kept holds a newer refresh token than the one that has expired.
+    if (now >= renewableUntil && !(await this.#session.plugins.worker?.hasReplyFor(record))) {
+      return endOf(record, now < endsAt ? 'refused' : 'expired');
+    }
     const result = await requestTokens(this.#session, 'refresh', tokensOf(record), {
       renews: record,
     });
