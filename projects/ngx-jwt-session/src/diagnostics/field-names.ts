@@ -3,7 +3,7 @@ import type { AuthReply } from '../core/backend';
 import { isSuccess } from '../core/flows/kinds-of-reply';
 import type { Reply, ServerCall } from '../core/ports';
 import { dig, isObject, plainFields, unlessItThrows } from '../core/unknown-data';
-import { isPage } from '../modes/cookies/redirects';
+import { isPage } from '../core/flows/pages-and-redirects';
 import { parseBody } from '../platform/http/replies';
 import type { Advisor } from './advisor';
 

@@ -7,7 +7,7 @@ import { isHtml, isSuccess } from '../core/flows/kinds-of-reply';
 import type { SessionPlugin } from '../core/plugin';
 import type { CallName, ServerCall } from '../core/ports';
 import { dig } from '../core/unknown-data';
-import { wasRedirected } from '../modes/cookies/redirects';
+import { wasRedirected } from '../core/flows/pages-and-redirects';
 import { hasLastInterceptor } from '../platform/http/last-interceptor';
 import { isResponse, replyOf } from '../platform/http/replies';
 import type { Runtime } from '../runtime/runtime';

@@ -12,7 +12,7 @@ import { redact } from '../../core/flows/redact';
 import type { Reply, InterceptedReply } from '../../core/ports';
 import { dig, isObject } from '../../core/unknown-data';
 import type { Answer, FailedAnswer } from '../../core/user-source';
-import { isPage, isRedirectToPage } from '../../modes/cookies/redirects';
+import { isPage, isRedirectToPage } from '../../core/flows/pages-and-redirects';
 
 /** The one place that decides what a reply says to the question "who is signed in?". */
 export function answerIn(

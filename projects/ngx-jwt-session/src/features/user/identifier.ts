@@ -3,7 +3,7 @@ import { activate, canRefresh } from '../../core/active-session';
 import type { Session } from '../../core/session';
 import type { SessionRecord } from '../../core/tabs/record';
 import type { Answer } from '../../core/user-source';
-import { keepAsking } from '../../modes/cookies/keep-asking';
+import { keepAsking } from '../../core/flows/keep-asking';
 import type { UserNotes } from './user-notes';
 import type { UserReader } from './user-reader';
 

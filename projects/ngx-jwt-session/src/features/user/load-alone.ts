@@ -9,7 +9,7 @@ import type { SessionId } from '../../core/tabs/record';
 import { withinTime, type MaybePromise } from '../../core/time-limit';
 import { unlessItThrows } from '../../core/unknown-data';
 import type { Answer } from '../../core/user-source';
-import { isPage } from '../../modes/cookies/redirects';
+import { isPage } from '../../core/flows/pages-and-redirects';
 import { bodyOf, isResponse, replyOf } from '../../platform/http/replies';
 import { answerIn, troubleFrom } from './answer';
 import type { Ask } from './ask-url';

@@ -13,7 +13,7 @@ import {
 import { LogoutRequest } from '../logout-request';
 import type { CookieLock } from './cookie-lock';
 import { findCookieUser } from './cookie-user';
-import { isPage, isRedirectToPage } from './redirects';
+import { isPage, isRedirectToPage } from '../../core/flows/pages-and-redirects';
 
 /**
  * How a logout stands. `other-user` means that the cookie is a later login's, and was left alone.

@@ -6,7 +6,7 @@ import type { RequestKind } from '../../core/requests/request-adapter';
 import type { Session } from '../../core/session';
 import type { RequestsAfterLogout } from './after-logout';
 import type { CsrfToken } from './csrf';
-import { isRedirectToPage } from './redirects';
+import { isRedirectToPage } from '../../core/flows/pages-and-redirects';
 
 /** The backend's `headers` hold no token here, but what the server wants of every request. */
 export function backendHeaders({ backend }: Environment): Readonly<Record<string, string>> {

@@ -10,7 +10,7 @@ import { isObject, plainFields } from '../../core/unknown-data';
 import type { UserLookup } from '../../core/user-source';
 import { LogoutRequest } from '../logout-request';
 import type { CsrfOptions, CsrfToken } from './csrf';
-import { isPage, wasRedirected } from './redirects';
+import { isPage, wasRedirected } from '../../core/flows/pages-and-redirects';
 import { findCookieUser, type CookieUser, type Somebody } from './cookie-user';
 import type { ObtainTokens } from '../../core/flows/mode-flows';
 import type { Session } from '../../core/session';

@@ -11,7 +11,7 @@ import type { IssuedTokens } from '../../core/tokens/deadlines';
 import type { CookieLock } from './cookie-lock';
 import type { CookieLogout } from './cookie-logout';
 import { findCookieUser, type CookieUser } from './cookie-user';
-import { keepAsking } from './keep-asking';
+import { keepAsking } from '../../core/flows/keep-asking';
 
 /** Runs a login under the cookie's lock, which the caller holds. */
 export async function finishWithCookie(

@@ -1,8 +1,8 @@
-import { ignore } from '../../core/auth-error';
-import type { Environment } from '../../core/environment';
-import type { Failure } from '../../core/failure';
-import { nextPause, type Pause } from '../../core/flows/backoff';
-import { sleep, withinTime } from '../../core/time-limit';
+import { ignore } from '../auth-error';
+import type { Environment } from '../environment';
+import type { Failure } from '../failure';
+import { nextPause, type Pause } from './backoff';
+import { sleep, withinTime } from '../time-limit';
 
 /**
  * Asks again, after a growing pause, for as long as `ask` gives a failure. Resolves once it gives

@@ -1,8 +1,8 @@
-import type { AuthReply } from '../../core/backend';
-import type { Environment } from '../../core/environment';
-import { isHtml } from '../../core/flows/kinds-of-reply';
-import type { Reply } from '../../core/ports';
-import { dig, isObject } from '../../core/unknown-data';
+import type { AuthReply } from '../backend';
+import type { Environment } from '../environment';
+import { isHtml } from './kinds-of-reply';
+import type { Reply } from '../ports';
+import { dig, isObject } from '../unknown-data';
 
 /**
  * Whether the server has sent the browser on to a web page, as a form's handler does. A backend with
