@@ -20,6 +20,9 @@ import { isPage, isRedirectToPage } from '../../core/flows/pages-and-redirects';
  */
 type Outcome = 'delivered' | 'owed' | 'other-user';
 
+/** `session-kept` means that the server still has the session, or that nothing speaks against it. */
+type Finding = Outcome | 'session-kept';
+
 /** What a server says to a logout that it has not carried out, mostly for its CSRF token. */
 const REFUSALS = [403, 419, 422];
 
@@ -119,16 +122,17 @@ export class CookieLogout {
     this.#lock.hold(() => this.deliverOwed({ asksFirst: true })).catch(ignore);
   }
 
-  /** Undefined if no logout is owed. The caller holds the lock. */
-  async deliverOwed({ asksFirst }: { asksFirst: boolean }): Promise<Outcome | undefined> {
+  /** The caller holds the lock. */
+  async deliverOwed({ asksFirst }: { asksFirst: boolean }): Promise<Outcome | 'none-owed'> {
     const { store } = this.#session.state;
     const stored = await store.read();
     const owed = stored ? stored.undelivered && stored : this.#owed;
-    if (!owed) return undefined;
+    if (!owed) return 'none-owed';
     if (!(await this.#wasDelivered(owed.id))) return this.#deliver(owed, asksFirst);
     // A tab with a slow store has written the record back after its removal.
     if (stored && !(await this.#hasLoginAfter(owed))) await store.remove();
-    return (this.#owed = undefined);
+    this.#owed = undefined;
+    return 'none-owed';
   }
 
   /**
@@ -151,10 +155,9 @@ export class CookieLogout {
   ): Promise<Outcome> {
     const { env, state, user } = this.#session;
     const isLaterLoginsCookie = await this.#hasLoginAfter(record);
-    const outcome = isLaterLoginsCookie
-      ? 'other-user'
-      : ((asksFirst ? await this.#askFirst(record) : undefined) ??
-        (await this.#sendAndCheck(record, request)));
+    let outcome: Finding = isLaterLoginsCookie ? 'other-user' : 'session-kept';
+    if (outcome === 'session-kept' && asksFirst) outcome = await this.#askFirst(record);
+    if (outcome === 'session-kept') outcome = await this.#sendAndCheck(record, request);
     if (outcome === 'owed') return outcome;
     if (this.#owed?.id === record.id) this.#owed = undefined;
     if (isLaterLoginsCookie) return outcome;
@@ -168,27 +171,26 @@ export class CookieLogout {
     return this.callApp(() => new LogoutRequest(this.#session, record));
   }
 
-  /**
-   * Someone else may have signed in since, by a redirect. Undefined if the logout is to be sent.
-   */
-  async #askFirst(record: SessionRecord): Promise<Outcome | undefined> {
+  /** Someone else may have signed in since, by a redirect. */
+  async #askFirst(record: SessionRecord): Promise<Finding> {
     if (this.#isPostponed) return 'owed';
-    return this.#session.user.lookup?.isReliable ? this.#ask(record) : undefined;
+    return this.#session.user.lookup?.isReliable ? this.#ask(record) : 'session-kept';
   }
 
   async #sendAndCheck(record: SessionRecord, first?: LogoutRequest): Promise<Outcome> {
     const { env } = this.#session;
     if (!env.endpoints.logout) return 'delivered';
     const reply = await (first ?? this.#requestFor(record)).send();
-    const outcome = await this.#outcomeOf(record, reply);
-    if (outcome || !reply || !isSuccess(reply)) return outcome ?? 'owed';
+    let finding = await this.#findingAfter(record, reply);
     // Devise says yes, and yet keeps a remembered user unless a request has signed them in first.
     // The request for the user has just done that.
-    return (await this.#outcomeOf(record, await this.#requestFor(record).send())) ?? 'owed';
+    if (finding === 'session-kept' && reply && isSuccess(reply)) {
+      finding = await this.#findingAfter(record, await this.#requestFor(record).send());
+    }
+    return finding === 'session-kept' ? 'owed' : finding;
   }
 
-  /** Undefined if the server is known to have kept the session. */
-  async #outcomeOf(record: SessionRecord, reply: Reply | undefined): Promise<Outcome | undefined> {
+  async #findingAfter(record: SessionRecord, reply: Reply | undefined): Promise<Finding> {
     const { env, user } = this.#session;
     if (!reply) return 'owed';
     const isRefused = REFUSALS.includes(reply.status);
@@ -197,12 +199,11 @@ export class CookieLogout {
       const isClear = env.endpoints.refresh && isSuccess(reply) && !isPage(reply);
       return isClear ? 'delivered' : this.#ask(record);
     }
-    if (isRefused) return env.endpoints.refresh ? this.#ask(record) : undefined;
+    if (isRefused) return env.endpoints.refresh ? this.#ask(record) : 'session-kept';
     return !isOutage(reply) || isRedirectToPage(env, reply) ? 'delivered' : 'owed';
   }
 
-  /** Undefined if the cookie is still that of the session, or nothing speaks against that. */
-  async #ask(record: SessionRecord): Promise<Outcome | undefined> {
+  async #ask(record: SessionRecord): Promise<Finding> {
     const { user } = this.#session;
     const lookup = user.lookup?.isReliable ? user.lookup : undefined;
     const [found, userId] = await Promise.all([
@@ -210,8 +211,8 @@ export class CookieLogout {
       lookup?.knownIdOf(record),
     ]);
     if (found.kind === 'nobody') return 'delivered';
-    if (found.kind === 'failed') return found.isUnclear ? undefined : 'owed';
-    return userId && found.userId && userId !== found.userId ? 'other-user' : undefined;
+    if (found.kind === 'failed') return found.isUnclear ? 'session-kept' : 'owed';
+    return userId && found.userId && userId !== found.userId ? 'other-user' : 'session-kept';
   }
 }
 

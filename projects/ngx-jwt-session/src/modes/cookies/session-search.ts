@@ -104,7 +104,7 @@ export class SessionSearch {
     if (state.hasLiveSession) throw sessionChanged();
     // The cookie of a session that was logged out must not bring that back.
     const outcome = await this.#logout.deliverOwed({ asksFirst: true });
-    if (outcome && outcome !== 'other-user') throw sessionGone();
+    if (outcome === 'owed' || outcome === 'delivered') throw sessionGone();
     return issuedIn(await findCookieUser(this.#session, user.lookup));
   }
 
