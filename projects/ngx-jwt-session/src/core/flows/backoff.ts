@@ -1,5 +1,7 @@
 import type { AuthError } from '../auth-error';
+import type { AuthReply } from '../backend';
 import type { Failure } from '../failure';
+import { positive } from '../unknown-data';
 
 const FIRST_PAUSE_MS = 1000;
 const LONGEST_PAUSE_MS = 30_000;
@@ -26,4 +28,11 @@ export function nextPause({ error, retryAfterMs = 0 }: Failure, now: number, las
 /** A clock that was set back ends the pause, which would otherwise last that much longer. */
 export function isRunning({ from, lengthMs }: Pause, now: number): boolean {
   return now >= from && now < from + lengthMs;
+}
+
+/** How long a reply's `Retry-After` asks for. A date there is by the server's clock. */
+export function retryAfterOf(reply: AuthReply, now: number): number | undefined {
+  const value = reply.header('Retry-After') ?? '';
+  const serverNow = Date.parse(reply.header('Date') ?? '') || now;
+  return positive(+value * 1000 || Date.parse(value) - serverNow);
 }

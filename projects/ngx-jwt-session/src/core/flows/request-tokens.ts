@@ -6,6 +6,7 @@ import type { InterceptedReply } from '../ports';
 import type { SessionCore } from '../session-core';
 import type { IssuedTokens } from '../tokens/deadlines';
 import { dig, positive, unlessItThrows } from '../unknown-data';
+import { retryAfterOf } from './backoff';
 import { isGraphqlError, isHtml, isNoAnswer, isOutage, isSuccess } from './kinds-of-reply';
 import { redact } from './redact';
 import { callServer, type CallDetails } from './server-calls';
@@ -36,7 +37,6 @@ export async function requestTokens(
 
     const error = errorFor(env, call, reply, input, tokens);
     if (challenge) Object.defineProperty(error, 'challenge', { value: challenge });
-    const retryAfter = original.header('Retry-After') ?? '';
     const isUnclear = !isOutage(original) && !isGraphqlError(original);
     const isTokenless = isUnclear && isSuccess(original) && error.code === 'bad-response';
     return {
@@ -44,7 +44,7 @@ export async function requestTokens(
       isUnclear,
       isTokenless: isTokenless && !cause,
       reply,
-      retryAfterMs: positive(+retryAfter * 1000 || Date.parse(retryAfter) - (date ?? receivedAt)),
+      retryAfterMs: retryAfterOf(original, receivedAt),
     };
   } catch (thrown) {
     const message = `The ${call} failed. ${redact(String(thrown), input) as string}`;

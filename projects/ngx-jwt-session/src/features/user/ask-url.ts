@@ -1,8 +1,8 @@
 import type { ActiveSession, Authorization } from '../../core/active-session';
+import { retryAfterOf } from '../../core/flows/backoff';
 import { callServer } from '../../core/flows/server-calls';
 import type { ServerCall } from '../../core/ports';
 import type { Session } from '../../core/session';
-import { positive } from '../../core/unknown-data';
 import type { Answer } from '../../core/user-source';
 import { answerIn, troubleFrom } from './answer';
 import type { UserOptions } from './user-options';
@@ -34,7 +34,7 @@ export function askAtUrl(session: Session, options: UserOptions<unknown>): Ask {
       details,
     ).then((reply) => {
       const answer = answerIn(env, reply, options.fromUrl?.bind(options));
-      const retryAfterMs = positive(Number((reply.original ?? reply).header('Retry-After')) * 1000);
+      const retryAfterMs = retryAfterOf(reply.original ?? reply, env.clock.now());
       return answer.kind === 'failed' ? { ...answer, retryAfterMs } : answer;
     }, troubleFrom);
   };

@@ -80,6 +80,17 @@ describe("the question at the user's url", () => {
     });
   }
 
+  for (const retryAfter of ['60', 'Tue, 01 Jan 2030 00:01:00 GMT']) {
+    it(`is asked again after Retry-After: ${retryAfter}`, async () => {
+      server.script('/api/user', { status: 503, headers: { 'Retry-After': retryAfter } });
+      const tab = await signedInTab(tokens());
+      await pass(59_000);
+      expect(loads()).toBe(1);
+      await pass(1000);
+      await until(() => nameIn(tab) === 'alice');
+    });
+  }
+
   it('tries a refresh before "nobody" ends a session', async () => {
     const tab = await signedInTab(cookies());
     server.script('/api/user', { body: null });
