@@ -1,6 +1,7 @@
 import type { AuthReply } from '../core/backend';
-import { isHtml } from '../core/flows/kinds-of-reply';
+import { isHtml, isSuccess } from '../core/flows/kinds-of-reply';
 import { dig, isObject } from '../core/unknown-data';
+import { isBarredAccount } from './barred-account';
 import { codeOf, errorsOf, isRejection } from './graphql-errors';
 
 const REFUSAL_CODES: readonly unknown[] = [
@@ -17,6 +18,9 @@ export function isRefused(reply: AuthReply, call: 'login' | 'refresh'): boolean 
     REFUSAL_CODES.includes(code) || (call === 'login' && LOGIN_REFUSAL_CODES.includes(code));
   const errors = errorsOf(reply.body);
   if (errors.some((error) => isRejection(error) || isRefusalCode(codeOf(error)))) return true;
+  // The `data` of a good login may describe the user in any words, so only errors are read.
+  const complaint = isSuccess(reply) ? { ...reply, body: errors } : reply;
+  if (call === 'login' && isBarredAccount(complaint)) return true;
   if (reply.status === 401 || reply.status === 403) return !isHtml(reply);
 
   const data = dig(reply.body, 'data');

@@ -1,6 +1,8 @@
 import { badConfig } from '../core/auth-error';
 import type { AuthBackend } from '../core/backend';
+import { isSuccess } from '../core/flows/kinds-of-reply';
 import { dig } from '../core/unknown-data';
+import { isBarredAccount } from './barred-account';
 import { restBackend } from './rest-backend';
 
 export interface OAuth2Options extends Partial<AuthBackend> {
@@ -33,7 +35,9 @@ export function oauth2({ clientId: client_id, scope, ...overrides }: OAuth2Optio
       },
     }),
     // The other error codes blame the client's set-up, not the user.
-    isRefused: ({ body }) => dig(body, 'error') === 'invalid_grant',
+    isRefused: (reply, call) =>
+      dig(reply.body, 'error') === 'invalid_grant' ||
+      (call === 'login' && !isSuccess(reply) && isBarredAccount(reply)),
     ...overrides,
   });
 }

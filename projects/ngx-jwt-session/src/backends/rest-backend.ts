@@ -48,7 +48,11 @@ export const defaultParts: Omit<AuthBackend, 'logout'> = {
       : bestOf([body, dig(body, 'data'), dig(body, 'user')].map(usualTokens)),
   headers: ({ accessToken }) => ({ Authorization: `Bearer ${accessToken}` }),
   isRejected: ({ status }) => status === 401,
-  isRefused: (reply) => [400, 401, 403, 422].includes(reply.status) && !isHtml(reply),
+  isRefused: (reply, call) =>
+    // 423 is a locked account. A lock may pass, so it does not end a session at once.
+    reply.status === 423
+      ? call === 'login'
+      : [400, 401, 403, 422].includes(reply.status) && !isHtml(reply),
   roles: (claims) =>
     claims['roles'] ??
     claims['authorities'] ??
