@@ -46,7 +46,7 @@ test('the dialog for signing in again takes the focus, lets a save go on, and ca
   api.fault('/api/login', refuse, (response) => response.json(api.issue('alice')));
   const fields = { 'E-mail': 'alice@example.com', Password: 'right-horse' };
   await submit(tab.page, fields, 'Sign in');
-  await expect(tab.page.getByRole('alert')).toContainText('did not work');
+  await expect(tab.page.getByRole('alert')).toContainText('Wrong e-mail or password');
   await submit(tab.page, fields, 'Sign in');
   expect(await save).toBe('alice');
   await expect(tab.page.getByRole('dialog')).toBeHidden();

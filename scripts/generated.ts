@@ -1,6 +1,7 @@
 import { globSync, readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import ts from 'typescript';
+import { loginFormCopies } from './login-form-copies.ts';
 
 const RECIPE_BLOCK = /(<!-- (\S+\.ts) -->\s+```ts\n)[^]*?(```)/g;
 const CHUNK_HASH = /(?<=(?:\.\/|\/\/ )(?!ngx-)[\w-]+)-[\w-]{8}(?=\.(?:js|d\.ts))/g;
@@ -10,9 +11,11 @@ const read = (path: string): string => readFileSync(path, 'utf8');
 /** What each file that is made from others should hold. Needs a build of the library. */
 export function generatedFiles(): Map<string, string> {
   const pages = globSync(['README.md', 'docs/**/*.md']);
+  const recipes = loginFormCopies();
   return new Map([
     ['goldens/public-api.txt', publicApi()],
-    ...pages.map((page): [string, string] => [page, withRecipes(page)]),
+    ...recipes,
+    ...pages.map((page): [string, string] => [page, withRecipes(page, recipes)]),
   ]);
 }
 
@@ -29,8 +32,9 @@ function publicApi(): string {
 }
 
 /** A code block under `<!-- path.ts -->` is a copy of that file. */
-function withRecipes(page: string): string {
+function withRecipes(page: string, generated: Map<string, string>): string {
   return read(page).replace(RECIPE_BLOCK, (_, start: string, path: string, end: string) => {
-    return start + read(join(dirname(page), path)) + end;
+    const recipe = join(dirname(page), path);
+    return start + (generated.get(recipe) ?? read(recipe)) + end;
   });
 }

@@ -1,23 +1,34 @@
 import { afterRenderEffect, Component, ElementRef, inject, signal, viewChild } from '@angular/core';
-import { FormsModule } from '@angular/forms';
-import { AuthService, Reauthentication } from 'ngx-jwt-session';
+import { AuthError, AuthService, Reauthentication } from 'ngx-jwt-session';
+import { explainLoginError } from './login';
 
 @Component({
   selector: 'app-sign-in-again',
-  imports: [FormsModule],
-  styles: 'dialog::backdrop { background: Canvas; }',
+  styles: `
+    dialog::backdrop {
+      background: Canvas;
+    }
+    form,
+    label {
+      display: grid;
+      gap: 0.5rem;
+    }
+  `,
   template: `
     <dialog #dialog aria-labelledby="sign-in-again" (close)="onClose()">
       @if (again.isNeeded()) {
-        <form #form="ngForm" (ngSubmit)="signIn(form.value)">
+        <form #form (submit)="$event.preventDefault(); signIn(form)">
           <h2 id="sign-in-again">Sign in again</h2>
           <p>Your work is still here.</p>
-          <label>E-mail <input name="email" type="email" autocomplete="username" ngModel /></label>
+          <label>
+            E-mail
+            <input name="email" type="email" autocomplete="username" required />
+          </label>
           <label>
             Password
-            <input name="password" type="password" autocomplete="current-password" ngModel />
+            <input name="password" type="password" autocomplete="current-password" required />
           </label>
-          <button>Sign in</button>
+          <button type="submit" [attr.aria-disabled]="isBusy()">Sign in</button>
           <button type="button" (click)="again.cancel()">Cancel</button>
           <p role="alert">{{ error() }}</p>
         </form>
@@ -29,6 +40,7 @@ export class SignInAgain {
   private readonly auth = inject(AuthService);
   private readonly dialog = viewChild.required<ElementRef<HTMLDialogElement>>('dialog');
   protected readonly again = inject(Reauthentication);
+  protected readonly isBusy = signal(false);
   protected readonly error = signal('');
 
   constructor() {
@@ -40,9 +52,20 @@ export class SignInAgain {
     });
   }
 
-  protected signIn(credentials: object): void {
+  protected async signIn(form: HTMLFormElement): Promise<void> {
+    if (this.isBusy()) return;
+    const credentials: Record<string, unknown> = {};
+    new FormData(form).forEach((value, name) => (credentials[name] = value));
+    this.isBusy.set(true);
     this.error.set('');
-    this.auth.login(credentials).catch(() => this.error.set('That did not work. Try again.'));
+    try {
+      await this.auth.login(credentials);
+    } catch (error) {
+      if (!(error instanceof AuthError)) throw error;
+      this.error.set(explainLoginError(error));
+    } finally {
+      this.isBusy.set(false);
+    }
   }
 
   /** The Escape key closes the dialog too. */

@@ -1,13 +1,11 @@
 import { posix } from 'node:path';
 import { apply, applyTemplates, filter, mergeWith, move, url } from '@angular-devkit/schematics';
 import type { Rule } from '@angular-devkit/schematics';
+import { BY_EMAIL, BY_USERNAME } from './account-fields.ts';
 import type { App } from './app.ts';
 import type { Options } from './options.ts';
 import { addLoginRoute, findList, findLoginPath, findRouterCall } from './routes.ts';
 import { parse } from './syntax.ts';
-
-const BY_EMAIL = { field: 'email', type: 'email', label: 'E-mail' };
-const BY_USERNAME = { field: 'username', type: 'text', label: 'Username' };
 
 /** Writes the login page and its route, unless the app has something in their place. */
 export function addLoginPage(app: App, { backend }: Options): Rule {

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
 import { posix, resolve } from 'node:path';
 import { test } from 'node:test';
 import { SchematicTestRunner } from '@angular-devkit/schematics/testing';
@@ -291,6 +292,11 @@ test('points to the set-up by hand where the bootstrap call cannot be followed',
     ngAdd(await appWith('', { '../main.ts': main })),
     /by hand.*getting-started/,
   );
+});
+
+test("writes the manual's login page", async () => {
+  const page = (await ngAdd(await newApp())).readText(PAGE);
+  assert.equal(page, readFileSync('docs/recipes/login.ts', 'utf8'));
 });
 
 test('writes a form that the browser itself sends nowhere', async () => {
