@@ -1,4 +1,5 @@
 import { errorsOf, isRejection } from '../../backends/graphql-errors';
+import type { ActiveSession } from '../../core/active-session';
 import { AuthError } from '../../core/auth-error';
 import type { Environment } from '../../core/environment';
 import {
@@ -10,29 +11,38 @@ import {
 } from '../../core/flows/kinds-of-reply';
 import { redact } from '../../core/flows/redact';
 import type { Reply, InterceptedReply } from '../../core/ports';
+import { tokensOf } from '../../core/tabs/record';
 import { dig, isObject } from '../../core/unknown-data';
 import type { Answer, FailedAnswer } from '../../core/user-source';
 import { isPage, isRedirectToPage } from '../../core/flows/pages-and-redirects';
 
-/** The one place that decides what a reply says to the question "who is signed in?". */
+/**
+ * The one place that decides what a reply says to the question "who is signed in?". The question
+ * went with the credentials of `sentAs`, which no error may quote.
+ */
 export function answerIn(
   env: Environment,
   intercepted: InterceptedReply,
+  sentAs: ActiveSession | undefined,
   userIn: (body: unknown) => unknown = (body) => body,
 ): Answer {
   // The app's interceptors may unwrap a success, or find a "no" in it, but they cannot hide one.
   const { original = intercepted } = intercepted;
   const reply = mayHoldUser(env, original) ? intercepted : original;
-  if (!mayHoldUser(env, reply)) return answerWithNoUser(env, reply);
+  const failure = (isUnclear: boolean): Answer => failureIn(reply, sentAs, isUnclear);
+  if (isNoAnswer(reply)) return failure(false);
+  if (!mayHoldUser(env, reply)) {
+    return meansNobody(env, reply) ? { kind: 'nobody' } : failure(isUnclear(env, reply));
+  }
   let user: unknown;
   try {
     user = userIn(reply.body);
   } catch {
-    if (!isEmpty(reply.body)) return failure(reply, !isGraphqlError(reply));
+    if (!isEmpty(reply.body)) return failure(!isGraphqlError(reply));
   }
   // A resolver that has crashed leaves a null beside its error.
   const isResolverFailure = isGraphqlError(original) && (isEmpty(user) || user === reply.body);
-  if (isResolverFailure) return failure(reply, false);
+  if (isResolverFailure) return failure(false);
   return isEmpty(user) ? { kind: 'nobody' } : { kind: 'user', user };
 }
 
@@ -55,19 +65,25 @@ function isTurnedDown(env: Environment, reply: Reply): boolean {
   return isRejectedReply(env.backend, reply) || errorsOf(reply.body).some(isRejection);
 }
 
-function answerWithNoUser(env: Environment, reply: Reply): Answer {
-  if (isNoAnswer(reply)) return failure(reply, false);
-  const isRedirect = isRedirectToPage(env, reply);
-  const isFrameworksNo = isRedirect || (reply.status === 403 && !isPage(reply));
-  if (isTurnedDown(env, reply) || (env.mode.forbiddenMeansSignedOut && isFrameworksNo)) {
-    return { kind: 'nobody' };
-  }
-  return failure(reply, reply.status === 403 || isRedirect || !(isOutage(reply) || isPage(reply)));
+function meansNobody(env: Environment, reply: Reply): boolean {
+  const isFrameworksNo = isRedirectToPage(env, reply) || (reply.status === 403 && !isPage(reply));
+  return isTurnedDown(env, reply) || (!!env.mode.forbiddenMeansSignedOut && isFrameworksNo);
 }
 
-function failure({ status, body }: Reply, isUnclear: boolean): Answer {
+function isUnclear(env: Environment, reply: Reply): boolean {
+  const isTrouble = isOutage(reply) || isPage(reply);
+  return reply.status === 403 || isRedirectToPage(env, reply) || !isTrouble;
+}
+
+function failureIn(
+  { status, body }: Reply,
+  sentAs: ActiveSession | undefined,
+  isUnclear: boolean,
+): Answer {
   const message = `The user could not be loaded${status ? ` (HTTP ${status})` : ''}.`;
-  const shown = status ? { status, body: redact(body, {}) } : undefined;
+  const shown = status
+    ? { status, body: redact(body, sentAs ? tokensOf(sentAs.record) : {}) }
+    : undefined;
   const error = new AuthError(isUnclear ? 'bad-response' : 'unavailable', message, shown);
   return { kind: 'failed', error, isUnclear };
 }

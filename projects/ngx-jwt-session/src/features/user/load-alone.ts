@@ -68,7 +68,7 @@ export class LoadAlone {
     run.isCalling = false;
     const answer = await loading.then(
       (user) => this.#answerWith(run, active, user),
-      (thrown: unknown) => this.#answerAfter(run, thrown),
+      (thrown: unknown) => this.#answerAfter(run, active, thrown),
     );
     this.#runs.delete(run);
     const own = run.requests.filter(({ isOwn }) => isOwn);
@@ -93,12 +93,14 @@ export class LoadAlone {
     return mayBeCached ? { ...troubleFrom(), isUnclear: true } : { kind: 'user', user };
   }
 
-  #answerAfter({ requests }: Run, thrown: unknown): Answer {
+  #answerAfter({ requests }: Run, active: ActiveSession, thrown: unknown): Answer {
     const { env } = this.#session;
+    // A replay has gone with newer tokens.
+    const sentAs = requests.find(({ isOwn }) => isOwn)?.sentAs ?? active;
     const cause = isResponse(thrown) ? bodyOf(thrown) : thrown;
     if (cause instanceof AuthError) return troubleFrom(cause);
     const isRejected = errorsOf(thrown).some(isRejection);
-    const answer = isResponse(thrown) ? answerIn(env, replyOf(thrown)) : undefined;
+    const answer = isResponse(thrown) ? answerIn(env, replyOf(thrown), sentAs) : undefined;
     if (answer?.kind === 'failed') return answer;
     // A rejection of a later request, as for permissions, says nothing against the user.
     const hasGotUser = requests.some((seen) => seen.isOwn && seen.answer === 'user');
@@ -186,7 +188,7 @@ export class LoadAlone {
         if (reply && (isBelow || !seen.isWatchedBelow)) {
           // Only `load` knows where the user is in a success, and whether there is one.
           const isPlainSuccess = isSuccess(reply) && !isPage(reply) && !isGraphqlError(reply);
-          const answer = answerIn(env, reply);
+          const answer = answerIn(env, reply, seen.sentAs);
           seen.answer = isPlainSuccess && verdict === 'accepted' ? 'user' : answer.kind;
           seen.failure = answer.kind === 'failed' ? answer : undefined;
         }

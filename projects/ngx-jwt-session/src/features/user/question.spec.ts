@@ -80,6 +80,24 @@ describe("the question at the user's url", () => {
     });
   }
 
+  const sources = {
+    url: {},
+    'load alone': { url: undefined, load: () => inject(HttpClient).get('/api/user') },
+  };
+  for (const [source, options] of Object.entries(sources)) {
+    it(`keeps an opaque token that the server quotes out of the error, with ${source}`, async () => {
+      const { auth } = await signedInTab(tokens(options));
+      const quoting = ({ token }) => ({
+        status: 400,
+        body: { message: `Cannot use ${token} here` },
+      });
+      server.script('/api/user', quoting);
+      expect((await failure(auth.reloadUser())).reply.body).toEqual({
+        message: 'Cannot use [redacted] here',
+      });
+    });
+  }
+
   for (const retryAfter of ['60', 'Tue, 01 Jan 2030 00:01:00 GMT']) {
     it(`is asked again after Retry-After: ${retryAfter}`, async () => {
       server.script('/api/user', { status: 503, headers: { 'Retry-After': retryAfter } });
