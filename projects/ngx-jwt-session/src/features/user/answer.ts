@@ -15,6 +15,8 @@ import { tokensOf } from '../../core/tabs/record';
 import { dig, isObject } from '../../core/unknown-data';
 import type { Answer, FailedAnswer } from '../../core/user-source';
 import { isPage, isRedirectToPage } from '../../core/flows/pages-and-redirects';
+import type { UserOptions } from './user-options';
+import { userReader, type UserReader } from './user-reader';
 
 /**
  * The one place that decides what a reply says to the question "who is signed in?". The question
@@ -24,8 +26,9 @@ export function answerIn(
   env: Environment,
   intercepted: InterceptedReply,
   sentAs: ActiveSession | undefined,
-  userIn: (body: unknown) => unknown = (body) => body,
+  options: UserOptions<unknown> = {},
 ): Answer {
+  const { ownIdOf } = userReader(env.backend, options);
   // The app's interceptors may unwrap a success, or find a "no" in it, but they cannot hide one.
   const { original = intercepted } = intercepted;
   const reply = mayHoldUser(env, original) ? intercepted : original;
@@ -36,20 +39,22 @@ export function answerIn(
   }
   let user: unknown;
   try {
-    user = userIn(reply.body);
+    user = options.fromUrl ? options.fromUrl(reply.body) : reply.body;
   } catch {
-    if (!isEmpty(reply.body)) return failure(!isGraphqlError(reply));
+    if (!isEmpty(reply.body, ownIdOf)) return failure(!isGraphqlError(reply));
   }
   // A resolver that has crashed leaves a null beside its error.
-  const isResolverFailure = isGraphqlError(original) && (isEmpty(user) || user === reply.body);
+  const isResolverFailure =
+    isGraphqlError(original) && (isEmpty(user, ownIdOf) || user === reply.body);
   if (isResolverFailure) return failure(false);
-  return isEmpty(user) ? { kind: 'nobody' } : { kind: 'user', user };
+  return isEmpty(user, ownIdOf) ? { kind: 'nobody' } : { kind: 'user', user };
 }
 
 /** Whether a value stands for nobody, as `null`, `{}`, `{ user: null }` and `{ id: null }` do. */
-function isEmpty(user: unknown): boolean {
-  if (dig(user, 'user') === null) return true;
-  return isBlank(user, 3);
+function isEmpty(user: unknown, ownIdOf: UserReader['ownIdOf']): boolean {
+  // A profile may have a field of that name too. The app's `id` may make an id out of nothing.
+  const isWrapper = dig(user, 'user') === null && ownIdOf(user) === ownIdOf({ user: null });
+  return isWrapper || isBlank(user, 3);
 }
 
 function isBlank(value: unknown, depth: number): boolean {

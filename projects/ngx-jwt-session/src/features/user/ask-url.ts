@@ -33,7 +33,7 @@ export function askAtUrl(session: Session, options: UserOptions<unknown>): Ask {
       () => ({ ...request, method, headers, added }),
       details,
     ).then((reply) => {
-      const answer = answerIn(env, reply, active, options.fromUrl?.bind(options));
+      const answer = answerIn(env, reply, active, options);
       const retryAfterMs = retryAfterOf(reply.original ?? reply, env.clock.now());
       return answer.kind === 'failed' ? { ...answer, retryAfterMs } : answer;
     }, troubleFrom);

@@ -98,6 +98,25 @@ describe("the question at the user's url", () => {
     });
   }
 
+  const withNullField: [object, object][] = [
+    [{ id: 7, name: 'Ann', user: null }, { id: undefined }],
+    [{ name: 'Ann', user: null }, {}],
+  ];
+  for (const [body, options] of withNullField) {
+    it(`takes ${JSON.stringify(body)} for a user, since it has an id of its own`, async () => {
+      server.script('/api/user', { body });
+      expect(nameIn(await signedInTab(tokens(options)))).toBe('Ann');
+    });
+  }
+
+  it('takes { user: null } for a visitor although the app makes up an id from it', async () => {
+    server.script('/api/user', { body: { user: null, csrf: 't' } });
+    const id = (body) => `${body.tenant}:${body.name}`;
+    const { auth } = await openTab(cookies({ findSession: true, id }));
+    await auth.whenReady();
+    expect(auth.status()).toBe('signed-out');
+  });
+
   for (const retryAfter of ['60', 'Tue, 01 Jan 2030 00:01:00 GMT']) {
     it(`is asked again after Retry-After: ${retryAfter}`, async () => {
       server.script('/api/user', { status: 503, headers: { 'Retry-After': retryAfter } });

@@ -148,9 +148,7 @@ export class UserPlugin implements UserSource, SessionPlugin {
     if (!user) throw badConfig('setUser() needs a user. To sign out, call logout()');
     const { record } = state.active!;
     // Where the claims give the id, two user objects can still be told apart by their own fields.
-    const [before, after] = [this.#notes.of(record)?.user, user].map((each) =>
-      this.#reader.idOf({ ...record, user: undefined }, each),
-    );
+    const [before, after] = [this.#notes.of(record)?.user, user].map(this.#reader.ownIdOf);
     if (this.#identifier.isOtherUser(record, user) || (before && after && before !== after)) {
       throw new AuthError(
         'session-changed',
