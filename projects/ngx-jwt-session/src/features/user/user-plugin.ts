@@ -96,11 +96,13 @@ export class UserPlugin implements UserSource, SessionPlugin {
   }
 
   onChange(): void {
-    const { active, name, latest } = this.#session.state;
+    const { active, name, latest, store } = this.#session.state;
     if (this.#current?.first.record.id !== active?.record.id) this.#moveTo(active);
     if (name === 'signed-out') {
       this.#key = new UserKey();
-      this.#notes.removeFor(latest, latest?.undelivered && this.lookup?.isReliable);
+      const keepsId = latest?.undelivered && this.lookup?.isReliable;
+      // A store that could not be read may still hold the session that the note belongs to.
+      if (latest ?? store.wasRead) this.#notes.removeFor(latest, keepsId);
     }
     const isInNewDoubt = !!active && this.#current!.follow(active.record);
     if (name !== 'signed-in') return;

@@ -102,6 +102,21 @@ describe('withUser', () => {
       await auth.logout();
       expect(localStorage.length).toBe(0);
     });
+
+    it('alone keeps the stored user through a start at which the store cannot be read', async () => {
+      const storage = mapStorage();
+      const setup = { storage, features: [withUser({ fromLogin, ...readers })] };
+      (await signedInTab(setup)).close();
+      await pass(70_000);
+      const { getItem } = storage;
+      storage.getItem = () => ((storage.getItem = getItem), Promise.reject(new Error('Locked')));
+      const locked = await openTab(setup);
+      await locked.auth.whenReady();
+      await settle();
+      expect(locked.auth.status()).toBe('signed-out');
+      locked.close();
+      expect((await openTab(setup)).auth.user()).toEqual(user);
+    });
   });
 
   it('opens a note stored in format version 1, and passes over a broken one', async () => {
