@@ -135,6 +135,32 @@ describe('authFetch', () => {
     expect(signal.reason.code).toBe('session-changed');
   });
 
+  const eventStream = () => ({
+    body: new ReadableStream(),
+    headers: { 'Content-Type': 'text/event-stream' },
+  });
+
+  it('ends an event stream whose headers arrive after the logout', async () => {
+    const { fetch, auth } = await start();
+    server.script('/api/me', eventStream());
+    const answer = server.hold('/api/me');
+    const opening = fetch('/api/me');
+    await until(() => server.to('/api/me').length);
+    const { signal } = fetches.calls.mostRecent().args[0];
+    await auth.logout();
+    answer();
+    expect([(await opening).status, signal.aborted]).toEqual([401, true]);
+  });
+
+  it('keeps an event stream that went without a token, as the session had ended', async () => {
+    const { fetch } = await start();
+    jump(100_000);
+    server.revokeAll();
+    server.script('/api/public', eventStream());
+    const { status } = await fetch('/api/public');
+    expect([status, fetches.calls.mostRecent().args[0].signal.aborted]).toEqual([200, false]);
+  });
+
   it('sends reads but no writes while no token can be had', async () => {
     const { fetch } = await start();
     jump(100_000);

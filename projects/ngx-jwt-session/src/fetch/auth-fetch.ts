@@ -1,5 +1,5 @@
 import { inject, PendingTasks } from '@angular/core';
-import { filter, take } from 'rxjs';
+import { filter, startWith, take } from 'rxjs';
 import type { Authorization, UserSessionId } from '../core/active-session';
 import { AuthError, sessionGone } from '../core/auth-error';
 import type { Fetch } from '../core/plugin';
@@ -78,11 +78,14 @@ function sendAs(
     };
     signal.addEventListener('abort', giveUp);
     subscription.add(() => signal.removeEventListener('abort', giveUp));
-  }).then((response) => {
-    const isEndless = response.headers.get('Content-Type')?.startsWith('text/event-stream');
-    if (isEndless) abortWithSession(session, controller);
-    return response;
-  }, asResponse);
+  })
+    .then((response) => {
+      const isEndless = response.headers.get('Content-Type')?.startsWith('text/event-stream');
+      if (isEndless) abortWithSession(session, adapter.sentAs, controller);
+      signal.throwIfAborted();
+      return response;
+    })
+    .catch(asResponse);
 }
 
 /**
@@ -97,10 +100,16 @@ function following(signal: AbortSignal): AbortController {
 }
 
 /** A stream of events would go on bringing one user's data to the next. */
-function abortWithSession({ state }: Session, controller: AbortController): void {
-  const id = state.active?.userSessionId;
+function abortWithSession(
+  { state }: Session,
+  sentAs: UserSessionId | undefined,
+  controller: AbortController,
+): void {
+  const id = sentAs ?? state.active?.userSessionId;
   state.changes
     .pipe(
+      // The session may have ended while the headers were on their way.
+      startWith(undefined),
       filter(() => state.active?.userSessionId !== id),
       take(1),
     )

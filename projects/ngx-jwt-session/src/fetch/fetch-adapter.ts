@@ -1,6 +1,6 @@
 import { defer, type Observable } from 'rxjs';
 import { errorsOf } from '../backends/graphql-errors';
-import type { Authorization } from '../core/active-session';
+import type { Authorization, UserSessionId } from '../core/active-session';
 import { ignore, type AuthError } from '../core/auth-error';
 import type { Fetch } from '../core/plugin';
 import type { Reply } from '../core/ports';
@@ -18,6 +18,7 @@ export class FetchAdapter implements RequestAdapter<Response> {
   readonly #session: Session;
   readonly #request: Request;
   readonly #fetch: Fetch;
+  #sentAs?: UserSessionId;
   #latest?: { readonly response: Response; readonly reply: Reply; readonly verdict: Verdict };
 
   constructor(session: Session, request: Request, fetch: Fetch) {
@@ -28,11 +29,17 @@ export class FetchAdapter implements RequestAdapter<Response> {
     this.#fetch = fetch;
   }
 
+  /** Whose credentials the request last went with. */
+  get sentAs(): UserSessionId | undefined {
+    return this.#sentAs;
+  }
+
   isLeftAlone(tokenHeader: string): boolean {
     return this.#request.headers.has(tokenHeader);
   }
 
-  dispatch({ added }: RequestAuth): Observable<Response> {
+  dispatch({ active, added }: RequestAuth): Observable<Response> {
+    this.#sentAs = active?.userSessionId;
     // Nobody will read the reply that was rejected.
     this.#latest?.response.body?.cancel().catch(ignore);
     return defer(async () => {
