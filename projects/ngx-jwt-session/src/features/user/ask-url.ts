@@ -3,6 +3,7 @@ import { retryAfterOf } from '../../core/flows/backoff';
 import { callServer } from '../../core/flows/server-calls';
 import type { ServerCall } from '../../core/ports';
 import type { Session } from '../../core/session';
+import type { SessionId } from '../../core/tabs/record';
 import type { Answer } from '../../core/user-source';
 import { answerIn, troubleFrom } from './answer';
 import type { UserOptions } from './user-options';
@@ -13,6 +14,7 @@ export type Ask = (active: ActiveSession) => Promise<Answer>;
 /** The call for the user, with the headers among its own that authorise it. */
 export interface UserCall extends ServerCall {
   readonly added: Authorization;
+  readonly askedFor: SessionId;
 }
 
 /**
@@ -30,7 +32,7 @@ export function askAtUrl(session: Session, options: UserOptions<unknown>): Ask {
     return callServer(
       session,
       'user',
-      () => ({ ...request, method, headers, added }),
+      () => ({ ...request, method, headers, added, askedFor: active.record.id }),
       details,
     ).then((reply) => {
       const answer = answerIn(env, reply, active, options);

@@ -6,7 +6,7 @@ import type { Identifier } from './identifier';
 import { UserLoader, type UserLoaderParts } from './user-loader';
 import { verifySession, type VerifyParts } from './verify-session';
 
-/** How often in a row new tokens may start the app's `load` again while it is still running. */
+/** How often in a row the app's `load` is started again for tokens that came while it ran. */
 const MOST_RESTARTS = 3;
 
 /** What a `CurrentUser` gets from `withUser`. */
@@ -27,6 +27,8 @@ export class CurrentUser {
   #unconfirmed?: SessionRecord;
   #loadsUnderWay = 0;
   #restarts = 0;
+  /** Tokens take a while to be stored, and the load that has caused them may be over by then. */
+  #wasUpdatedInLoad = false;
 
   constructor(parts: CurrentUserParts, first: ActiveSession) {
     const { session, identifier, lookup } = parts;
@@ -61,10 +63,16 @@ export class CurrentUser {
     return !!this.#unconfirmed;
   }
 
+  /** Hears that the app has just called `updateTokens`. */
+  noteUpdate(): void {
+    this.#wasUpdatedInLoad = !!this.#loadsUnderWay;
+  }
+
   /** Starts the first load, or the one for new tokens. */
   startLoad(answerAtHand?: Answer): void {
     const { loader, owner } = this;
-    this.#restarts = this.#loadsUnderWay && this.#hasAppLoad() ? this.#restarts + 1 : 0;
+    const isRestart = this.#loadsUnderWay || this.#wasUpdatedInLoad;
+    this.#restarts = isRestart && this.#hasAppLoad() ? this.#restarts + 1 : 0;
     if (this.#restarts <= MOST_RESTARTS) {
       this.#loadsUnderWay++;
       return void loader.start(answerAtHand).finally(() => this.#loadsUnderWay--);

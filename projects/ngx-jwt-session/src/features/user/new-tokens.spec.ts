@@ -1,7 +1,7 @@
-import { HttpClient } from '@angular/common/http';
+import { HttpClient, HttpResponse } from '@angular/common/http';
 import { inject } from '@angular/core';
 import { AuthService, withUser } from 'ngx-jwt-session';
-import { firstValueFrom } from 'rxjs';
+import { firstValueFrom, tap } from 'rxjs';
 import { deferred } from '../../../test/fake-server';
 import { openTab, server, signedInTab } from '../../../test/tab';
 import { settle, until } from '../../../test/waiting';
@@ -111,5 +111,62 @@ describe('new tokens while the app loads the user', () => {
     answerRefresh();
     await Promise.all([reloading, updating]);
     expect([auth.status(), auth.userStatus()]).toEqual(['signed-in', 'loaded']);
+  });
+});
+
+describe('an interceptor that hands the token of each reply to updateTokens', () => {
+  const getUser = () => inject(HttpClient).get('/api/user');
+  const sources = {
+    url: { url: '/api/user' },
+    'load alone': { load: getUser },
+    'url and load': { url: '/api/user', load: getUser },
+  };
+
+  /** `idle` resolves when no update is under way, or when there have been far too many. */
+  async function start(options) {
+    const updates: Promise<unknown>[] = [];
+    const replyFor = (name) => () => ({
+      body: { name },
+      headers: { 'X-Token': server.issue(name).accessToken },
+    });
+    const updating = (request, next) => {
+      const auth = inject(AuthService);
+      return next(request).pipe(
+        tap((event) => {
+          const accessToken = event instanceof HttpResponse && event.headers.get('X-Token');
+          if (accessToken) updates.push(auth.updateTokens({ accessToken }).catch(() => undefined));
+        }),
+      );
+    };
+    const features = [withUser<any>({ ...options, id: (user) => user.name })];
+    const tab = await signedInTab({ features, interceptors: [updating] });
+    server.script('/api/user', ...Array(60).fill((call) => replyFor(server.userOf(call.token))()));
+    const idle = async () => {
+      for (const update of updates) await update.then(settle);
+    };
+    return { ...tab, replyFor, idle };
+  }
+
+  for (const [source, options] of Object.entries(sources)) {
+    for (const opaque of [false, true]) {
+      it(`lets an unused tab rest, with ${source} and ${opaque ? 'opaque tokens' : 'JWTs'}`, async () => {
+        server.opaque = opaque;
+        const tab = await start(options);
+        server.script('/api/me', ...Array(3).fill(tab.replyFor('alice')));
+        await Promise.all([tab.get(), tab.get(), tab.get()]);
+        await tab.idle();
+        expect(server.to('/api/user').length).toBeLessThan(source === 'url' ? 5 : 30);
+        expect([await tab.post(), tab.auth.user()]).toEqual([{ user: 'alice' }, { name: 'alice' }]);
+      });
+    }
+  }
+
+  it("still notices another person's opaque token", async () => {
+    server.opaque = true;
+    const tab = await start(sources.url);
+    server.script('/api/me', tab.replyFor('alice'), tab.replyFor('bob'));
+    await Promise.all([tab.get(), tab.get()]);
+    await tab.idle();
+    expect([await tab.post(), tab.auth.user()]).toEqual([{ user: 'bob' }, { name: 'bob' }]);
   });
 });

@@ -13,6 +13,8 @@ export interface KnownOwner {
   readonly id: string | undefined;
   /** The server has yet to confirm that its present tokens are that user's. */
   readonly isInDoubt: boolean;
+  /** The new tokens were in the very reply that named its user. */
+  readonly cameWithUser: boolean;
 }
 
 /** The claims that differ from one token of a user to the next. */
@@ -29,6 +31,7 @@ export async function ownerOf(
   const { env, state, user } = session;
   const { lookup } = user;
   const byClaims = ownerByClaims(before, next);
+  if (known.cameWithUser && !known.isInDoubt && byClaims !== 'other') return {};
   let answer: Answer | undefined = issued.user ? { kind: 'user', user: issued.user } : undefined;
   // With the app's own `id`, the claims are only a hint: a changed `sub` may be the same person.
   if (byClaims && reader.claimedIdOf(next)) {

@@ -1,7 +1,8 @@
+import type { HttpHandlerFn, HttpRequest } from '@angular/common/http';
 import type { ActiveSession } from '../../core/active-session';
 import { AuthError, badConfig, ignore, sessionGone } from '../../core/auth-error';
 import type { Need, SessionPlugin } from '../../core/plugin';
-import type { OpenChannel } from '../../core/ports';
+import type { OpenChannel, ServerCall } from '../../core/ports';
 import type { Session } from '../../core/session';
 import type { SessionRecord } from '../../core/tabs/record';
 import type { IssuedTokens } from '../../core/tokens/deadlines';
@@ -13,11 +14,13 @@ import type {
   UserLookup,
   UserSource,
 } from '../../core/user-source';
-import type { Ask } from './ask-url';
+import type { HttpEvents } from '../../platform/http/replies';
+import type { Ask, UserCall } from './ask-url';
 import { CurrentUser } from './current-user';
 import { Identifier } from './identifier';
 import { ownerOf } from './owner-of';
 import { requestChecks, type RequestChecks } from './request-checks';
+import { TokensInAnswers } from './tokens-in-answers';
 import { until } from './until';
 import { UserKey } from './user-key';
 import { type UserLoaderParts } from './user-loader';
@@ -49,6 +52,7 @@ export class UserPlugin implements UserSource, SessionPlugin {
   readonly #reader: UserReader;
   readonly #notes: UserNotes;
   readonly #identifier: Identifier;
+  readonly #tokensInAnswers: TokensInAnswers;
   #current?: CurrentUser;
   #key = new UserKey();
   /** A login may have replaced the cookie. Kept here so that it outlasts a change of session. */
@@ -63,6 +67,7 @@ export class UserPlugin implements UserSource, SessionPlugin {
     this.aroundRequests = ports.aroundRequests;
     this.#reader = userReader(env.backend, options);
     this.#identifier = new Identifier(session, notes, this.#reader, !!ports.extend);
+    this.#tokensInAnswers = new TokensInAnswers(session.state);
     if (ports.ask) {
       this.lookup = this.#lookupBy(ports.ask);
       this.reload = (): Promise<void> => this.#reload();
@@ -87,8 +92,15 @@ export class UserPlugin implements UserSource, SessionPlugin {
 
   extendTokens(issued: IssuedTokens): IssuedTokens {
     const { reply, isLogin } = issued;
+    // Only those from `updateTokens` have no reply.
+    if (!reply && !this.#tokensInAnswers.find(issued.tokens)) this.#current?.noteUpdate();
     const user = reply && !isLogin && unlessItThrows(() => this.#options.fromRefresh?.(reply.body));
     return user ? { ...issued, user } : issued;
+  }
+
+  aroundSend(request: HttpRequest<unknown>, next: HttpHandlerFn, call?: ServerCall): HttpEvents {
+    const events = next(request);
+    return call?.name === 'user' ? this.#tokensInAnswers.watch(events, call as UserCall) : events;
   }
 
   beforeUse(now: number): void {
@@ -176,6 +188,7 @@ export class UserPlugin implements UserSource, SessionPlugin {
     const known = {
       id: this.#identifier.knownIdOf(before),
       isInDoubt: this.#current?.owner.state === 'unknown' || before.unconfirmed === 'access-token',
+      cameWithUser: this.#tokensInAnswers.cameWithUserOf(before, change.issued.tokens),
     };
     return ownerOf(this.#session, this.#reader, known, change);
   }
@@ -218,6 +231,7 @@ export class UserPlugin implements UserSource, SessionPlugin {
     if (this.#current?.owner.state === 'confirmed') this.#isCookieInDoubt = false;
     this.#current?.loader.end();
     this.#current = undefined;
+    this.#tokensInAnswers.forget();
     // Ahead of `leave`, so that an equal user in the stored note keeps the last one's identity.
     if (active) void notes.read();
     if (last && last.userSessionId === active?.userSessionId) {
