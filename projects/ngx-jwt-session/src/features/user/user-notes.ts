@@ -104,10 +104,11 @@ export class UserNotes {
     if (note && !this.of(next)?.user) this.#known.set(next.id, { ...note, session: next.id });
   }
 
-  /** Keeps no more of a session that this tab has left than its user's id. */
-  leave(record: SessionRecord): void {
-    const note = this.of(record);
-    if (note) this.#known.set(record.id, idOnly(note));
+  /** Keeps no more of a session that this tab is not on than its user's id. */
+  leave(id: SessionId): void {
+    const note = this.#known.get(id);
+    if (note) this.#known.set(id, idOnly(note));
+    this.#fresh.delete(id);
   }
 
   /**

@@ -76,7 +76,10 @@ export class UserPlugin implements UserSource, SessionPlugin {
     this.beforeRequest = checks.beforeRequest;
     this.afterRejection = checks.afterRejection;
     notes.changes.subscribe(({ session: id, isFresh }) => {
-      if (id === this.#current?.first.record.id) this.#current.loader.follow(isFresh);
+      const isCurrent = (): boolean => id === this.#current?.first.record.id;
+      if (isCurrent()) this.#current!.loader.follow(isFresh);
+      // Its session may be about to begin. It may also be over, or be another tab's own.
+      else env.clock.after(env.timeoutMs, () => isCurrent() || notes.leave(id));
     });
     env.tabs.signals.subscribe((signal) => {
       if (signal === 'online') this.#current?.loader.retryNow();
@@ -237,7 +240,7 @@ export class UserPlugin implements UserSource, SessionPlugin {
     if (last && last.userSessionId === active?.userSessionId) {
       notes.carryOver(last.record, active.record);
     }
-    if (last) notes.leave(last.record);
+    if (last) notes.leave(last.record.id);
     if (!active) return;
     const parts = {
       session: this.#session,
