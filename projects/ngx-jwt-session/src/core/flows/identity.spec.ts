@@ -3,7 +3,11 @@ import { authInterceptor, AuthService, provideAuth, withStorage } from 'ngx-jwt-
 import { HttpClient } from '@angular/common/http';
 import { firstValueFrom, retry, Subject } from 'rxjs';
 import { endpoints, mapStorage, openTab, server, signedInTab, startApp } from '../../../test/tab';
+import { storageKey } from '../../../test/tab';
 import { failure, pass, settle, until, useFakeClock } from '../../../test/waiting';
+import { timerlessClock } from '../../platform/clock';
+import { browserLedger } from '../../platform/ledger';
+import { LOGGED_OUT } from '../tabs/sequence';
 
 describe('identity', () => {
   useFakeClock();
@@ -110,6 +114,20 @@ describe('identity', () => {
     server.script('/api/refresh', { body: server.issue('bob') });
     expect((await failure(tab.post())).error.code).toBe('session-changed');
     expect([tab.user(), tab.events]).toEqual(['bob', ['signed-in', 'signed-in']]);
+  });
+
+  it("lets a logout that only the ledger knows of beat a refresh with another user's tokens", async () => {
+    const storage = mapStorage();
+    const tab = await signedInTab({ storage });
+    const { id } = JSON.parse(storage.entries.get(storageKey)!);
+    server.script('/api/refresh', { body: server.issue('bob') });
+    const answer = server.hold('/api/refresh');
+    const refresh = failure(tab.auth.refresh());
+    await until(() => server.to('/api/refresh').length);
+    await browserLedger(`ngx-jwt-session:${storageKey}`, timerlessClock)(id, () => LOGGED_OUT);
+    answer();
+    await refresh;
+    expect([tab.events, storage.entries.size]).toEqual([['signed-in', 'signed-out: logout'], 0]);
   });
 
   for (const later of ['login', 'logout']) {
