@@ -61,6 +61,7 @@ test('an app that uses fetch gets no XHR, and nothing of server sessions without
     'getAllResponseHeaders',
     'token mismatch',
     'csrf-token',
+    'isCsrfRefused',
     'isRefused that knows',
   ]) {
     assert.deepEqual(

@@ -3,10 +3,10 @@ import type { ServerCall, InterceptedReply, SendCall } from '../../core/ports';
 import type { CsrfToken } from './csrf';
 
 /**
- * Sends one of the library's own calls with the cookies and the CSRF token. If the server refuses
- * that token, the call goes once more with a new one.
+ * For `cookieSession`: sends one of the library's own calls with the CSRF token. If the server
+ * refuses that token, the call goes once more with a new one.
  */
-export function sendWithCookies(
+export function sendWithCsrfToken(
   call: ServerCall,
   csrf: CsrfToken,
   send: SendCall,

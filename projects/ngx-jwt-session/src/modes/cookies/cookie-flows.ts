@@ -1,15 +1,13 @@
 import { Observable } from 'rxjs';
 import type { SessionPlugin } from '../../core/plugin';
-import type { SendCall } from '../../core/ports';
+import type { InterceptedReply, SendCall, ServerCall } from '../../core/ports';
 import type { Session } from '../../core/session';
 import { enterLogin } from '../../core/tabs/ledger';
 import type { SessionRecord } from '../../core/tabs/record';
 import { LOGGED_OUT } from '../../core/tabs/sequence';
 import { LogoutRequest } from '../logout-request';
-import { sendWithCookies } from './cookie-calls';
 import { CookieLock } from './cookie-lock';
 import { CookieLogout } from './cookie-logout';
-import type { CsrfToken } from './csrf';
 import { finishWithCookie, SessionSearch } from './session-search';
 
 /** What both modes with cookies have in common. */
@@ -18,6 +16,9 @@ export const COOKIE_MODE = {
   // The cookie is the newest one, even if no tab has the tokens that came with it.
   goOnAloneAfterMs: 1000,
 };
+
+/** Adds the mode's CSRF token to one of the library's calls, and has `send` send it. */
+type SendWithCsrf = (call: ServerCall, send: SendCall) => Observable<InterceptedReply>;
 
 interface CookieParts {
   readonly plugin: Required<Pick<SessionPlugin, 'aroundCall' | 'flows'>>;
@@ -29,7 +30,7 @@ interface CookieParts {
  * Login, refresh and logout for credentials in an HttpOnly cookie. The browser has one such cookie
  * for all tabs and sessions, each reply may replace it, and only the server can clear it.
  */
-export function cookieParts(session: Session, csrf: CsrfToken): CookieParts {
+export function cookieParts(session: Session, sendWithCsrf: SendWithCsrf): CookieParts {
   const { env, state } = session;
   const lock = new CookieLock(session);
   const logout: CookieLogout = new CookieLogout(session, lock, () => search.findOtherUser());
@@ -52,7 +53,7 @@ export function cookieParts(session: Session, csrf: CsrfToken): CookieParts {
       const withCredentials = call.name !== 'user' || call.withCredentials;
       if (!withCredentials) return next(call);
       const send: SendCall = (ready) => lock.send(ready, next);
-      return sendWithCookies({ ...call, withCredentials }, csrf, send, env.tabs.pageLeft);
+      return sendWithCsrf({ ...call, withCredentials }, send);
     },
 
     flows: {

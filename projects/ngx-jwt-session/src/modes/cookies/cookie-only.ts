@@ -5,6 +5,7 @@ import type { Session } from '../../core/session';
 import { dig, positive } from '../../core/unknown-data';
 import type { ModeSetup } from '../mode-setup';
 import { RequestsAfterLogout } from './after-logout';
+import { sendWithCsrfToken } from './cookie-calls';
 import { COOKIE_MODE, cookieParts } from './cookie-flows';
 import { authorizeWithCookies, backendHeaders, checksOfCookieRequests } from './cookie-requests';
 import { CsrfToken, DEFAULT_CSRF_HEADER, type CsrfOptions } from './csrf';
@@ -50,7 +51,11 @@ function cookieOnlyPlugin(session: Session, options: CookieOnlyOptions): Session
   const { csrfUrl, csrfHeader = DEFAULT_CSRF_HEADER, csrfCookie = 'XSRF-TOKEN' } = options;
   const request = csrfUrl ? csrfRequest(session, csrfUrl, csrfHeader) : undefined;
   const csrf = new CsrfToken(session, { ...options, csrfHeader, csrfCookie }, request);
-  const { plugin: cookies, lock, logout } = cookieParts(session, csrf);
+  const {
+    plugin: cookies,
+    lock,
+    logout,
+  } = cookieParts(session, (call, send) => sendWithCsrfToken(call, csrf, send, env.tabs.pageLeft));
   const afterLogout = new RequestsAfterLogout(session, lock, logout);
   const login = env.endpoints.refresh ? undefined : new SessionLogin(session, csrf, options);
   return {

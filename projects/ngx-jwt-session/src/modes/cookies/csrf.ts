@@ -5,6 +5,7 @@ import type { CallName } from '../../core/ports';
 import type { Session } from '../../core/session';
 import type { StateMachine } from '../../core/state-machine';
 import { isObject, unlessItThrows } from '../../core/unknown-data';
+import { csrfHeaders, csrfTokenInCookie } from './csrf-cookie';
 
 export interface CsrfOptions {
   /** The header in which the server wants a CSRF token on writes. Default: `X-XSRF-TOKEN`. */
@@ -71,9 +72,7 @@ export class CsrfToken {
 
   /** The header with the present token, or nothing if there is none. */
   headers(call?: CallName): Record<string, string> {
-    const { csrfHeader } = this.#options;
-    const token = this.#token(call);
-    return csrfHeader && token ? { [csrfHeader]: token } : {};
+    return csrfHeaders(this.#options, this.#token(call));
   }
 
   /** Starts to fetch a token if the present session has none, and returns that promise. */
@@ -104,9 +103,7 @@ export class CsrfToken {
   }
 
   #inCookie(call?: CallName): string | undefined {
-    const { csrfCookie, refreshCsrfCookie = csrfCookie } = this.#options;
-    const name = call === 'refresh' || call === 'logout' ? refreshCsrfCookie : csrfCookie;
-    return (name && this.#env.cookies.get(name)) || undefined;
+    return csrfTokenInCookie(this.#env, this.#options, call);
   }
 
   /** Names the present session, or the time after one. For its logout, a session still lasts. */

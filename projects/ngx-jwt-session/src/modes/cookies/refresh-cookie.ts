@@ -5,7 +5,7 @@ import { withoutTokens } from '../../core/tabs/record';
 import { cleanTokens } from '../../core/tokens/clean';
 import type { ModeSetup } from '../mode-setup';
 import { COOKIE_MODE, cookieParts } from './cookie-flows';
-import { CsrfToken } from './csrf';
+import { csrfHeaders, csrfTokenInCookie } from './csrf-cookie';
 
 /**
  * The refresh token is an HttpOnly cookie, and the access token is in memory only. The stored
@@ -27,6 +27,12 @@ export function refreshInCookie(
       toStored: withoutTokens,
       canRestore: () => true,
     },
-    plugins: [(session) => cookieParts(session, new CsrfToken(session, csrf)).plugin],
+    plugins: [
+      (session) =>
+        cookieParts(session, (call, send) => {
+          const token = csrfTokenInCookie(session.env, csrf, call.name);
+          return send({ ...call, headers: { ...call.headers, ...csrfHeaders(csrf, token) } });
+        }).plugin,
+    ],
   };
 }
