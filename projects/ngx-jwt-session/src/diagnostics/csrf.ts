@@ -4,7 +4,7 @@ import type { ServerCall } from '../core/ports';
 import { unlessItThrows } from '../core/unknown-data';
 import { isReadMethod } from '../platform/http/replies';
 import type { Advisor } from './advisor';
-import { DEFAULT_CSRF_HEADER } from '../modes/cookies/csrf';
+import { DEFAULT_CSRF_HEADER } from '../modes/cookies/csrf-cookie';
 
 /**
  * At a write that is turned down, and has gone with no CSRF token because its cookie is not there.

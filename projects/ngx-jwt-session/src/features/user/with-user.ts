@@ -18,7 +18,7 @@ import {
   adviseOnFailedUserLoad,
   adviseOnUserOptions,
 } from '../../diagnostics/user';
-import { DEFAULT_CSRF_HEADER } from '../../modes/cookies/csrf';
+import { DEFAULT_CSRF_HEADER } from '../../modes/cookies/csrf-cookie';
 import { withoutCredentials } from '../../platform/http/credentials';
 import { check, isUrl, type Rule } from '../../runtime/config-checks';
 import { authFeature, type AuthFeature } from '../../runtime/feature';

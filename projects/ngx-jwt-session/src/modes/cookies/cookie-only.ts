@@ -8,7 +8,8 @@ import { RequestsAfterLogout } from './after-logout';
 import { sendWithCsrfToken } from './cookie-calls';
 import { COOKIE_MODE, cookieParts } from './cookie-flows';
 import { authorizeWithCookies, backendHeaders, checksOfCookieRequests } from './cookie-requests';
-import { CsrfToken, DEFAULT_CSRF_HEADER, type CsrfOptions } from './csrf';
+import { CsrfToken, type CsrfOptions } from './csrf';
+import { DEFAULT_CSRF_HEADER } from './csrf-cookie';
 import { csrfRequest } from './csrf-request';
 import { SessionLogin } from './session-login';
 

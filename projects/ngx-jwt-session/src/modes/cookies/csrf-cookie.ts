@@ -2,6 +2,8 @@ import type { Environment } from '../../core/environment';
 import type { Mode } from '../../core/mode';
 import type { CallName } from '../../core/ports';
 
+export const DEFAULT_CSRF_HEADER = 'X-XSRF-TOKEN';
+
 type CsrfNames = NonNullable<Mode['csrfNames']>;
 
 /** The CSRF token that a readable cookie holds for one of the library's calls, or for a write. */

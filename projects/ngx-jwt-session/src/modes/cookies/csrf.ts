@@ -20,8 +20,6 @@ export interface CsrfOptions {
   isCsrfRefused?(reply: AuthReply): boolean;
 }
 
-export const DEFAULT_CSRF_HEADER = 'X-XSRF-TOKEN';
-
 /** The words of Django, Laravel, Rails's error pages, and Express's middleware. */
 const REFUSAL_WORDS =
   /CSRF (Failed|verification failed|token mismatch)|InvalidAuthenticityToken|change you wanted was rejected|invalid csrf token/i;
