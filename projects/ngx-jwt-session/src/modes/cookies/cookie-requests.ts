@@ -1,4 +1,4 @@
-import type { ActiveSession, Authorization } from '../../core/active-session';
+import { canRefresh, type ActiveSession, type Authorization } from '../../core/active-session';
 import type { Environment } from '../../core/environment';
 import { isSuccess } from '../../core/flows/kinds-of-reply';
 import type { SessionPlugin } from '../../core/plugin';
@@ -49,8 +49,12 @@ export function checksOfCookieRequests(
     beforeRequest({ needsCsrfToken }, { whyNoToken }) {
       if (!isBrowser) return undefined;
       const fetchCsrfToken = (): Promise<void> | undefined =>
-        needsCsrfToken && !whyNoToken ? csrf.fetchIfNeeded() : undefined;
+        needsCsrfToken && !whyNoToken && !isPageLeft(env) ? csrf.fetchIfNeeded() : undefined;
       return afterLogout.afterFirstAttempt()?.then(fetchCsrfToken) ?? fetchCsrfToken();
+    },
+
+    onApiReply({ added }, { status }) {
+      if (status >= 400 && status < 500 && csrf.isSentIn(added)) csrf.doubt();
     },
 
     isRejected(reply) {
@@ -60,8 +64,14 @@ export function checksOfCookieRequests(
       return reply.status === 403 || reply.status === 419 || isRedirectToPage(env, reply);
     },
 
-    async afterRejection({ active }, request, rejection) {
-      if (!rejection || !csrf.isStaleIn(rejection)) return undefined;
+    async afterRejection({ active, added }, request, rejection) {
+      if (!rejection || !csrf.isStaleIn(rejection)) {
+        if (!request.needsCsrfToken || !csrf.canFetch || !canRefresh(env, active)) return undefined;
+        // There is only one replay, and the refresh may change the token without saying so.
+        await session.waitForToken(active!.userSessionId, active);
+        if (csrf.isSentIn(added)) await csrf.fetch();
+        return 'replay';
+      }
       // The token may have gone with the session. If the server remembers the user, this also signs
       // them in again, which the new token has to come after.
       if (active) await session.user.lookup?.verify();
@@ -72,4 +82,11 @@ export function checksOfCookieRequests(
       return 'replay';
     },
   };
+}
+
+/** A request that waited now would never go, so it is better off with the token at hand. */
+function isPageLeft({ tabs }: Environment): boolean {
+  let isLeft = false;
+  tabs.pageLeft?.subscribe(() => (isLeft = true)).unsubscribe();
+  return isLeft;
 }

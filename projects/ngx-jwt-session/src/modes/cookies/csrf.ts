@@ -1,3 +1,4 @@
+import type { Authorization } from '../../core/active-session';
 import { ignore } from '../../core/auth-error';
 import type { AuthReply } from '../../core/backend';
 import type { Environment } from '../../core/environment';
@@ -6,6 +7,7 @@ import type { Session } from '../../core/session';
 import type { StateMachine } from '../../core/state-machine';
 import { isObject, unlessItThrows } from '../../core/unknown-data';
 import { csrfHeaders, csrfTokenInCookie } from './csrf-cookie';
+import { CsrfNote } from './csrf-note';
 
 export interface CsrfOptions {
   /** The header in which the server wants a CSRF token on writes. Default: `X-XSRF-TOKEN`. */
@@ -39,24 +41,31 @@ export type RequestCsrfToken = () => Promise<{ token?: string; isInPage: boolean
  * The server's CSRF token: where it is now, and how to get a new one.
  *
  * A token belongs to one session. Some servers bind it to the user, and turn down a stale one with
- * a bare 400 that looks like any other. So with `csrfUrl`, a token counts only if this page has
- * fetched it during the present session, even if it sits in a cookie.
+ * a bare 400 that looks like any other. So with `csrfUrl`, a token counts only if it was fetched
+ * during the present session: by this page or, if it sits in a cookie, by an earlier one.
  */
 export class CsrfToken {
   readonly #env: Environment;
   readonly #state: StateMachine;
   readonly #options: CsrfOptions;
   readonly #request?: RequestCsrfToken;
+  readonly #note: CsrfNote;
+  /** The period that this page has last seen, and the one whose token it has fetched ahead. */
+  #seenPeriod?: string;
+  #preparedPeriod?: string;
   /** The last answer of `csrfUrl`. It has no `token` if that came in a cookie. */
   #fetched?: { readonly token?: string; readonly period: string };
   #isFromPage = false;
   #fetching?: Promise<void>;
 
-  constructor({ env, state }: Session, options: CsrfOptions, request?: RequestCsrfToken) {
+  constructor({ env, state, updates }: Session, options: CsrfOptions, request?: RequestCsrfToken) {
     this.#env = env;
     this.#state = state;
     this.#options = options;
     this.#request = request;
+    this.#note = new CsrfNote(env);
+    // A render could not pass the server's new cookie on to the browser.
+    if (request && env.cookies.header === undefined) updates.subscribe(() => this.#follow());
   }
 
   /** The latest token came in a web page's `<meta>`, which is Rails's way. */
@@ -71,6 +80,12 @@ export class CsrfToken {
   /** The header with the present token, or nothing if there is none. */
   headers(call?: CallName): Record<string, string> {
     return csrfHeaders(this.#options, this.#token(call));
+  }
+
+  /** Whether a request that got `added` went with the present token. */
+  isSentIn(added: Authorization | undefined): boolean {
+    const token = this.#token();
+    return !!added?.headers.some(([, value]) => value === token);
   }
 
   /** Starts to fetch a token if the present session has none, and returns that promise. */
@@ -89,11 +104,40 @@ export class CsrfToken {
   /** Drops the token, as the server's session may have changed. */
   forget(): void {
     this.#fetched = undefined;
+    this.doubt();
+  }
+
+  /** The token may be the cause of a failure, so the next page is not to rely on it. */
+  doubt(): void {
+    if (this.#request) this.#note.remove();
   }
 
   /** Whether this reply turns a request down for its token, and a new one can be fetched. */
   isStaleIn(reply: AuthReply): boolean {
     return !!this.#request && !!unlessItThrows(() => this.#options.isCsrfRefused?.(reply));
+  }
+
+  /** Takes over an earlier page's token at the start, and drops the note when a period ends. */
+  #follow(): void {
+    const period = this.#period();
+    const isFirst = this.#seenPeriod === undefined;
+    if (this.#state.status === 'restoring') return;
+    if (period === this.#seenPeriod) return this.#fetchAhead();
+    this.#seenPeriod = this.#preparedPeriod = period;
+    this.#note.isFor(this.#state.latest, (isCurrent) => {
+      if (!isCurrent) this.#note.remove();
+      else if (isFirst) this.#fetched ??= { period };
+      this.#preparedPeriod = undefined;
+      this.#fetchAhead();
+    });
+  }
+
+  /** So that no write of a session has to wait, in this page or the next. A cookie may come late. */
+  #fetchAhead(): void {
+    const period = this.#period();
+    if (period === this.#preparedPeriod || !this.#state.hasLiveSession || !this.#inCookie()) return;
+    this.#preparedPeriod = period;
+    void this.fetchIfNeeded();
   }
 
   #token(call?: CallName): string | undefined {
@@ -117,5 +161,7 @@ export class CsrfToken {
     if (period !== this.#period(call)) return this.#ask(call);
     this.#isFromPage = issued.isInPage && !this.#inCookie();
     this.#fetched = { token: issued.token, period };
+    // Until its logout has reached the server, a token is still that of the session that has ended.
+    if (this.#inCookie() && call !== 'logout') this.#note.write(this.#state.latest);
   }
 }
