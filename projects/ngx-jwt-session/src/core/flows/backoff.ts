@@ -1,28 +1,25 @@
-import type { AuthError } from '../auth-error';
 import type { AuthReply } from '../backend';
-import type { Failure } from '../failure';
 import { positive } from '../unknown-data';
 
 const FIRST_PAUSE_MS = 1000;
 const LONGEST_PAUSE_MS = 30_000;
 const LONGEST_RETRY_AFTER_MS = 3_600_000;
 
-/** A time without refreshes, after one that failed. Until its end, callers get that `error`. */
+/** A time without attempts, after one that failed. */
 export interface Pause {
-  readonly error: AuthError;
   readonly failures: number;
   readonly from: number;
   readonly lengthMs: number;
 }
 
 /** Twice as long as the `last` pause, or as long as the server asked for. */
-export function nextPause({ error, retryAfterMs = 0 }: Failure, now: number, last?: Pause): Pause {
+export function nextPause(now: number, last?: Pause, retryAfterMs = 0): Pause {
   const failures = last?.failures ?? 0;
   const lengthMs = Math.max(
     Math.min(FIRST_PAUSE_MS * 2 ** failures, LONGEST_PAUSE_MS),
     Math.min(retryAfterMs, LONGEST_RETRY_AFTER_MS),
   );
-  return { error, failures: failures + 1, from: now, lengthMs };
+  return { failures: failures + 1, from: now, lengthMs };
 }
 
 /** A clock that was set back ends the pause, which would otherwise last that much longer. */

@@ -16,7 +16,7 @@ export async function keepAsking(
   const askUntilAnswered = async (last?: Pause): Promise<void> => {
     const failure = await ask();
     if (!failure) return;
-    const pause = nextPause(failure, clock.now(), last);
+    const pause = nextPause(clock.now(), last, failure.retryAfterMs);
     await sleep(clock, pause.lengthMs);
     if (isInTime) return askUntilAnswered(pause);
   };

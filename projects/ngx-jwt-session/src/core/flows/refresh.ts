@@ -17,7 +17,8 @@ export class Refresher {
   readonly #turns: Turns;
   #attempt?: Promise<void>;
   #releaseCallers?: () => void;
-  #pause?: Pause;
+  /** Until its end, callers get the error of the refresh that has failed. */
+  #pause?: Pause & Pick<Failure, 'error'>;
   #source: 'refresh' | 'app-refresh' = 'refresh';
 
   constructor(session: SessionCore) {
@@ -139,12 +140,12 @@ export class Refresher {
     return isRefused ? endOf({ ...record, rev }, result.reply ? 'refused' : 'expired') : result;
   }
 
-  #fail(from: ActiveSession, failure: Failure): void {
+  #fail(from: ActiveSession, { error, retryAfterMs }: Failure): void {
     const { clock } = this.#session.env;
     if (this.#turns.current !== from) return;
     if (clock.now() >= from.endsAt) return this.#turns.expire(from);
-    const { error, lengthMs } = (this.#pause = nextPause(failure, clock.now(), this.#pause));
-    this.#session.plugins.log?.paused(error, lengthMs);
+    this.#pause = { ...nextPause(clock.now(), this.#pause, retryAfterMs), error };
+    this.#session.plugins.log?.paused(error, this.#pause.lengthMs);
     throw error;
   }
 }

@@ -189,7 +189,7 @@ export class UserLoader {
   #fail(failure: Failure): never {
     const { session, onFailure } = this.#parts;
     const { clock } = session.env;
-    const pause = nextPause(failure, clock.now(), this.#retry?.pause);
+    const pause = nextPause(clock.now(), this.#retry?.pause, failure.retryAfterMs);
     const timedAttempts = failure.isUnclear ? TIMED_ATTEMPTS_IF_UNCLEAR : TIMED_ATTEMPTS;
     this.#retry?.cancelTimer?.();
     this.#retry =

@@ -2,13 +2,13 @@ import { HttpClient, httpResource } from '@angular/common/http';
 import { inject, runInInjectionContext } from '@angular/core';
 import { gql, HttpLink as FetchLink } from '@apollo/client';
 import { HttpLink } from 'apollo-angular/http';
-import { AUTH_CALL, authFetch, withBackend, withUser } from 'ngx-jwt-session';
+import { AUTH_CALL, authFetch, restBackend, withBackend, withUser } from 'ngx-jwt-session';
 import { authLink } from 'ngx-jwt-session/apollo';
 import { cookieSession } from 'ngx-jwt-session/backends';
 import { switchMap } from 'rxjs';
 import { clientOf } from '../../../test/apollo';
-import { openTab, server, signedInTab, signInAtTheServer } from '../../../test/tab';
-import { settle, until } from '../../../test/waiting';
+import { openTab, server, signedInTab, signInAtTheServer, storageKey } from '../../../test/tab';
+import { pass, settle, until, useFakeClock } from '../../../test/waiting';
 
 const cookies = (...features) => ({
   apiUrls: ['/api', '/graphql'],
@@ -133,4 +133,72 @@ describe('a logout that is owed', () => {
     await until(() => !localStorage.length);
     expect([server.to('/api/logout').length, await next.get()]).toEqual([1, { user: 'bob' }]);
   });
+});
+
+describe('a logout that has failed', () => {
+  useFakeClock();
+  const logouts = () => server.to('/api/logout').length;
+  const modes = {
+    'cookies only': () => ((server.isCookieOnly = true), cookies()),
+    'a refresh cookie': () => ({ features: [withBackend(restBackend({ refreshCookie: true }))] }),
+  };
+  const causes = {
+    request: (tab) => tab.get('/api/public'),
+    'request by authFetch': clients.authFetch,
+    wake: () => document.dispatchEvent(new Event('visibilitychange')),
+  };
+  beforeEach(() => {
+    server.jar = {};
+    spyOn(window, 'fetch').and.callFake(server.fetch);
+  });
+
+  /** Waits for whatever attempt has asked for the cookie's lock by now. */
+  const attempts = async () => {
+    await settle();
+    await navigator.locks.request(`ngx-jwt-session:${storageKey}:cookie`, () => undefined);
+    await settle();
+    return logouts();
+  };
+
+  for (const [mode, setup] of Object.entries(modes)) {
+    for (const [name, cause] of Object.entries(causes)) {
+      it(`is retried at the next ${name} after a growing pause, with ${mode}`, async () => {
+        const tab = await signedInTab(setup());
+        server.script('/api/logout', { status: 503 }, { status: 503 });
+        await tab.auth.logout();
+        const counts: number[] = [];
+        for (const ms of [999, 1, 1999, 1, 60_000]) {
+          await pass(ms);
+          await cause(tab);
+          counts.push(await attempts());
+        }
+        expect([counts, server.jar!.value]).toEqual([[1, 2, 2, 3, 3], undefined]);
+      });
+    }
+  }
+
+  it('honours Retry-After, but is retried at once when the browser is back online', async () => {
+    const tab = await signedInTab(modes['cookies only']());
+    server.script('/api/logout', { status: 503, headers: { 'Retry-After': '60' } });
+    await tab.auth.logout();
+    await pass(59_000);
+    await tab.get('/api/public');
+    expect(await attempts()).toBe(1);
+    dispatchEvent(new Event('online'));
+    expect(await attempts()).toBe(2);
+  });
+
+  for (const where of ['this tab', 'another tab']) {
+    it(`gives the request in ${where} that retries it its cookies back`, async () => {
+      const leaving = await signedInTab(modes['cookies only']());
+      const tab = where === 'this tab' ? leaving : await openTab(cookies());
+      server.script('/api/logout', { status: 503 });
+      await leaving.auth.logout();
+      await until(() => !tab.auth.isAuthenticated());
+      await tab.get('/api/public');
+      await pass(1000);
+      expect(await tab.get('/api/public')).toEqual({ user: null });
+      expect(server.to('/api/public').map((call) => call.omitsCookies)).toEqual([true, false]);
+    });
+  }
 });

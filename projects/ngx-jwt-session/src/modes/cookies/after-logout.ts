@@ -22,6 +22,7 @@ export class RequestsAfterLogout {
   readonly #logout: CookieLogout;
   #known?: Known;
   #checking?: Promise<void>;
+  #lastRetry?: Promise<unknown>;
 
   constructor(session: Session, lock: CookieLock, logout: CookieLogout) {
     this.#session = session;
@@ -35,7 +36,7 @@ export class RequestsAfterLogout {
   }
 
   /** Resolves when the logout has been delivered or has failed. Undefined if there is none. */
-  afterFirstAttempt(): Promise<void> | undefined {
+  afterAttempt(): Promise<void> | undefined {
     const record = this.#unfinishedLogout();
     if (!record) return undefined;
     return (this.#checking ??= this.#check(record).finally(() => (this.#checking = undefined)));
@@ -51,13 +52,21 @@ export class RequestsAfterLogout {
   async #check(record: SessionRecord): Promise<void> {
     const { clock, timeoutMs } = this.#session.env;
     let isOwed = await this.#logout.isOwed(record);
-    // One attempt is waited for, and no later one. The tab that makes it holds the lock.
-    if (isOwed && this.#known?.id !== record.id) {
+    const attempt = isOwed && this.#attemptToWaitFor(record);
+    if (attempt) {
       // The limit leaves the logout time, should an interceptor have it wait for this very request.
-      const attempt = this.#lock.hold(async () => undefined);
       await withinTime(clock, timeoutMs / 2, 'The logout', attempt).catch(ignore);
       isOwed = await this.#logout.isOwed(record);
     }
     this.#known = { id: record.id, status: isOwed ? 'owed' : 'delivered' };
+  }
+
+  /** Each attempt is waited for once, so that one that hangs does not hold up every request. */
+  #attemptToWaitFor({ id }: SessionRecord): Promise<unknown> | undefined {
+    const lastRetry = this.#lastRetry;
+    this.#lastRetry = this.#logout.retryOwed();
+    if (this.#lastRetry && this.#lastRetry !== lastRetry) return this.#lastRetry;
+    // The tab that makes the first attempt holds the lock.
+    return this.#known?.id === id ? undefined : this.#lock.hold(async () => undefined);
   }
 }

@@ -21,7 +21,7 @@ export const COOKIE_MODE = {
 type SendWithCsrf = (call: ServerCall, send: SendCall) => Observable<InterceptedReply>;
 
 interface CookieParts {
-  readonly plugin: Required<Pick<SessionPlugin, 'aroundCall' | 'flows'>>;
+  readonly plugin: Required<Pick<SessionPlugin, 'aroundCall' | 'aroundRequests' | 'flows'>>;
   readonly lock: CookieLock;
   readonly logout: CookieLogout;
 }
@@ -35,8 +35,6 @@ export function cookieParts(session: Session, sendWithCsrf: SendWithCsrf): Cooki
   const lock = new CookieLock(session);
   const logout: CookieLogout = new CookieLogout(session, lock, () => search.findOtherUser());
   const search = new SessionSearch(session, lock, logout);
-  void session.restored.then(() => logout.retryOwed());
-  env.tabs.signals.subscribe((signal) => signal === 'online' && logout.retryOwed());
 
   /** An overtaken login has still set its cookie, which stays if this logout fails. */
   const undoLogin = (overtaken: SessionRecord): Promise<unknown> => {
@@ -55,6 +53,15 @@ export function cookieParts(session: Session, sendWithCsrf: SendWithCsrf): Cooki
       const send: SendCall = (ready) => lock.send(ready, next);
       return sendWithCsrf({ ...call, withCredentials }, send);
     },
+
+    // Every client asks this at each request, also at a visitor's that it then sends by itself.
+    aroundRequests: (next) => ({
+      ...next,
+      currentUserSession() {
+        void logout.retryOwed();
+        return next.currentUserSession();
+      },
+    }),
 
     flows: {
       login: (finish) =>

@@ -1,4 +1,5 @@
 import { ignore } from '../../core/auth-error';
+import { retryAfterOf } from '../../core/flows/backoff';
 import { isOutage, isSuccess } from '../../core/flows/kinds-of-reply';
 import type { Reply } from '../../core/ports';
 import type { Session } from '../../core/session';
@@ -13,6 +14,7 @@ import {
 import { LogoutRequest } from '../logout-request';
 import type { CookieLock } from './cookie-lock';
 import { findCookieUser } from './cookie-user';
+import { LogoutRetries } from './logout-retries';
 import { isPage, isRedirectToPage } from '../../core/flows/pages-and-redirects';
 
 /**
@@ -39,6 +41,9 @@ export class CookieLogout {
   readonly #session: Session;
   readonly #lock: CookieLock;
   readonly #onOtherUser: () => void;
+  readonly #retries: LogoutRetries;
+  /** What the server has asked for in the attempt that is under way. */
+  #retryAfterMs?: number;
   #isPostponed = false;
   #underWay?: Promise<unknown>;
   /** Known here too, in case the storage does not work. */
@@ -49,6 +54,11 @@ export class CookieLogout {
     this.#session = session;
     this.#lock = lock;
     this.#onOtherUser = onOtherUser;
+    this.#retries = new LogoutRetries(
+      session,
+      () => !!this.#underWay,
+      async () => (await lock.hold(() => this.deliverOwed({ asksFirst: true }))) === 'owed',
+    );
   }
 
   /** A request that begins while this is true is one that a call of the library is waiting for. */
@@ -113,13 +123,9 @@ export class CookieLogout {
     await Promise.all([entered, stored]);
   }
 
-  /**
-   * Tells the server what it could not be told before. For the start, and for being online again.
-   */
-  retryOwed(): void {
-    const { latest, isClosed } = this.#session.state;
-    if (!latest?.undelivered || this.#underWay || isClosed) return;
-    this.#lock.hold(() => this.deliverOwed({ asksFirst: true })).catch(ignore);
+  /** Tells the server what it could not be told before, if that is due. Returns that attempt. */
+  retryOwed(): Promise<unknown> | undefined {
+    return this.#retries.retry();
   }
 
   /** The caller holds the lock. */
@@ -154,11 +160,15 @@ export class CookieLogout {
     request?: LogoutRequest,
   ): Promise<Outcome> {
     const { env, state, user } = this.#session;
+    this.#retryAfterMs = undefined;
     const isLaterLoginsCookie = await this.#hasLoginAfter(record);
     let outcome: Finding = isLaterLoginsCookie ? 'other-user' : 'session-kept';
     if (outcome === 'session-kept' && asksFirst) outcome = await this.#askFirst(record);
     if (outcome === 'session-kept') outcome = await this.#sendAndCheck(record, request);
-    if (outcome === 'owed') return outcome;
+    if (outcome === 'owed') {
+      this.#retries.pause(this.#retryAfterMs);
+      return outcome;
+    }
     if (this.#owed?.id === record.id) this.#owed = undefined;
     if (isLaterLoginsCookie) return outcome;
     await Promise.all([state.store.remove(), env.tabs.ledger(deliveredKey(record.id), () => 1)]);
@@ -193,6 +203,7 @@ export class CookieLogout {
   async #findingAfter(record: SessionRecord, reply: Reply | undefined): Promise<Finding> {
     const { env, user } = this.#session;
     if (!reply) return 'owed';
+    this.#retryAfterMs = retryAfterOf(reply, env.clock.now());
     const isRefused = REFUSALS.includes(reply.status);
     if (user.lookup?.isReliable) {
       // A server that hands out tokens means what it says. A framework's own logout may not.
@@ -211,7 +222,10 @@ export class CookieLogout {
       lookup?.knownIdOf(record),
     ]);
     if (found.kind === 'nobody') return 'delivered';
-    if (found.kind === 'failed') return found.isUnclear ? 'session-kept' : 'owed';
+    if (found.kind === 'failed') {
+      this.#retryAfterMs ??= found.retryAfterMs;
+      return found.isUnclear ? 'session-kept' : 'owed';
+    }
     return userId && found.userId && userId !== found.userId ? 'other-user' : 'session-kept';
   }
 }

@@ -60,6 +60,7 @@ function cookieOnlyPlugin(session: Session, options: CookieOnlyOptions): Session
   const afterLogout = new RequestsAfterLogout(session, lock, logout);
   const login = env.endpoints.refresh ? undefined : new SessionLogin(session, csrf, options);
   return {
+    ...cookies,
     ...checksOfCookieRequests(session, csrf, afterLogout),
     aroundCall: (call, next) =>
       cookies.aroundCall({ ...call, headers: { ...backendHeaders(env), ...call.headers } }, next),

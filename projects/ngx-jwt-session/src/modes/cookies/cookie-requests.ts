@@ -50,7 +50,7 @@ export function checksOfCookieRequests(
       if (!isBrowser) return undefined;
       const fetchCsrfToken = (): Promise<void> | undefined =>
         needsCsrfToken && !whyNoToken && !isPageLeft(env) ? csrf.fetchIfNeeded() : undefined;
-      return afterLogout.afterFirstAttempt()?.then(fetchCsrfToken) ?? fetchCsrfToken();
+      return afterLogout.afterAttempt()?.then(fetchCsrfToken) ?? fetchCsrfToken();
     },
 
     onApiReply({ added }, { status }) {
