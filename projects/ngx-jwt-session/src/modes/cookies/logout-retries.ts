@@ -32,7 +32,7 @@ export class LogoutRetries {
       this.#pause = { ...nextPause(env.clock.now()), failures: 0 };
     });
     env.tabs.signals.subscribe((signal) => {
-      if (signal === 'online') this.#pause = this.#underWay = undefined;
+      if (signal === 'online') this.#pause = this.#underWay = this.#doneFor = undefined;
       if (typeof signal === 'string') void this.retry();
     });
   }
