@@ -1,9 +1,10 @@
 import { Location } from '@angular/common';
 import { DOCUMENT, inject, Injectable } from '@angular/core';
-import { Router, type UrlTree } from '@angular/router';
+import { EventType, Router, type UrlTree } from '@angular/router';
 import { ignore } from '../core/auth-error';
 import { pathOf } from '../platform/path-of';
 import { injectRuntime } from '../runtime/runtime';
+import { isAfterLogout, isEntryBeforeLogin, isFromHistory } from './history';
 import { returnUrlOf } from './return-url';
 
 /** Takes the wanted URL to the login page, and the user back to it. */
@@ -12,7 +13,7 @@ export class ReturnUrls {
   readonly #runtime = injectRuntime();
   readonly #router = inject(Router);
   readonly #location = inject(Location);
-  /** After a logout, navigations are the last user's doing until somebody clicks. */
+  /** After a logout or a step back in the history, pages are the last user's until a click. */
   #navigator: 'last-user' | 'visitor' = 'visitor';
   /** Where `resume` last set out for, and the path at which it arrived. */
   #resumed?: { readonly url: string; readonly arrivedAt: string };
@@ -27,10 +28,7 @@ export class ReturnUrls {
       if (event.reason !== 'logout') return;
       this.#navigator = 'last-user';
       // A login page may have stayed open in this tab all through the session.
-      const page = router.parseUrl(router.url);
-      if (!page.queryParams['returnUrl'] || router.currentNavigation()) return;
-      delete page.queryParams['returnUrl'];
-      router.navigateByUrl(page, { replaceUrl: true }).catch(ignore);
+      this.#dropFromAddress();
     });
     const onClick = (): void => {
       // While a navigation is under way, the click may be on the last user's page.
@@ -40,6 +38,8 @@ export class ReturnUrls {
     outside(() =>
       document.addEventListener('click', onClick, { capture: true, signal: destroyed }),
     );
+    router.events.subscribe(({ type }) => type === EventType.NavigationEnd && this.#reviewEntry());
+    void this.#reviewEntry();
   }
 
   /**
@@ -48,9 +48,10 @@ export class ReturnUrls {
   loginPageFor(page: string): UrlTree {
     const { session, options } = this.#runtime;
     const login = this.#router.parseUrl(options.loginRoute ?? '/login');
-    const isLastUsersPage =
-      session.state.signOutReason === 'logout' &&
-      (this.#navigator === 'last-user' || this.#router.currentNavigation()?.trigger === 'popstate');
+    const hasLoggedOut = isAfterLogout(session);
+    // This also holds for the redirects that follow, which do not tell where they come from.
+    if (hasLoggedOut && isFromHistory(this.#router, this.#location)) this.#navigator = 'last-user';
+    const isLastUsersPage = hasLoggedOut && this.#navigator === 'last-user';
     if (!isLastUsersPage) login.queryParams = { ...login.queryParams, returnUrl: page };
     return login;
   }
@@ -69,5 +70,22 @@ export class ReturnUrls {
     const hasArrived = await go(url).catch(() => go(options.homeRoute ?? '/'));
     if (hasArrived) this.#resumed = { url, arrivedAt: address() };
     return hasArrived;
+  }
+
+  /** The history may bring back a login page whose `returnUrl` was the last user's. */
+  async #reviewEntry(): Promise<void> {
+    const { session, destroyed } = this.#runtime;
+    if (!/[?&]returnUrl=/.test(this.#location.path())) return;
+    const isOld = await isEntryBeforeLogin(session, this.#location);
+    await session.restored;
+    if (isOld && isAfterLogout(session) && !destroyed.aborted) this.#dropFromAddress();
+  }
+
+  #dropFromAddress(): void {
+    const router = this.#router;
+    const page = router.parseUrl(router.url);
+    if (!page.queryParams['returnUrl'] || router.currentNavigation()) return;
+    delete page.queryParams['returnUrl'];
+    router.navigateByUrl(page, { replaceUrl: true }).catch(ignore);
   }
 }

@@ -7,6 +7,7 @@ import {
 } from '@angular/core';
 import { provideEnvironmentInitializer } from '@angular/core';
 import type { EnvironmentProviders } from '@angular/core';
+import { ROUTES } from '@angular/router';
 import type { AuthBackend } from '../core/backend';
 import type { AuthEndpoints } from '../core/ports';
 import { adviseOnApiRequests } from '../diagnostics/api-requests';
@@ -14,6 +15,7 @@ import { IS_SET_UP } from '../diagnostics/second-import';
 import { adviseOnServerCalls } from '../diagnostics/server-calls';
 import { lastInterceptor, provideLastInterceptor } from '../platform/http/last-interceptor';
 import type { AuthStorageChoice } from '../platform/storage';
+import { ReturnUrls } from '../routing/return-urls';
 import { checkEndpoints, checkOptions } from '../runtime/config-checks';
 import { authFeature, type AuthFeature } from '../runtime/feature';
 import {
@@ -69,7 +71,11 @@ export function provideAuth(
       multi: true,
       useFactory: (): (() => void) => {
         const injector = inject(Injector);
-        return () => void runInInjectionContext(injector, injectRuntime);
+        return () => {
+          runInInjectionContext(injector, injectRuntime);
+          // It looks after the `returnUrl` of a login page, which may have no guard.
+          if (injector.get(ROUTES, null)) injector.get(ReturnUrls);
+        };
       },
     },
   ]);
