@@ -51,12 +51,13 @@ export class SessionLogin {
     const after = await findCookieUser(this.#session, lookup);
     if (after.kind === 'failed') return after;
     if (after.kind === 'somebody' && this.#isNewLogin(before, after, credentials, reply)) {
-      return after.issued;
+      return 'error' in result ? after.issued : { ...after.issued, tokens: result.tokens };
     }
     if (!reply?.status) return result;
     const shown = { status: reply.status, body: redact(reply.body, credentials) };
     // A form that is shown again, with no redirect, is a "no".
-    if (after.kind === 'nobody' || (isPage(reply) && !wasRedirected(env, reply))) {
+    const isFormAgain = isPage(reply) && !wasRedirected(env, reply);
+    if (after.kind === 'nobody' || isFormAgain || endsAtFailureUrl(reply)) {
       return {
         error: new AuthError('invalid-credentials', 'The server refused the login.', shown),
       };
@@ -83,18 +84,23 @@ export class SessionLogin {
 
   #leavesDoubt(result: IssuedTokens | Failure, reply: Reply | undefined, before: Before): boolean {
     const { env } = this.#session;
+    // The status at the end of a redirect is that of another page, and says nothing of the login.
+    const isRedirect = !!reply && (wasRedirected(env, reply) || endsAtFailureUrl(reply));
     if (!('error' in result)) {
-      // Devise answers any login over a live cookie with a success, for the user who was there.
-      return this.#csrf.isFromPage && before.kind !== 'nobody';
+      return isRedirect || (before.kind !== 'nobody' && this.#mayBeDevise());
     }
     const { code, challenge } = result.error;
     if (challenge || code === 'bad-config') return false;
-    // The status at the end of a redirect is that of another page, and says nothing of the login.
-    const isRedirect = !!reply && wasRedirected(env, reply);
     if (code === 'invalid-credentials') return isRedirect && !this.#options.isRefused;
     // A redirect to a page that the app may not read looks like no answer at all.
     if (!reply?.status) return true;
     return (isSuccess(reply) && isPage(reply)) || isRedirect;
+  }
+
+  /** Devise answers any login over a live cookie with a success, for the user who was there. */
+  #mayBeDevise(): boolean {
+    const hasDevisesPath = /\/sign_in(\.json)?$/.test(this.#session.env.endpoints.login ?? '');
+    return this.#csrf.isFromPage || (hasDevisesPath && !this.#options.isRefused);
   }
 
   #isNewLogin(before: Before, after: Somebody, credentials: object, reply?: Reply): boolean {
@@ -102,10 +108,18 @@ export class SessionLogin {
     if (before.kind === 'somebody' && before.userId !== after.userId) return true;
     if (!reply?.status || contradicts(credentials, after.issued.user)) return false;
     if (before.kind === 'unknown') return !asksForPassword(reply);
+    if (asksForPassword(reply) || endsAtFailureUrl(reply)) return false;
     // The app's own `isRefused` has seen the reply, and has found no fault with it. That proves
     // nothing with Devise, which has not looked at the password.
     return !!this.#options.isRefused && !this.#csrf.isFromPage;
   }
+}
+
+/** Whether the server has sent the login on to a URL such as `/login?error=true` or `/loginFailed`. */
+function endsAtFailureUrl({ url = '', askedUrl = url }: Reply): boolean {
+  const namesFailure = (each: string): boolean =>
+    /error|fail|invalid|denied/i.test(each.replace(/^(\w+:)?\/\/[^/]*/, ''));
+  return namesFailure(url) && !namesFailure(askedUrl);
 }
 
 function asksForPassword({ body }: Reply): boolean {

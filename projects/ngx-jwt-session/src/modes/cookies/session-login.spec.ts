@@ -1,0 +1,98 @@
+import { withBackend, withUser } from 'ngx-jwt-session';
+import { cookieSession } from 'ngx-jwt-session/backends';
+import { redirectTo } from '../../../test/fake-server';
+import { endpoints, openTab, server, signedInTab, signInAtTheServer } from '../../../test/tab';
+import { failure, jump, useFakeClock } from '../../../test/waiting';
+
+const session = (options = {}, login = endpoints.login) => ({
+  endpoints: { login, logout: endpoints.logout },
+  features: [
+    withBackend(cookieSession(options)),
+    withUser<any>({ url: '/api/user', id: (it) => it.name }),
+  ],
+});
+const redirectToJson = (url, body = {}) => ({ status: 200, url, body });
+const signingIn = (reply) => () => (signInAtTheServer('alice'), reply);
+const isRefused = ({ url }) => url.endsWith('/login?error');
+
+describe('the login to a server session', () => {
+  useFakeClock();
+  beforeEach(() => Object.assign(server, { jar: {}, isCookieOnly: true, lifetimeS: 100_000 }));
+
+  describe('of the user who is signed in', () => {
+    const missedRefusals = [
+      redirectTo('/api/login?error=true'),
+      redirectTo('/login.html?error=true'),
+      redirectTo('/login-error'),
+      redirectToJson('/api/login?error=true'),
+      redirectToJson('/loginFailed'),
+      { status: 404, url: '/sign-in?invalid' },
+    ];
+    for (const reply of missedRefusals) {
+      it(`is refused at ${JSON.stringify(reply)}, which isRefused has missed`, async () => {
+        const tab = await signedInTab(session({ isRefused }));
+        server.script('/api/login', reply);
+        expect([(await failure(tab.login())).code, tab.auth.status()]).toEqual([
+          'invalid-credentials',
+          'signed-in',
+        ]);
+      });
+    }
+
+    it('does not pass if it ends at a page that asks for the password', async () => {
+      const tab = await signedInTab(session({ isRefused }));
+      server.script('/api/login', { ...redirectTo('/oops'), body: '<input type="password">' });
+      expect((await failure(tab.login())).code).toBe('bad-response');
+    });
+
+    it('does not pass for a redirect to JSON, unless an isRefused has seen that', async () => {
+      const tab = await signedInTab(session());
+      server.script('/api/login', redirectToJson('/'), redirectToJson('/'));
+      expect((await failure(tab.login())).code).toBe('bad-response');
+      tab.close();
+      await expectAsync((await openTab(session({ isRefused }))).login()).toBeResolved();
+    });
+
+    it("passes whatever words the server's host has in it", async () => {
+      const tab = await signedInTab(session({ isRefused }));
+      server.script('/api/login', redirectTo('https://errors.test/home'));
+      await expectAsync(tab.login()).toBeResolved();
+    });
+
+    it("does not pass at Devise's path, unless an isRefused has seen it", async () => {
+      const login = '/users/sign_in.json';
+      server.script(login, ...Array(3).fill(signingIn({ status: 201 })));
+      const tab = await signedInTab(session({}, login));
+      expect((await failure(tab.login())).code).toBe('bad-response');
+      tab.close();
+      const checked = await openTab(session({ isRefused: ({ status }) => status === 401 }, login));
+      await expectAsync(checked.login()).toBeResolved();
+    });
+  });
+
+  describe('of a visitor', () => {
+    it('is refused if a redirect to JSON leaves nobody signed in', async () => {
+      const tab = await openTab(session());
+      server.script('/api/login', redirectToJson('/sorry'));
+      expect([(await failure(tab.login())).code, tab.events]).toEqual(['invalid-credentials', []]);
+    });
+
+    it('keeps the lifetime that it finds at the end of a redirect', async () => {
+      const tab = await openTab(session());
+      server.script('/api/login', signingIn(redirectToJson('/welcome', { expiresIn: 60 })));
+      await tab.login();
+      expect(tab.auth.status()).toBe('signed-in');
+      tab.close();
+      jump(61_000);
+      const { auth } = await openTab(session());
+      await auth.whenReady();
+      expect(auth.signOutReason()).toBe('expired');
+    });
+
+    it('passes at any URL, if the server then knows them', async () => {
+      const tab = await openTab(session());
+      server.script('/api/login', signingIn(redirectTo('/error?continue')));
+      await expectAsync(tab.login()).toBeResolved();
+    });
+  });
+});
