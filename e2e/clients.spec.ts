@@ -104,3 +104,24 @@ test("SignalR's recipe goes on trying to start, with a token", async ({ api, sig
   await expect.poll(triesAfterAWhile, { intervals: [50] }).toBeGreaterThan(5);
   expect(tokens.filter((token) => !/^Bearer ey/.test(token))).toEqual([]);
 });
+
+test("socket.io's recipe signs out a rejected user who has nothing to refresh", async ({
+  site,
+  api,
+  signIn,
+}) => {
+  Object.assign(site.setup, { config: { endpoints: { login: '/api/login' } }, user: {} });
+  const server = await new SocketIoServer(site).start();
+  try {
+    const [tab] = await signIn();
+    await tab.listen('socketIo', server.url);
+    await expect.poll(() => server.users()).toEqual(['alice']);
+    // Only the server's clock moves, so the tab takes its token for fresh.
+    site.aheadMs += LIFETIME_MS;
+    server.dropExpired();
+    await expect.poll(tab.reason).toBe('refused');
+    expect(api.refreshes).toBe(0);
+  } finally {
+    await server.stop();
+  }
+});

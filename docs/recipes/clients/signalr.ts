@@ -1,6 +1,6 @@
 import { inject, signal, type Signal } from '@angular/core';
 import { HubConnectionBuilder } from '@microsoft/signalr';
-import { AuthService } from 'ngx-jwt-session';
+import { AuthService, type AuthError } from 'ngx-jwt-session';
 import { whileSignedIn } from './while-signed-in';
 
 const pauseMs = (failures: number): number => Math.min(500 * 2 ** failures, 30_000);
@@ -10,6 +10,13 @@ const isTokenRejected = (error: unknown): boolean => String(error).includes("Sta
 export function latestMessage(url: string): Signal<string | null> {
   const auth = inject(AuthService);
   const latest = signal<string | null>(null);
+  // With nothing to refresh, as in a server session, loading the user shows whether it has ended.
+  const renewSession = (): Promise<void> =>
+    auth
+      .refresh()
+      .catch((error: AuthError) =>
+        error.code === 'bad-config' ? auth.reloadUser() : Promise.reject(error),
+      );
   whileSignedIn(() => {
     const connection = new HubConnectionBuilder()
       .withUrl(url, { accessTokenFactory: async () => (await auth.getAccessToken()) ?? '' })
@@ -23,8 +30,8 @@ export function latestMessage(url: string): Signal<string | null> {
         await connection.start();
         failures = 0;
       } catch (error) {
-        // If the server refuses the refresh as well, the session ends, and this loop with it.
-        if (isWanted && isTokenRejected(error)) await auth.refresh().catch(() => undefined);
+        // If the server refuses that as well, the session ends, and this loop with it.
+        if (isWanted && isTokenRejected(error)) await renewSession().catch(() => undefined);
         startLater();
       }
     };

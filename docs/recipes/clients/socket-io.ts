@@ -1,15 +1,22 @@
 import { inject, signal, type Signal } from '@angular/core';
-import { AuthService } from 'ngx-jwt-session';
+import { AuthService, type AuthError } from 'ngx-jwt-session';
 import { io, type Socket } from 'socket.io-client';
 import { whileSignedIn } from './while-signed-in';
 
 export function latestMessage(url: string): Signal<string | null> {
   const auth = inject(AuthService);
   const latest = signal<string | null>(null);
+  // With nothing to refresh, as in a server session, loading the user shows whether it has ended.
+  const renewSession = (): Promise<void> =>
+    auth
+      .refresh()
+      .catch((error: AuthError) =>
+        error.code === 'bad-config' ? auth.reloadUser() : Promise.reject(error),
+      );
   whileSignedIn(() => {
     let wasRejected = false;
     const handshake = async (): Promise<object> => {
-      if (wasRejected) await auth.refresh();
+      if (wasRejected) await renewSession();
       return { token: await auth.getAccessToken() };
     };
     const socket: Socket = io(url, {
