@@ -1,4 +1,4 @@
-import { provideAuth, withBackend, withUser } from 'ngx-jwt-session';
+import { provideAuth, withBackend, withUser, type AuthReply } from 'ngx-jwt-session';
 import { cookieSession } from 'ngx-jwt-session/backends';
 
 export const auth = provideAuth(
@@ -7,6 +7,12 @@ export const auth = provideAuth(
     cookieSession({
       csrfUrl: '/antiforgery/token',
       headers: () => ({ 'X-Requested-With': 'XMLHttpRequest' }),
+      login: ({ rememberMe, ...body }) => ({
+        body,
+        params: rememberMe === false ? { useSessionCookies: 'true' } : undefined,
+      }),
+      readChallenge: ({ body }: AuthReply<{ detail?: string } | null>) =>
+        body?.detail === 'RequiresTwoFactor',
     }),
   ),
   withUser({ url: '/manage/info', id: (user) => user['email'] }),

@@ -7,7 +7,7 @@ export const auth = provideAuth(
     cookieSession({
       csrfUrl: '/csrf',
       login: (form) => ({ form }),
-      isRefused: ({ url }) => !!url?.endsWith('/login?error'),
+      isRefused: ({ status, url = '' }) => status === 401 || /[?&]error\b/.test(url),
       isCsrfRefused: ({ status }) => status === 403,
     }),
   ),

@@ -8,7 +8,7 @@ export const auth = provideAuth(
       csrfUrl: '/csrf',
       csrfHeader: 'X-CSRF-TOKEN',
       login: (form) => ({ form }),
-      isRefused: ({ url }) => !!url?.endsWith('/login?error'),
+      isRefused: ({ status, url = '' }) => status === 401 || /[?&]error\b/.test(url),
       isCsrfRefused: ({ status }) => status === 403,
     }),
   ),

@@ -36,6 +36,7 @@ const bearer = (token) => ({ Authorization: `Bearer ${token}` });
 const graphql = (variables) => ({ query: jasmine.any(String), variables });
 const says = (message) => ({ body: { errors: [{ message }], data: { result: null } } });
 const answer = (status, body) => ({ status, body });
+const directusError = (status, code) => answer(status, { errors: [{ extensions: { code } }] });
 const strapiError = (status, name) => answer(status, { data: null, error: { status, name } });
 const strapiReplies = {
   user: [
@@ -161,7 +162,10 @@ const formats: Record<string, any> = {
     login: ['/api/authenticate', credentials, {}, { id_token: first }],
     user: ['/api/account', null, bearer(first), { login: 'u', authorities: ['ROLE_USER'] }],
     roles: ['ROLE_USER'],
-    wrong: [answer(401, { title: 'Unauthorized', status: 401 })],
+    wrong: [
+      answer(401, { title: 'Unauthorized', status: 401 }),
+      answer(500, { detail: 'User u was not activated' }),
+    ],
     rejected: [answer(401, null)],
     accepted: [answer(403, { title: 'Forbidden', status: 403 })],
   },
@@ -210,6 +214,9 @@ const formats: Record<string, any> = {
       { data: { access_token: 'a2' } },
     ],
     logout: ['/auth/logout', { refresh_token: 'r1' }, {}],
+    wrong: [directusError(401, 'INVALID_CREDENTIALS')],
+    rejected: [directusError(401, 'TOKEN_EXPIRED'), directusError(403, 'INVALID_TOKEN')],
+    accepted: [directusError(403, 'FORBIDDEN'), answer(403, null)],
   },
   Supabase: {
     recipe: supabase,
