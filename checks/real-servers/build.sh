@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds Spring, Keycloak and ASP.NET Core into .cache/real-servers. What is fetched is kept there.
+# Builds the Java and .NET servers into .cache/real-servers. What is fetched is kept there.
 set -euo pipefail
 cd "$(dirname "$0")/servers"
 built=$(cd ../../.. && pwd)/.cache/real-servers
@@ -23,8 +23,38 @@ build_spring() {
     $(printf 'spring/checks/%s.java ' "${@:3}")
 }
 
-build_spring spring-4 4.2.0 SessionServer SpaSessionServer JwtServer
+build_spring spring-4 4.2.0 SessionServer SpaSessionServer NoCsrfSessionServer JwtServer
 build_spring spring-3 3.5.16 SessionServer CookieSessionServer
+
+# Takes a type of authentication. --skip-checks keeps the generator from looking for a newer version.
+build_jhipster() {
+  local folder=$built/jhipster-$1 generator=$built/jhipster-generator
+  local options=(--defaults --auth "$1" --base-name checks --package-name checks.jhipster
+    --skip-client --dev-database-type h2Memory --cache-provider no
+    --no-insight --skip-checks --skip-git --skip-install --skip-commit-hook --force)
+  local wanted="${options[*]} $(cksum <jhipster/package-lock.json)"
+  if [ "$(cat "$folder/fetched" 2>/dev/null)" != "$wanted" ]; then
+    rm -rf "$folder"
+    mkdir -p "$folder" "$generator"
+    cp jhipster/package*.json "$generator"
+    (cd "$generator" && npm ci --ignore-scripts --no-audit --no-fund)
+    (cd "$folder" && "$generator/node_modules/.bin/jhipster" app "${options[@]}" &>log) ||
+      { cat "$folder/log" >&2 && exit 1; }
+    # The generated project would also run formatters and reports, which take long to fetch.
+    maven copy-dependencies --file "$folder" -DincludeScope=runtime -DoutputDirectory="$folder/lib" \
+      -DexcludeArtifactIds=spring-boot-devtools,spring-boot-docker-compose
+    echo "$wanted" >"$folder/fetched"
+  fi
+  rm -rf "$folder/classes"
+  cp -r "$folder/src/main/resources" "$folder/classes"
+  cp jhipster/application-checks.properties "$folder/classes/config"
+  sed -i.template 's/@spring.profiles.active@/prod,secret-samples,checks/' "$folder/classes/config/application.yml"
+  find "$folder/src/main/java" jhipster -name '*.java' -exec \
+    "$built/../jdk/bin/javac" -parameters -proc:none -nowarn -cp "$folder/lib/*" -d "$folder/classes" {} +
+}
+
+build_jhipster jwt
+build_jhipster session
 
 keycloak=26.7.3
 if [ "$(cat "$built/keycloak/fetched" 2>/dev/null)" != "$keycloak" ]; then

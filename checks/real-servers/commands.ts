@@ -7,8 +7,15 @@ export const python = (...values) => ['/usr/bin/python3', '-B', ...values];
 export const node = (...values) => [process.execPath, ...values];
 export const aspNet = (setup) => ['dotnet', `${BUILT}/asp-net/bin/server/debug/server.dll`, setup];
 
-export function spring(major: 3 | 4, main: string, ...values) {
-  const paths = ['classes', 'lib/*'].map((path) => `${BUILT}/spring-${major}/${path}`);
+function java(program: string, folder: string, main: string) {
+  const paths = ['classes', 'lib/*'].map((path) => `${BUILT}/${folder}/${path}`);
   const quickStart = ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC'];
-  return ['java', ...quickStart, '-cp', paths.join(delimiter), `checks.${main}`, ...values];
+  return [program, ...quickStart, '-cp', paths.join(delimiter), main];
 }
+
+export const spring = (major: 3 | 4, main: string, ...values) => [
+  ...java('java', `spring-${major}`, `checks.${main}`),
+  ...values,
+];
+export const jhipster = (authentication: 'jwt' | 'session') =>
+  java(`${BUILT}/../jdk/bin/java`, `jhipster-${authentication}`, 'checks.jhipster.ChecksApp');

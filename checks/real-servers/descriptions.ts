@@ -1,4 +1,4 @@
-import { aspNet, node, python, spring } from './commands.ts';
+import { aspNet, jhipster, node, python, spring } from './commands.ts';
 
 /** Why a server has no such endpoint. The checks then expect the library to do without. */
 interface Missing {
@@ -36,7 +36,9 @@ export interface Description {
   rotates?: boolean;
   logout: { call: RegExp } | Missing;
   /** When the API stops taking the access token of a revoked session. */
-  revocation: 'at-once' | 'at-expiry';
+  revocation: 'at-once' | 'at-expiry' | Missing;
+  /** The server takes a token for a minute after its expiry. The checks do not wait for that. */
+  hasLeeway?: boolean;
 }
 
 const flask = {
@@ -228,6 +230,21 @@ export const descriptions: Description[] = [
     api: 'graphql',
     forbidden: 'FORBIDDEN',
     rejection: /^200 .*"classification":"UNAUTHORIZED"/,
+  },
+  {
+    name: 'JHipster with JWTs',
+    recipe: 'jhipster',
+    command: jhipster('jwt'),
+    origin: 'same',
+    api: 'rest',
+    login: { username: 'alice' },
+    user: ['user', { login: 'alice' }],
+    roles: ['ROLE_USER'],
+    forbidden: '403',
+    refresh: { none: 'the server issues one token', endsAs: 'expired' },
+    logout: { none: 'the server keeps no sessions' },
+    revocation: { none: 'the server keeps no sessions' },
+    hasLeeway: true,
   },
   {
     name: 'Keycloak',

@@ -11,8 +11,8 @@ const ROOT = join(import.meta.dirname, '../..');
 const manual = readFileSync(join(ROOT, 'docs/cookies.md'), 'utf8');
 const [, PROXY] = /```js\n([^]*?)```/.exec(manual);
 
-const mainWith = (recipe) => `
-  import { HttpClient, provideHttpClient, withInterceptors } from '@angular/common/http';
+const mainWith = (recipe, contextPath) => `
+  import { HttpClient, provideHttpClient, withInterceptors, type HttpInterceptorFn } from '@angular/common/http';
   import { Component } from '@angular/core';
   import { bootstrapApplication } from '@angular/platform-browser';
   import { provideRouter, RouterOutlet } from '@angular/router';
@@ -31,13 +31,14 @@ const mainWith = (recipe) => `
     { path: 'login', component: Login, canActivate: [guestGuard] },
     { path: '', component: Home, canActivate: [authGuard] },
   ];
-  const providers = [provideRouter(routes), provideHttpClient(withInterceptors([authInterceptor])), auth];
+  const addPath: HttpInterceptorFn = (request, next) => next(request.clone({ url: '${contextPath}' + request.url }));
+  const providers = [provideRouter(routes), provideHttpClient(withInterceptors([addPath, authInterceptor])), auth];
   bootstrapApplication(App, { providers }).then(({ injector }) => {
     const write = () => firstValueFrom(injector.get(HttpClient).post('/api/me', {}));
     Object.assign(window, { auth: injector.get(AuthService), write });
   });`;
 
-function createApp(recipe: string, proxy: string) {
+function createApp(recipe: string, proxy: string, contextPath = '') {
   const folder = join(BUILT, `app-${recipe}`);
   const options = { browser: 'main.ts', index: 'index.html', tsConfig: 'tsconfig.json' };
   const architect = {
@@ -52,7 +53,7 @@ function createApp(recipe: string, proxy: string) {
     'angular.json': JSON.stringify({ version: 1, cli: { analytics: false }, projects: { app } }),
     'tsconfig.json': JSON.stringify({ extends: join(ROOT, 'tsconfig.json'), files: ['main.ts'] }),
     'index.html': '<!doctype html><html><head><base href="/"></head><body><app-root></app-root>',
-    'main.ts': mainWith(recipe),
+    'main.ts': mainWith(recipe, contextPath),
     'proxy.conf.mjs': proxy,
   };
   rmSync(folder, { recursive: true, force: true });
@@ -61,6 +62,9 @@ function createApp(recipe: string, proxy: string) {
   for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
   return folder;
 }
+
+const logInAt = (page, credentials) =>
+  page.evaluate(`auth.login(${JSON.stringify(credentials)}).then(() => 'ok', ({ code }) => code)`);
 
 const servers = {
   'Spring Boot 4': {
@@ -80,10 +84,7 @@ const servers = {
 for (const [name, { recipe, command, login, proxy }] of Object.entries(servers)) {
   test(`${name} works behind the manual's proxy for ng serve`, async ({ page }) => {
     const heading = page.getByRole('heading');
-    const logIn = (password) =>
-      page.evaluate(
-        `auth.login(${JSON.stringify({ ...login, password })}).then(() => 'ok', ({ code }) => code)`,
-      );
+    const logIn = (password) => logInAt(page, { ...login, password });
     const server = new ServerProcess();
     try {
       await server.start(command, { APP_ORIGIN: 'http://127.0.0.1' });
@@ -106,3 +107,35 @@ for (const [name, { recipe, command, login, proxy }] of Object.entries(servers))
     }
   });
 }
+
+test("Spring's csrf.spa() under a context path needs its cookie at /, as a warning says", async ({
+  page,
+}) => {
+  const command = spring(4, 'SpaSessionServer', '--server.servlet.context-path=/shop');
+  const alice = { username: 'alice', password: 'right-horse' };
+  const warnings = [];
+  page.on('console', (message) => message.type() === 'warning' && warnings.push(message.text()));
+  const server = new ServerProcess();
+  try {
+    await server.start(command, {});
+    const proxy = `export default { '/shop': { target: '${server.url}' } };`;
+    await withDevServer(createApp('spring-spa', proxy, '/shop'), process.env, async (url) => {
+      await page.goto(`${url}/login`);
+      await expect(page.getByRole('heading')).toBeVisible();
+      expect(await logInAt(page, alice)).toBe('bad-response');
+      expect(warnings).toContainEqual(
+        expect.stringMatching(/no cookie 'XSRF-TOKEN'.*context path/),
+      );
+
+      await server.stop();
+      await server.start([...command, `--server.port=${new URL(server.url).port}`], {
+        COOKIE_AT_ROOT: 'yes',
+      });
+      await page.context().clearCookies();
+      expect(await logInAt(page, alice)).toBe('ok');
+      expect(await page.evaluate('write()')).toEqual({ me: 'alice' });
+    });
+  } finally {
+    await server.stop();
+  }
+});

@@ -34,11 +34,12 @@ function openTabs(openTab, count): Promise<any[]> {
 
 /** The one list of checks. Where a server lacks an endpoint, the title says so, and why. */
 function defineChecks(description: Description) {
-  const { refresh, logout, rejection = /^401 / } = description;
+  const { refresh, logout, revocation, rejection = /^401 / } = description;
   const refreshCall = 'call' in refresh ? refresh.call : undefined;
   const refreshes = (relay) => (refreshCall ? relay.statusesOf(refreshCall) : []);
   const noRefresh = 'none' in refresh ? ` (no refresh: ${refresh.none})` : '';
   const noLogout = 'none' in logout ? ` (no logout: ${logout.none})` : '';
+  const noRevocation = typeof revocation === 'object' ? ` (it cannot: ${revocation.none})` : '';
 
   async function signIn(openTab, count = 1) {
     const tabs = await openTabs(openTab, count);
@@ -62,7 +63,9 @@ function defineChecks(description: Description) {
     for (const tab of tabs) await expect.poll(tab.app.events).toContain('signed-in');
     relay.calls = [];
     const expiry = () =>
-      expect.poll(() => relay.repeat(read), { intervals: [100] }).toMatch(rejection);
+      description.hasLeeway
+        ? expect.poll(tabs[0].app.status).toBe('signed-out')
+        : expect.poll(() => relay.repeat(read), { intervals: [100] }).toMatch(rejection);
     return { tabs, expiry };
   }
 
@@ -176,20 +179,19 @@ function defineChecks(description: Description) {
     expect([await tab.app.status(), await tab.read()]).toEqual(['signed-in', 'alice']);
   });
 
-  test('signs out two tabs when the server revokes the session', async ({
-    openTab,
-    server,
-    relay,
-  }) => {
-    const { tabs, expiry } =
-      description.revocation === 'at-expiry'
-        ? await signInBriefly({ openTab, server, relay }, 2)
-        : { tabs: await signIn(openTab, 2), expiry: undefined };
-    await server.control({ isRevoked: true });
-    await expiry?.();
-    expect(await tabs[0].useApi()).toEqual(Array(3).fill(FAILED));
-    await expectSignedOut(tabs, 'refused');
-  });
+  (noRevocation ? test.skip : test)(
+    `signs out two tabs when the server revokes the session${noRevocation}`,
+    async ({ openTab, server, relay }) => {
+      const { tabs, expiry } =
+        revocation === 'at-expiry'
+          ? await signInBriefly({ openTab, server, relay }, 2)
+          : { tabs: await signIn(openTab, 2), expiry: undefined };
+      await server.control({ isRevoked: true });
+      await expiry?.();
+      expect(await tabs[0].useApi()).toEqual(Array(3).fill(FAILED));
+      await expectSignedOut(tabs, 'refused');
+    },
+  );
 
   test(`logs out two tabs${noLogout || ' and the server'}`, async ({
     openTab,

@@ -19,6 +19,7 @@ if ! command -v javac >/dev/null || ! command -v mvn >/dev/null; then
   stop "The Java servers need a JDK, version 17 or later, and Maven." \
     "On Debian: apt-get install default-jdk-headless maven"
 fi
+bash "$here/need-jdk.sh"
 bash "$here/need-dotnet.sh"
 
 (cd "$here" && npm ci --ignore-scripts --no-audit --no-fund)

@@ -18,6 +18,7 @@ export class ServerProcess {
   #folder: string;
 
   async start([program, ...values]: string[], env: Record<string, string>) {
+    this.output = '';
     this.#folder = mkdtempSync(join(tmpdir(), 'real-server-'));
     const child = spawn(program, values, {
       cwd: import.meta.dirname,

@@ -1,136 +1,10 @@
-import { expect, test as base } from '../../e2e/support/fixtures.ts';
-import { Site } from '../../e2e/support/site.ts';
-import { aspNet, node, python, spring } from './commands.ts';
-import { Relay } from './relay.ts';
-import { ServerProcess } from './server-process.ts';
-
-// Each server has the users alice and bob, and the same few API routes. Its login, logout,
-// remember-me and CSRF code is the framework's own.
-
-const byName = (username) => ({ username });
-const byEmail = (name) => ({ email: `${name}@example.com` });
-const django = {
-  recipe: 'django',
-  command: python('servers/sessions/django_server.py'),
-  fields: byName,
-  sessionCookie: 'sessionid',
-  csrfCookie: 'csrftoken',
-  invalid: 400,
-};
-const identity = {
-  recipe: 'aspNetSession',
-  fields: byEmail,
-  nameOf: (user) => user.email.split('@')[0],
-  sessionCookie: '.AspNetCore.Identity.Application',
-  invalid: 400,
-};
-const formLogin = {
-  recipe: 'springSession',
-  fields: byName,
-  sessionCookie: 'JSESSIONID',
-  remember: { 'remember-me': true },
-  invalid: 400,
-};
-const formLoginWithCookie = { ...formLogin, recipe: 'springSpa', csrfCookie: 'XSRF-TOKEN' };
-
-const servers: Record<string, any> = {
-  Passport: {
-    recipe: 'passport',
-    command: node('servers/sessions/passport.ts'),
-    fields: byName,
-    sessionCookie: 'connect.sid',
-  },
-  Django: django,
-  'Django on another origin': { ...django, isElsewhere: true },
-  Laravel: {
-    recipe: 'laravel',
-    command: ['php', '-S', '127.0.0.1:0', 'servers/sessions/laravel.php'],
-    fields: byEmail,
-    sessionCookie: 'laravel_session',
-    csrfCookie: 'XSRF-TOKEN',
-    remember: { remember: true },
-  },
-  'Rails with Devise': {
-    recipe: 'rails',
-    command: ['puma', '--bind', 'tcp://127.0.0.1:0', 'servers/sessions/rails.ru'],
-    fields: byEmail,
-    sessionCookie: '_server_session',
-    remember: { remember_me: true },
-    /** It answers any login over a live cookie as the user who was there. */
-    keepsItsUser: true,
-  },
-  'ASP.NET Core with the CSRF token in JSON': { ...identity, command: aspNet('json') },
-  'ASP.NET Core on another origin': { ...identity, command: aspNet('json'), isElsewhere: true },
-  'ASP.NET Core with the CSRF token in a cookie': {
-    ...identity,
-    command: aspNet('cookie'),
-    csrfCookie: 'XSRF-TOKEN',
-  },
-  'ASP.NET Core with the CSRF token as text, and a login that redirects': {
-    ...identity,
-    command: aspNet('text'),
-  },
-  'Spring Boot 4 with its defaults': { ...formLogin, command: spring(4, 'SessionServer') },
-  'Spring Boot 4 with csrf.spa()': {
-    ...formLoginWithCookie,
-    command: spring(4, 'SpaSessionServer'),
-  },
-  'Spring Boot 3.5 with its defaults': { ...formLogin, command: spring(3, 'SessionServer') },
-  'Spring Boot 3.5 with the CSRF token in a cookie': {
-    ...formLoginWithCookie,
-    command: spring(3, 'CookieSessionServer'),
-  },
-};
-
-const test = base.extend<any, any>({
-  framework: [undefined, { option: true, scope: 'worker' }],
-  running: [
-    async ({ framework }, use) => {
-      const [app, other] = [await new Site().start(), await new Site().start()];
-      const server = new ServerProcess();
-      await server.start(framework.command, { APP_ORIGIN: app.url });
-      const api = framework.isElsewhere ? other : app;
-      const relay = new Relay(server.url);
-      api.leavesRootToRoutes = true;
-      api.routes.use((request, response) => relay.handle(request, response));
-      app.prelude = `document.head.insertAdjacentHTML('beforeend', '<base href="${api.url}/">')`;
-      app.setup = { recipe: framework.recipe };
-      await use({ app, api, server, relay });
-      await Promise.all([server, app, other].map((each) => each.stop()));
-    },
-    { scope: 'worker' },
-  ],
-  site: ({ running }, use) => use(running.app),
-  async visit({ running, open, framework }, use, testInfo) {
-    const { app, server, relay } = running;
-    server.output = '';
-    relay.calls = [];
-    await use(async (setup = {}, route = '/') => {
-      const tab = await open({ script: `${app.url}/harness/main.js`, ...setup }, route);
-      await tab.call('whenReady');
-      const logIn = (name = 'alice', more = {}, options = {}) =>
-        tab.call('login', { ...framework.fields(name), password: 'right-horse', ...more }, options);
-      const { nameOf = (user) => user.name } = framework;
-      return { tab, logIn, name: () => tab.profile().then((user) => user && nameOf(user)) };
-    });
-    await testInfo.attach('server output', { body: server.output });
-    const calls = relay.calls.map(({ method, url, status }) => `${method} ${url} ${status}`);
-    await testInfo.attach('calls', { body: calls.join('\n') });
-  },
-  /** Whom the server takes the browser for, asked outside the app. */
-  serverKnows: ({ running, context }, use) =>
-    use(async () => {
-      const headers = { Accept: 'application/json' };
-      const url = `${running.api.url}/api/me`;
-      const reply = await context.request.get(url, { headers, maxRedirects: 0 });
-      return reply.ok() ? (await reply.json()).me : 'nobody';
-    }),
-});
+import { expect, testOf } from './session-fixtures.ts';
+import { servers } from './session-servers.ts';
 
 const WRONG = { password: 'wrong-horse' };
 
 for (const [title, framework] of Object.entries(servers)) {
-  const check = test.extend<any, any>({ framework: [framework, { scope: 'worker' }] });
+  const check = testOf(framework);
   check.describe(title, () => {
     check.describe.configure({ mode: 'default' });
     defineLoginChecks(check, framework);
@@ -176,6 +50,19 @@ function defineLoginChecks(check, framework) {
     expect([await request, await name(), await serverKnows()]).toEqual([false, 'alice', 'alice']);
   });
 
+  if (framework.confirmsPasswords) {
+    check('tells a wrong password from the right one over a live session', async ({ visit }) => {
+      const { tab, logIn } = await signIn(visit, { again: true });
+      const request = tab.askForLogin();
+      await expect.poll(tab.isAsked).toBe(true);
+      expect([await logIn('alice', WRONG), await tab.isAsked()]).toEqual([
+        'failed: invalid-credentials',
+        true,
+      ]);
+      expect([await logIn(), await request, await tab.post()]).toEqual(['ok', true, 'alice']);
+    });
+  }
+
   check("takes bob's login over alice's session, or says that it cannot", async ({ visit }) => {
     const { tab, logIn, name } = await signIn(visit);
     const expected = framework.keepsItsUser ? ['failed: bad-response', 'alice'] : ['ok', 'bob'];
@@ -187,10 +74,10 @@ function defineLoginChecks(check, framework) {
 
   check("never ends bob's login over an unknown cookie as alice", async ({ visit, context }) => {
     await signInOutsideTheApp(visit, context, 'alice');
-    const { tab, logIn, name } = await visit();
-    expect([await logIn('bob', WRONG), await tab.status()]).toEqual([
+    const { logIn, name } = await visit();
+    expect([await logIn('bob', WRONG), await name()]).toEqual([
       expect.stringMatching(/^failed/),
-      'signed-out',
+      framework.findsSessions ? 'alice' : null,
     ]);
     expect([await logIn('bob'), await name()]).toEqual(['ok', 'bob']);
   });
@@ -225,10 +112,21 @@ function defineRequestChecks(check, framework) {
     expect(running.relay.statusesOf(/^\/api\/me/)).toEqual([200, 200, 200]);
   });
 
-  check("sends a visitor's write", async ({ visit }) => {
-    const { tab } = await visit();
-    expect(await tab.post('/api/forgot')).toBe('anyone');
-  });
+  check(
+    "sends a visitor's write, also after their session has ended",
+    async ({ visit, context, running }) => {
+      const [url, body] = framework.forgot ?? ['/api/forgot', {}];
+      const { tab } = await visit();
+      const write = async () => [
+        await tab.request('POST', url, body),
+        running.relay.calls.at(-1).url,
+      ];
+      const done = [framework.forgot ? 'ok' : { me: 'anyone' }, url];
+      expect(await write()).toEqual(done);
+      await endSession(context);
+      expect(await write()).toEqual(done);
+    },
+  );
 
   check('passes on a missing permission and a failed validation', async ({ visit, running }) => {
     const { tab } = await signIn(visit);
@@ -316,7 +214,8 @@ function defineLogoutChecks(check, framework) {
       await context.setOffline(false);
       await signInOutsideTheApp(visit, context, 'bob');
       const next = await visit();
-      await expect.poll(() => stored(next.tab)).not.toContain('ngx-jwt-session');
+      if (framework.findsSessions) await expect.poll(next.name).toBe('bob');
+      else await expect.poll(() => stored(next.tab)).not.toContain('ngx-jwt-session');
       expect(await serverKnows()).toBe('bob');
     },
   );

@@ -10,14 +10,15 @@ class HubServer {
   readonly process = new ServerProcess();
   readonly #keys = mkdtempSync(join(tmpdir(), 'hub-keys-'));
   readonly #appOrigin: string;
+  readonly #setup: string;
 
-  constructor(appOrigin: string) {
+  constructor(appOrigin: string, setup: string) {
+    this.#setup = setup;
     this.#appOrigin = appOrigin;
   }
 
   start() {
-    this.process.output = '';
-    return this.process.start(aspNet('tokens'), {
+    return this.process.start(aspNet(this.#setup), {
       APP_ORIGIN: this.#appOrigin,
       DATA_FOLDER: this.#keys,
       SERVER_PORT: URL.parse(this.process.url)?.port ?? '0',
@@ -33,25 +34,26 @@ class HubServer {
   }
 
   send(text) {
-    return fetch(`${this.process.url}/control/send?text=${text}`, { method: 'POST' });
+    return fetch(`${this.process.url}/control/send?text=${text}`);
   }
 
   closeConnections() {
-    return fetch(`${this.process.url}/control/close`, { method: 'POST' });
+    return fetch(`${this.process.url}/control/close`);
   }
 }
 
 const test = base.extend<any, any>({
-  async hub({ site }, use) {
-    const hub = new HubServer(site.url);
+  hasCookie: [false, { option: true }],
+  async hub({ site, hasCookie }, use) {
+    const hub = new HubServer(site.url, hasCookie ? 'json' : 'tokens');
     await hub.start();
     await use(hub);
     await hub.process.stop();
     hub.loseKeys();
   },
   /** A tab that talks to the server directly, since the relay passes no WebSocket. */
-  async tab({ site, hub, open }, use) {
-    site.setup = { recipe: 'aspNet' };
+  async tab({ site, hub, open, hasCookie }, use) {
+    site.setup = { recipe: hasCookie ? 'aspNetSession' : 'aspNet' };
     site.prelude = `document.head.insertAdjacentHTML('beforeend', '<base href="${hub.process.url}/">')`;
     await use(await open({ script: `${site.url}/harness/main.js` }));
   },
@@ -72,17 +74,8 @@ async function connect({ hub, tab }) {
   await expectToHear({ hub, tab }, 'Hello', 'alice');
 }
 
-test.describe('SignalR on ASP.NET Core', () => {
-  test('uses a WebSocket, follows the user, and ends with a logout', async ({ hub, tab }) => {
-    const opening = tab.page.waitForEvent('websocket');
-    await connect({ hub, tab });
-    expect((await opening).isClosed()).toBe(false);
-    await logIn(tab, 'bob');
-    await expectToHear({ hub, tab }, 'Welcome', 'bob');
-    await tab.logout();
-    await expect.poll(() => hub.users()).toEqual([]);
-    expect(await tab.latestMessage()).toBeNull();
-  });
+test.describe('SignalR on ASP.NET Core with tokens', () => {
+  defineChecks();
 
   test('goes on with a new token when the first expires', async ({ hub, tab }) => {
     await hub.process.control({ lifetimeS: 4 });
@@ -93,6 +86,24 @@ test.describe('SignalR on ASP.NET Core', () => {
     await (await firstSocket).waitForEvent('close');
     await expect.poll(tab.events).toEqual(['signed-in', 'refreshed']);
     await expectToHear({ hub, tab }, 'Again', 'alice');
+  });
+});
+
+test.describe('SignalR on ASP.NET Core with a cookie', () => {
+  test.use({ hasCookie: true });
+  defineChecks();
+});
+
+function defineChecks() {
+  test('uses a WebSocket, follows the user, and ends with a logout', async ({ hub, tab }) => {
+    const opening = tab.page.waitForEvent('websocket');
+    await connect({ hub, tab });
+    expect((await opening).isClosed()).toBe(false);
+    await logIn(tab, 'bob');
+    await expectToHear({ hub, tab }, 'Welcome', 'bob');
+    await tab.logout();
+    await expect.poll(() => hub.users()).toEqual([]);
+    expect(await tab.latestMessage()).toBeNull();
   });
 
   test('starts again after the server has closed the connection', async ({ hub, tab }) => {
@@ -128,4 +139,4 @@ test.describe('SignalR on ASP.NET Core', () => {
     await logIn(tab, 'alice');
     await expectToHear({ hub, tab }, 'Back', 'alice');
   });
-});
+}

@@ -11,6 +11,7 @@ import { listen } from './listen.ts';
 
 const { APP_ORIGIN, DATA_FOLDER } = process.env;
 const ALICE = randomUUID();
+const PASSWORD = { type: 'password', value: 'right-horse' };
 const realm = {
   realm: 'your-realm',
   enabled: true,
@@ -35,9 +36,11 @@ const realm = {
       email: 'alice@example.com',
       firstName: 'Alice',
       lastName: 'Example',
-      credentials: [{ type: 'password', value: 'right-horse' }],
+      credentials: [PASSWORD],
       realmRoles: ['editor'],
     },
+    { username: 'unfinished', enabled: true, credentials: [PASSWORD] },
+    { username: 'disabled', enabled: false, credentials: [PASSWORD] },
     {
       username: 'service-account-checks',
       enabled: true,

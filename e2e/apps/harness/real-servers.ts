@@ -4,7 +4,7 @@ import { ApolloLink, gql, InMemoryCache } from '@apollo/client';
 import { BatchHttpLink } from '@apollo/client/link/batch-http';
 import { Apollo, provideApollo } from 'apollo-angular';
 import { HttpBatchLink, HttpLink } from 'apollo-angular/http';
-import { provideAuth, withStorage } from 'ngx-jwt-session';
+import { AuthService, provideAuth, withStorage } from 'ngx-jwt-session';
 import { authLink } from 'ngx-jwt-session/apollo';
 import { auth as apolloServer } from '../../../docs/recipes/apollo-server';
 import { auth as aspNet } from '../../../docs/recipes/asp-net';
@@ -13,6 +13,10 @@ import { auth as betterAuthBearer } from '../../../docs/recipes/better-auth-bear
 import { auth as betterAuthJwt } from '../../../docs/recipes/better-auth-jwt';
 import { auth as aspNetSession } from '../../../docs/recipes/sessions/asp-net';
 import { auth as django } from '../../../docs/recipes/sessions/django';
+import {
+  auth as jhipsterSession,
+  logIn as logInToSession,
+} from '../../../docs/recipes/sessions/jhipster';
 import { auth as laravel } from '../../../docs/recipes/sessions/laravel';
 import { auth as passport } from '../../../docs/recipes/sessions/passport';
 import { auth as rails } from '../../../docs/recipes/sessions/rails';
@@ -22,6 +26,7 @@ import { auth as fastApi } from '../../../docs/recipes/fast-api';
 import { auth as flask } from '../../../docs/recipes/flask';
 import { auth as flaskCookie } from '../../../docs/recipes/flask-cookie';
 import { auth as flaskCookieOnly } from '../../../docs/recipes/flask-cookie-only';
+import { auth as jhipster, logIn as logInForJwt } from '../../../docs/recipes/jhipster';
 import { auth as keycloak } from '../../../docs/recipes/keycloak';
 import { auth as nestjs } from '../../../docs/recipes/nestjs';
 import { auth as simpleJwt } from '../../../docs/recipes/simple-jwt';
@@ -35,8 +40,24 @@ class LocationOnThisPage extends HashLocationStrategy {
   }
 }
 
+/** `window.refusalOf(credentials)` gives a failed login's code, and the login page's message. */
+const refusals = () =>
+  provideAppInitializer(() => {
+    const auth = inject(AuthService);
+    window['refusalOf'] = (credentials) =>
+      auth.login(credentials).catch(async (error) => {
+        const { explainLoginError } = await import('../../../docs/recipes/login');
+        return {
+          code: error.code,
+          isChallenge: !!error.challenge,
+          message: explainLoginError(error),
+        };
+      });
+  });
+
 const forAnyOrigin = (recipe) => [
   recipe,
+  refusals(),
   { provide: LocationStrategy, useClass: LocationOnThisPage },
 ];
 
@@ -60,6 +81,15 @@ const withApollo = (recipe, createLink: () => ApolloLink) => [
         ({ data }) => Object.values<any>(data)[0].name,
         (error) => `failed: ${error.errors?.map(codeOf)[0] ?? error.code ?? error.message}`,
       );
+  }),
+];
+
+/** Offers a recipe's own function for the login as `window.logIn(credentials)`. */
+const withLogIn = (recipe, logIn) => [
+  forAnyOrigin(recipe),
+  provideAppInitializer(() => {
+    const auth = inject(AuthService);
+    window['logIn'] = (credentials) => logIn(auth, credentials);
   }),
 ];
 
@@ -101,5 +131,7 @@ export const realServerRecipes = {
   springSpa: forAnyOrigin(springSpa),
   springRest: forAnyOrigin(springInAllTabs),
   springGraphql: withApollo(springInAllTabs, () => inject(HttpLink).create({ uri: '/graphql' })),
+  jhipster: withLogIn(jhipster, logInForJwt),
+  jhipsterSession: withLogIn(jhipsterSession, logInToSession),
   keycloak: forAnyOrigin(keycloakOnThisHost),
 };

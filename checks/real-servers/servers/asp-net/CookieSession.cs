@@ -14,7 +14,8 @@ static class CookieSession
         app.Use(async (context, next) =>
         {
             var antiforgery = context.RequestServices.GetRequiredService<IAntiforgery>();
-            if (await antiforgery.IsRequestValidAsync(context)) await next(context);
+            var isHub = context.Request.Path.StartsWithSegments("/hub");
+            if (isHub || await antiforgery.IsRequestValidAsync(context)) await next(context);
             else context.Response.StatusCode = 400;
         });
         app.MapPost("/logout", (SignInManager<IdentityUser> signIn) => signIn.SignOutAsync())

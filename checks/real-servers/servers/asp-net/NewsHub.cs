@@ -6,13 +6,23 @@ class NewsHub : Hub
 {
     static readonly ConcurrentDictionary<string, HubCallerContext> connections = new();
 
-    public static IEnumerable<string?> Users() => connections.Values.Select(each => each.UserIdentifier);
+    /// <summary>Adds the hub, and the routes with which the checks control it.</summary>
+    public static void Map(WebApplication app)
+    {
+        app.MapHub<NewsHub>("/hub", options => options.CloseOnAuthenticationExpiration = true)
+            .RequireAuthorization();
+        app.MapGet("/control/connections", Users);
+        app.MapGet("/control/close", CloseAll);
+        app.MapGet("/control/send", (string text) => Send(app.Services.GetRequiredService<IHubContext<NewsHub>>(), text));
+    }
 
-    public static Task Send(IHubContext<NewsHub> hub, string text) =>
+    static IEnumerable<string?> Users() => connections.Values.Select(each => each.UserIdentifier);
+
+    static Task Send(IHubContext<NewsHub> hub, string text) =>
         Task.WhenAll(connections.Values.Select(each =>
             hub.Clients.Client(each.ConnectionId).SendAsync("message", $"{text}, {each.UserIdentifier}")));
 
-    public static void CloseAll()
+    static void CloseAll()
     {
         foreach (var id in connections.Keys)
             if (connections.TryRemove(id, out var connection)) connection.Abort();

@@ -1,4 +1,4 @@
-// ASP.NET Core with Identity's own API. The argument is "tokens", or one of CookieSession's set-ups.
+// ASP.NET Core with Identity's own API. The argument is "tokens", "sample", or one of CookieSession's set-ups.
 using System.Security.Claims;
 using Microsoft.AspNetCore.DataProtection;
 using Microsoft.AspNetCore.Identity;
@@ -11,11 +11,14 @@ builder.Logging.SetMinimumLevel(LogLevel.Warning);
 
 builder.Services.AddDataProtection().PersistKeysToFileSystem(new(settings["DATA_FOLDER"]!));
 builder.Services.AddSingleton<IUserStore<IdentityUser>, UserStore>();
-builder.Services.AddIdentityApiEndpoints<IdentityUser>();
+if (setup == "sample") builder.Services.AddSampleIdentity();
+else builder.Services.AddIdentityApiEndpoints<IdentityUser>();
+builder.Services.Configure<IdentityOptions>(options => options.SignIn.RequireConfirmedEmail = true);
+builder.Services.AddSignalR();
 builder.Services.AddAuthorization();
 builder.Services.AddCors();
 if (setup == "tokens") builder.Services.AddTokenSession();
-else builder.Services.AddCookieSession();
+else if (setup != "sample") builder.Services.AddCookieSession();
 
 var app = builder.Build();
 app.UseCors(cors => cors.WithOrigins(settings["APP_ORIGIN"]!).AllowAnyHeader().AllowCredentials());
@@ -23,7 +26,9 @@ app.UseAuthentication();
 app.UseAuthorization();
 app.MapIdentityApi<IdentityUser>();
 if (setup == "tokens") app.MapTokenSession();
+else if (setup == "sample") app.MapSampleLogout();
 else app.MapCookieSession(setup);
+NewsHub.Map(app);
 
 app.MapMethods("/api/me", ["GET", "POST"], (ClaimsPrincipal user) => new { me = user.FindFirstValue(ClaimTypes.NameIdentifier) })
     .RequireAuthorization();

@@ -1,16 +1,14 @@
 using Microsoft.AspNetCore.Authentication.BearerToken;
 using Microsoft.AspNetCore.Identity;
-using Microsoft.AspNetCore.SignalR;
 using Microsoft.Extensions.Options;
 
-/// <summary>Identity's bearer tokens, a SignalR hub that takes them, and the checks' controls.</summary>
+/// <summary>Identity's bearer tokens, also for the SignalR hub, and the checks' controls.</summary>
 static class TokenSession
 {
     record Changes(int? LifetimeS, bool? IsRevoked);
 
     public static void AddTokenSession(this IServiceCollection services)
     {
-        services.AddSignalR();
         services.Configure<BearerTokenOptions>(IdentityConstants.BearerScheme, options =>
             options.Events.OnMessageReceived = context =>
             {
@@ -20,15 +18,7 @@ static class TokenSession
             });
     }
 
-    public static void MapTokenSession(this WebApplication app)
-    {
-        app.MapHub<NewsHub>("/hub", options => options.CloseOnAuthenticationExpiration = true)
-            .RequireAuthorization();
-        app.MapGet("/control/connections", NewsHub.Users);
-        app.MapPost("/control/close", NewsHub.CloseAll);
-        app.MapPost("/control/send", (string text) => NewsHub.Send(app.Services.GetRequiredService<IHubContext<NewsHub>>(), text));
-        app.MapPost("/control", Control);
-    }
+    public static void MapTokenSession(this WebApplication app) => app.MapPost("/control", Control);
 
     static async Task<object> Control(
         Changes changes, IOptionsMonitor<BearerTokenOptions> options, UserManager<IdentityUser> users)

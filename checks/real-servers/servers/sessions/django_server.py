@@ -8,7 +8,13 @@ import django
 from django.conf import settings
 from django.http import HttpResponse
 
+SETUP = os.environ.get("SETUP")
+# The manual's line for a server whose CSRF token is in no cookie that the app can read.
+META = '<meta name="csrf-token" content="{{ csrf_token }}">' if SETUP == "csrf-in-session" else ""
+
 settings.configure(
+    LOGIN_REDIRECT_URL="/api/user?format=json" if SETUP == "sends-users-on" else "/accounts/profile/",
+    CSRF_USE_SESSIONS=SETUP == "csrf-in-session",
     SECRET_KEY=secrets.token_hex(),
     ALLOWED_HOSTS=["127.0.0.1"],
     ROOT_URLCONF=__name__,
@@ -33,7 +39,7 @@ settings.configure(
                     (
                         "django.template.loaders.locmem.Loader",
                         {
-                            "registration/login.html": "<form>{% csrf_token %}{{ form }}</form>",
+                            "registration/login.html": META + "<form>{% csrf_token %}{{ form }}</form>",
                             "registration/logged_out.html": "<p>Logged out</p>",
                         },
                     )
@@ -48,10 +54,12 @@ django.setup()
 
 # These modules read the settings as they load.
 from django.contrib.auth.models import User
+from django.contrib.auth.views import LoginView
 from django.core.management import call_command
 from django.core.wsgi import get_wsgi_application
 from django.http import JsonResponse
 from django.urls import include, path
+from django.views.decorators.csrf import ensure_csrf_cookie
 from rest_framework.decorators import api_view, permission_classes
 from rest_framework.exceptions import ValidationError
 from rest_framework.permissions import IsAdminUser
@@ -101,6 +109,11 @@ urlpatterns = [
     path("api/invalid", invalid),
     path("api/forgot", lambda request: JsonResponse({"me": "anyone"})),
 ]
+
+if SETUP == "sends-users-on":
+    # A redirect has no form, and so would set no CSRF cookie.
+    view = ensure_csrf_cookie(LoginView.as_view(redirect_authenticated_user=True))
+    urlpatterns.insert(0, path("accounts/login/", view))
 
 call_command("migrate", verbosity=0)
 for name in ["alice", "bob"]:

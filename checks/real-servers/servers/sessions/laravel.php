@@ -1,7 +1,8 @@
 <?php
 
 // Laravel's own session guard, remember-me and CSRF middleware, behind a login that redirects as
-// the one in its manual does. PHP's server runs this file for each request.
+// the one in its manual does. With SETUP=api it answers with statuses, and is for guests only, as in
+// the starter kits. PHP's server runs this file for each request.
 
 require 'Illuminate/autoload.php';
 
@@ -12,6 +13,15 @@ use Illuminate\Support\Facades\{Auth, DB, Hash, Route, Schema};
 class User extends Illuminate\Foundation\Auth\User
 {
     protected $hidden = ['password', 'remember_token'];
+}
+
+/** Laravel's `guest` middleware, which each app of this version has a copy of. */
+class GuestsOnly
+{
+    public function handle(Request $request, Closure $next)
+    {
+        return Auth::check() ? redirect('/') : $next($request);
+    }
 }
 
 class Kernel extends Illuminate\Foundation\Http\Kernel
@@ -83,23 +93,25 @@ if ($isFirstRequest) {
 }
 
 Route::middleware('web')->group(function () {
-    Route::get('/', fn () => '<!doctype html><title>Welcome</title>');
+    $isApi = getenv('SETUP') === 'api';
+    Route::get('/', fn () => $isApi ? ['Laravel' => app()->version()] : '<!doctype html><title>Welcome</title>');
     Route::get('/login', fn () => '<!doctype html><title>Log in</title>')->name('login');
     // Sanctum is not in Debian. Its route is this: an empty reply through the web middleware.
     Route::get('/sanctum/csrf-cookie', fn () => response()->noContent());
-    Route::post('/login', function (Request $request) {
+    Route::post('/login', function (Request $request) use ($isApi) {
         if (!Auth::attempt($request->only('email', 'password'), $request->boolean('remember'))) {
-            return back()->withErrors(['email' => 'These credentials do not match.']);
+            $errors = ['email' => 'These credentials do not match.'];
+            return $isApi ? response(['errors' => $errors], 422) : back()->withErrors($errors);
         }
         $request->session()->regenerate();
-        return redirect()->intended('/');
-    });
-    Route::post('/logout', function (Request $request) {
+        return $isApi ? response()->noContent() : redirect()->intended('/');
+    })->middleware($isApi ? [GuestsOnly::class] : []);
+    Route::post('/logout', function (Request $request) use ($isApi) {
         Auth::logout();
         $request->session()->invalidate();
         $request->session()->regenerateToken();
-        return redirect('/');
-    });
+        return $isApi ? response()->noContent() : redirect('/');
+    })->middleware($isApi ? ['auth'] : []);
     Route::post('/api/forgot', fn () => ['me' => 'anyone']);
     Route::middleware('auth')->group(function () {
         Route::get('/api/user', fn () => Auth::user());

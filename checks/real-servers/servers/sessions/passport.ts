@@ -4,7 +4,9 @@ import passport from 'passport';
 import { Strategy } from 'passport-local';
 import { listen } from '../listen.ts';
 
-// Passport's local strategy with its own redirects, on express-session.
+// Passport's local strategy on express-session. The argument says how it answers: with redirects to
+// `pages`, with redirects to `json`, or with `statuses`.
+const answers = process.argv[2];
 
 const users = ['alice', 'bob'].map((username, id) => ({ id, username, name: username }));
 
@@ -17,7 +19,11 @@ passport.use(
 passport.serializeUser((user: any, done) => done(null, String(user.id)));
 passport.deserializeUser((id: string, done) => done(null, users[Number(id)]));
 
-const signedIn = (request, response, next) => (request.user ? next() : response.redirect('/login'));
+function signedIn(request, response, next) {
+  if (request.user) next();
+  else if (answers === 'pages') response.redirect('/login');
+  else response.sendStatus(401);
+}
 const page = (_request, response) => response.send('<!doctype html><title>A page</title>');
 
 const app = express();
@@ -25,11 +31,18 @@ app.use(express.json());
 app.use(session({ secret: crypto.randomUUID(), resave: false, saveUninitialized: false }));
 app.use(passport.session());
 app.get(['/', '/login'], page);
-app.post(
-  '/login',
-  passport.authenticate('local', { successRedirect: '/', failureRedirect: '/login' }),
+app.get('/welcome', (_request, response) => response.json({ message: 'Welcome' }));
+app.get('/sorry', (_request, response) => response.json({ message: 'Try again' }));
+const redirects = {
+  pages: { successRedirect: '/', failureRedirect: '/login' },
+  json: { successRedirect: '/welcome', failureRedirect: '/sorry' },
+}[answers];
+app.post('/login', passport.authenticate('local', redirects ?? {}), (request: any, response) =>
+  response.json(request.user),
 );
-app.post('/logout', (request: any, response) => request.logout(() => response.redirect('/')));
+app.post('/logout', (request: any, response) =>
+  request.logout(() => (redirects ? response.redirect('/') : response.sendStatus(200))),
+);
 app.get('/api/user', signedIn, (request: any, response) => response.json(request.user));
 app.all('/api/me', signedIn, (request: any, response) => response.json({ me: request.user.name }));
 app.get('/api/admin', signedIn, (_request, response) => response.status(403).json({ error: 'No' }));

@@ -46,6 +46,8 @@ end
 
 class ApplicationController < ActionController::Base
   respond_to :html, :json
+  # As tutorials for Angular hand out the token.
+  after_action { cookies["XSRF-TOKEN"] = form_authenticity_token } if ENV["SETUP"] == "csrf-cookie"
 end
 
 class PagesController < ApplicationController

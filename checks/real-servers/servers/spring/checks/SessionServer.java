@@ -22,24 +22,24 @@ class SessionServer {
   private static Customizer<CsrfConfigurer<HttpSecurity>> csrfSetup;
 
   public static void main(String[] args) {
-    start(withDefaults());
+    start(args, withDefaults());
   }
 
-  static void start(Customizer<CsrfConfigurer<HttpSecurity>> setup) {
+  static void start(String[] args, Customizer<CsrfConfigurer<HttpSecurity>> setup) {
     csrfSetup = setup;
-    new SpringApplicationBuilder(SessionServer.class, Api.class).run();
+    new SpringApplicationBuilder(SessionServer.class, Api.class, Answers.class).run(args);
   }
 
   @Bean
-  SecurityFilterChain security(HttpSecurity http) throws Exception {
-    return http
-        .authorizeHttpRequests(requests -> requests
-            .requestMatchers("/csrf", "/api/forgot").permitAll()
+  SecurityFilterChain security(HttpSecurity http, Answers answers) throws Exception {
+    http.authorizeHttpRequests(requests -> requests
+            .requestMatchers("/csrf", "/error", "/api/forgot").permitAll()
             .anyRequest().authenticated())
         .formLogin(withDefaults())
         .rememberMe(withDefaults())
-        .csrf(csrfSetup)
-        .build();
+        .csrf(csrfSetup);
+    answers.configure(http);
+    return http.build();
   }
 
   @GetMapping("/csrf")
