@@ -1,4 +1,4 @@
-import type { ActivatedRouteSnapshot, Route } from '@angular/router';
+import type { ActivatedRouteSnapshot, Data, Route } from '@angular/router';
 import { isObject, unlessItThrows } from '../core/unknown-data';
 import type { Advisor } from './advisor';
 
@@ -45,6 +45,9 @@ function adviseOnSpelling(
   );
 }
 
+/** Keys of a route's `data` under which other guards look for roles, such as `expectedRole`. */
+const ROLE_KEY = /role|authorit|permission|privilege|^(required|allowed)?(scopes|groups|rights)$/i;
+
 /** Warns of roles on the routes of an open page that no guard has looked at. */
 export function adviseOnUncheckedRoles(
   advisor: Advisor,
@@ -55,7 +58,7 @@ export function adviseOnUncheckedRoles(
     .filter(({ routeConfig }) => isGuarded(routeConfig))
     .flatMap(({ pathFromRoot }) => pathFromRoot);
   for (const snapshot of shown) {
-    const { data, path, canActivate = [], canMatch = [] } = snapshot.routeConfig ?? {};
+    const { data = {}, path, canActivate = [], canMatch = [] } = snapshot.routeConfig ?? {};
     const parents = snapshot.pathFromRoot.slice(0, -1);
     const guards = [
       canActivate,
@@ -63,17 +66,22 @@ export function adviseOnUncheckedRoles(
       ...parents.map(({ routeConfig }) => routeConfig?.canActivateChild ?? []),
     ].flat();
     // A guard of the app's own may be reading them.
-    if (guards.length > (isGuarded(snapshot.routeConfig) ? 1 : 0)) continue;
-    const hasSingular = !!data?.['role'] && !data['roles'];
-    if (!hasSingular && !(data?.['roles'] && !checked.includes(snapshot))) continue;
+    if (new Set(guards).size > (isGuarded(snapshot.routeConfig) ? 1 : 0)) continue;
+    const key = data['roles'] ? 'roles' : otherRoleKeyIn(data);
+    if (!key || (key === 'roles' && checked.includes(snapshot))) continue;
     advisor.advise(
       `unchecked roles ${path}`,
-      `The route '${path}' has data.${hasSingular ? 'role' : 'roles'}, but no guard checks that, so ` +
-        'anyone who is signed in sees the page. authGuard reads data.roles, and only where it runs: put it in that ' +
+      `The route '${path}' has data.${key}, but no guard checks that, so ` +
+        'anyone who is signed in sees the page. authGuard reads only data.roles, and only where it runs: put it in that ' +
         "route's canActivate, or in its parent's canActivateChild.",
       'a-page-opens-without-its-role',
     );
   }
+}
+
+function otherRoleKeyIn(data: Data): string | undefined {
+  const asksForSomething = (value: unknown): boolean => [value].flat().some(Boolean);
+  return Object.keys(data).find((key) => ROLE_KEY.test(key) && asksForSomething(data[key]));
 }
 
 /**
