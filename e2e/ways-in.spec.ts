@@ -72,6 +72,18 @@ test('sign-up shows what the server objects to, then signs in', async ({ site, a
   expect(await tab.get()).toBe('new@example.com');
 });
 
+test('the link from the sign-up page to the login page keeps the wanted page', async ({
+  api,
+  open,
+}) => {
+  const tab = await open({ recipe: 'signUp' }, '/sign-up?returnUrl=%2Fprivate');
+  await tab.page.getByRole('link', { name: 'I have an account' }).click();
+  await expect.poll(tab.url).toBe('/login');
+  await tab.call('setTokens', api.issue('alice'));
+  await tab.call('resumeNavigation');
+  expect(await tab.url()).toBe('/private');
+});
+
 for (const status of [200, 401]) {
   test(`a one-time code follows a ticket that is a JWT, in a ${status}`, async ({
     site,

@@ -4,10 +4,13 @@ import { BY_EMAIL } from '../projects/ngx-jwt-session/schematics/account-fields.
 
 const TEMPLATE = 'projects/ngx-jwt-session/schematics/files/login.ts.template';
 const PAGE = join('docs', 'recipes', 'login.ts');
-const DIALOG = join('docs', 'recipes', 'sign-in-again.ts');
+const OTHER_FORMS = [
+  join('docs', 'recipes', 'sign-in-again.ts'),
+  join('docs', 'recipes', 'ways-in', 'one-time-code-page.ts'),
+];
 
 /** From the form's first field to its submit button. */
-const FIELDS = /^( +)<label>[^]*<button type="submit".*\n/m;
+const FIELDS = /^( +)<label>[^]*?<button type="submit".*\n/m;
 
 /** The recipes that repeat the login form of `ng add`, each with the text that it should have. */
 export function loginFormCopies(): Map<string, string> {
@@ -16,13 +19,14 @@ export function loginFormCopies(): Map<string, string> {
   const page = template.replace(/<%= (\w+) %>/g, (_, name: string) => values[name]);
   return new Map([
     [PAGE, page],
-    [DIALOG, withFieldsOf(page, readFileSync(DIALOG, 'utf8'))],
+    ...OTHER_FORMS.map((path): [string, string] => [path, withFieldsOf(page, path)]),
   ]);
 }
 
-function withFieldsOf(page: string, dialog: string): string {
-  const [original, copy] = [FIELDS.exec(page), FIELDS.exec(dialog)];
-  if (!original || !copy) throw new Error(`${TEMPLATE} or ${DIALOG} has lost its form's fields.`);
+function withFieldsOf(page: string, path: string): string {
+  const form = readFileSync(path, 'utf8');
+  const [original, copy] = [FIELDS.exec(page), FIELDS.exec(form)];
+  if (!original || !copy) throw new Error(`${TEMPLATE} or ${path} has lost its form's fields.`);
   const [fields, indent] = original;
-  return dialog.replace(FIELDS, () => fields.replace(new RegExp(`^${indent}`, 'gm'), copy[1]));
+  return form.replace(FIELDS, () => fields.replace(new RegExp(`^${indent}`, 'gm'), copy[1]));
 }

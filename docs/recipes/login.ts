@@ -83,11 +83,11 @@ const REASONS: [RegExp, string][] = [
 ];
 
 /** What to tell the user about a failed login. It never returns the server's own text. */
-export function explainLoginError(error: AuthError): string {
+export function explainLoginError(error: AuthError, wrongInput = WRONG_PASSWORD): string {
   const message = messageFor(error);
   // An AuthError holds no password and no token.
   if (message === BAD_SETUP) console.error(error, error.reply);
-  return message;
+  return message === WRONG_PASSWORD ? wrongInput : message;
 }
 
 function messageFor({ code, reply, challenge }: AuthError): string {

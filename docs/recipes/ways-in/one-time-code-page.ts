@@ -1,20 +1,25 @@
 import { Component, inject, signal } from '@angular/core';
-import { FormsModule } from '@angular/forms';
-import { AuthService, type AuthError } from 'ngx-jwt-session';
+import { AuthError, AuthService } from 'ngx-jwt-session';
+import { explainLoginError } from '../login';
 
 @Component({
   selector: 'app-two-step-login',
-  imports: [FormsModule],
   template: `
-    <form #form="ngForm" method="dialog" (ngSubmit)="submit(form.value)">
-      @if (ticket()) {
-        <label>Code <input name="code" autocomplete="one-time-code" ngModel /></label>
-        <button>Confirm</button>
-        <button type="button" (click)="ticket.set(undefined)">Start again</button>
+    <form #form method="dialog" (submit)="$event.preventDefault(); submit(form)">
+      @if (!ticket()) {
+        <label>
+          E-mail
+          <input name="email" type="email" autocomplete="username" required />
+        </label>
+        <label>
+          Password
+          <input name="password" type="password" autocomplete="current-password" required />
+        </label>
+        <button type="submit" [attr.aria-disabled]="isBusy()">Sign in</button>
       } @else {
-        <label>E-mail <input name="email" type="email" ngModel /></label>
-        <label>Password <input name="password" type="password" ngModel /></label>
-        <button>Sign in</button>
+        <label>Code <input name="code" autocomplete="one-time-code" required /></label>
+        <button type="submit" [attr.aria-disabled]="isBusy()">Confirm</button>
+        <button type="button" (click)="ticket.set(undefined)">Start again</button>
       }
       <p role="alert">{{ error() }}</p>
     </form>
@@ -23,20 +28,26 @@ import { AuthService, type AuthError } from 'ngx-jwt-session';
 export class TwoStepLogin {
   private readonly auth = inject(AuthService);
   protected readonly ticket = signal<unknown>(undefined);
+  protected readonly isBusy = signal(false);
   protected readonly error = signal('');
 
-  protected submit(fields: object): void {
-    this.error.set('');
+  protected async submit(form: HTMLFormElement): Promise<void> {
+    if (this.isBusy()) return;
+    const fields: Record<string, unknown> = {};
+    new FormData(form).forEach((value, name) => (fields[name] = value));
     const ticket = this.ticket();
-    const login = ticket
-      ? this.auth.login({ ...fields, ticket }, { url: '/api/login/code' })
-      : this.auth.login(fields);
-    login.then(
-      () => this.auth.resumeNavigation(),
-      ({ challenge, code }: AuthError) => {
-        if (challenge) this.ticket.set(challenge);
-        else this.error.set(code === 'invalid-credentials' ? 'That is not right.' : 'Try again.');
-      },
-    );
+    this.isBusy.set(true);
+    this.error.set('');
+    try {
+      if (ticket) await this.auth.login({ ...fields, ticket }, { url: '/api/login/code' });
+      else await this.auth.login(fields);
+      await this.auth.resumeNavigation();
+    } catch (error) {
+      if (!(error instanceof AuthError)) throw error;
+      if (error.challenge) this.ticket.set(error.challenge);
+      else this.error.set(explainLoginError(error, ticket ? 'That is not right.' : undefined));
+    } finally {
+      this.isBusy.set(false);
+    }
   }
 }

@@ -1,26 +1,30 @@
 import { Component, inject, signal } from '@angular/core';
-import { FormsModule } from '@angular/forms';
+import { RouterLink } from '@angular/router';
 import { AuthService, type AuthError } from 'ngx-jwt-session';
 
 @Component({
   selector: 'app-sign-up',
-  imports: [FormsModule],
+  imports: [RouterLink],
   template: `
-    <form #form="ngForm" method="dialog" (ngSubmit)="submit(form.value)">
-      <label>E-mail <input name="email" type="email" ngModel /></label>
+    <form #form method="dialog" (submit)="$event.preventDefault(); submit(form)">
+      <label>E-mail <input name="email" type="email" autocomplete="username" required /></label>
       <label>
-        Password <input name="password" type="password" autocomplete="new-password" ngModel />
+        Password <input name="password" type="password" autocomplete="new-password" required />
       </label>
       <button>Create account</button>
       <p role="alert">{{ error() }}</p>
     </form>
+    <!-- A link between the two pages must keep the returnUrl. -->
+    <a routerLink="/login" queryParamsHandling="preserve">I have an account</a>
   `,
 })
 export class SignUp {
   private readonly auth = inject(AuthService);
   protected readonly error = signal('');
 
-  protected submit(account: object): void {
+  protected submit(form: HTMLFormElement): void {
+    const account: Record<string, unknown> = {};
+    new FormData(form).forEach((value, name) => (account[name] = value));
     this.auth.login(account, { url: '/api/register' }).then(
       () => this.auth.resumeNavigation(),
       ({ reply }: AuthError) => {

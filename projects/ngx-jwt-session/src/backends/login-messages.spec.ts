@@ -9,6 +9,7 @@ import {
 import { cookieSession, graphqlBackend, oauth2, simpleJwt } from 'ngx-jwt-session/backends';
 import { explainLoginError, Login } from '../../../../docs/recipes/login';
 import { SignInAgain } from '../../../../docs/recipes/sign-in-again';
+import { TwoStepLogin } from '../../../../docs/recipes/ways-in/one-time-code-page';
 import { openTab, server } from '../../test/tab';
 import { failure, useFakeClock } from '../../test/waiting';
 
@@ -123,7 +124,7 @@ describe("the login page's message", () => {
   }
 });
 
-for (const component of [Login, SignInAgain]) {
+for (const component of [Login, SignInAgain, TwoStepLogin]) {
   describe(`the form of ${component.name}`, () => {
     it('sends what was filled in without events, and explains the failure', async () => {
       const reply = { status: 429, body: null };
