@@ -11,6 +11,7 @@ import { ROUTES } from '@angular/router';
 import type { AuthBackend } from '../core/backend';
 import type { AuthEndpoints } from '../core/ports';
 import { adviseOnApiRequests } from '../diagnostics/api-requests';
+import { adviseOnDialogs } from '../diagnostics/dialogs';
 import { IS_SET_UP } from '../diagnostics/second-import';
 import { adviseOnServerCalls } from '../diagnostics/server-calls';
 import { lastInterceptor, provideLastInterceptor } from '../platform/http/last-interceptor';
@@ -54,6 +55,7 @@ export function provideAuth(
       ? [
           provideLastInterceptor(adviseOnApiRequests),
           authFeature(adviseOnServerCalls, { provide: IS_SET_UP, useValue: true }).ɵproviders,
+          authFeature(adviseOnDialogs).ɵproviders,
         ]
       : [],
     provideLastInterceptor(lastInterceptor),
