@@ -1,56 +1,14 @@
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
-import {
-  cpSync,
-  existsSync,
-  globSync,
-  mkdirSync,
-  mkdtempSync,
-  readFileSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
-import { tmpdir } from 'node:os';
-import { delimiter, dirname, join } from 'node:path';
-import { after, test } from 'node:test';
+import { cpSync, existsSync, globSync, mkdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { test } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { buildSync } from 'esbuild';
 import { startDemoApi } from '../../projects/demo-api/src/server.ts';
 import { settingsFrom } from '../../projects/demo-api/src/settings.ts';
-import { findChromium, QUIET_FLAGS, SANDBOX_FLAGS } from '../../scripts/find-chromium.ts';
 import { withDevServer } from './dev-server.ts';
 import { useApp } from './in-the-browser.ts';
-
-const checkout = process.cwd();
-const folder = mkdtempSync(join(tmpdir(), 'consumers-'));
-after(() => rmSync(folder, { recursive: true }));
-
-// A new app's Karma has no launcher that takes flags.
-const chromiumScript = join(folder, 'chromium');
-const chromiumWords = [await findChromium(), ...QUIET_FLAGS, ...SANDBOX_FLAGS];
-writeFileSync(chromiumScript, `#!/bin/sh\nexec '${chromiumWords.join("' '")}' "$@"\n`, {
-  mode: 0o755,
-});
-
-// This Node, and nothing else of this checkout or of the npm that started the check.
-const env = {
-  ...Object.fromEntries(
-    Object.entries(process.env).filter(([name]) => !/^(npm_|NODE_TEST)/.test(name)),
-  ),
-  PATH: [
-    dirname(process.execPath),
-    ...process.env.PATH.split(delimiter).filter((path) => !path.startsWith(checkout)),
-  ].join(delimiter),
-  NG_CLI_ANALYTICS: 'false',
-  NO_COLOR: '1',
-  CHROME_BIN: chromiumScript,
-  LISTEN_ADDR: '127.0.0.1',
-};
-const run = (cwd, command, ...words) =>
-  execFileSync(command, words, { cwd, env, encoding: 'utf8', stdio: 'pipe' });
-
-run(checkout, 'npm', 'pack', '--pack-destination', folder);
-const [tarball] = globSync(join(folder, '*.tgz'));
+import { addGuardedPage, checkout, edit, env, folder, newApp, run, tarball } from './new-app.ts';
 
 const at = (version, ...names) =>
   Object.fromEntries(names.map((name) => [`@angular/${name}`, version]));
@@ -89,20 +47,7 @@ for (const { title, angular, flags = [], testFlags = [], packages, pins = {} } o
     const source = (file) => join(app, 'src/app', file);
     const ng = (...words) => run(app, 'npx', 'ng', ...words);
     const hasApollo = packages.length > 1;
-    run(
-      folder,
-      'npx',
-      '--yes',
-      `@angular/cli@${angular}`,
-      'new',
-      name,
-      '--defaults',
-      '--skip-git',
-      '--skip-install',
-      ...flags,
-    );
-    // The CLI asks for its own patch version, which a mirror may not have of the builder yet.
-    run(app, 'npm', 'pkg', 'set', `devDependencies.@angular/build=^${angular}`);
+    newApp(name, angular, flags);
     for (const [group, versions] of Object.entries(pins)) {
       const settings = Object.entries(versions).map(([peer, pin]) => `${group}.${peer}=${pin}`);
       run(app, 'npm', 'pkg', 'set', ...settings);
@@ -174,25 +119,6 @@ test('installs beside older GraphQL packages, and a link names the version that 
   install('@apollo/client@4.2.3');
   assert.match(errorOf('authWsLink', 'apollo-ws'), /needs graphql-ws 6\.0\.3 or later/);
 });
-
-function edit(path, imports, pattern, replacement) {
-  const text = readFileSync(path, 'utf8');
-  assert.match(text, pattern);
-  writeFileSync(path, `${imports.join('\n')}\n${text.replace(pattern, replacement)}`);
-}
-
-function addGuardedPage(routes) {
-  const imports = [
-    `import { authGuard } from 'ngx-jwt-session';`,
-    `import { Page } from './page';`,
-  ];
-  edit(
-    routes,
-    imports,
-    /Routes = \[/,
-    `$& { path: 'page', component: Page, canActivate: [authGuard] },`,
-  );
-}
 
 function hideErrorsInConfig(source) {
   const imports = [`import { hideErrors } from './hide-errors';`];

@@ -303,3 +303,51 @@ test('writes a form that the browser itself sends nowhere', async () => {
   const page = (await ngAdd(await newApp())).readText(`${SOURCES}/login/login.ts`);
   assert.match(page, /<form [^>]*method="dialog"/);
 });
+
+const withPackages = (...names) => ({
+  '/package.json': JSON.stringify({
+    dependencies: Object.fromEntries(names.map((name) => [name, '*'])),
+  }),
+});
+const CLEANUP = `${APP}/session-cleanup`;
+
+for (const [needs, recipe, name] of [
+  ['@angular/material', 'dialogs/material', 'materialSessionCleanup'],
+  ['@ng-bootstrap/ng-bootstrap', 'dialogs/ng-bootstrap', 'ngBootstrapSessionCleanup'],
+  ['@ionic/angular', 'ionic', 'ionicSessionCleanup'],
+]) {
+  for (const standalone of [true, false]) {
+    test(`adds the recipe for ${needs} to an app with standalone: ${standalone}`, async () => {
+      const { tree, made } = await addTo(withPackages(needs), { loginPage: false }, { standalone });
+      const file = posix.basename(recipe);
+      assert.deepEqual(made, [`${CLEANUP}/${file}.ts`]);
+      assert.equal(tree.readText(made[0]), readFileSync(`docs/recipes/${recipe}.ts`, 'utf8'));
+      const root = squeezed(tree, standalone ? CONFIG : `${APP}/app-module.ts`);
+      assert.ok(root.includes(`import{providersas${name}}from'./session-cleanup/${file}'`), root);
+      assert.ok(root.includes(`,${name}]`), root);
+    });
+  }
+}
+
+test("keeps to an Ionic app's standalone entry point, with its providers in main.ts", async () => {
+  const main = `import { bootstrapApplication } from '@angular/platform-browser';
+    import { provideIonicAngular } from '@ionic/angular/standalone';
+    bootstrapApplication(App, { providers: [provideIonicAngular()] });`;
+  const MAIN = '/projects/app/src/main.ts';
+  const { tree } = await addTo({ ...withPackages('@ionic/angular'), [MAIN]: main });
+  assert.match(tree.readText(`${CLEANUP}/ionic.ts`), /from '@ionic\/angular\/standalone'/);
+  assert.match(tree.readText(MAIN), /from '.\/app\/session-cleanup\/ionic'/);
+});
+
+test('names the recipe where a file is in its way, or the library was there before', async () => {
+  const hint = /add the providers of .*dialogs\/material.ts/;
+  const material = withPackages('@angular/material');
+  const { tree, log } = await addTo({ ...material, [`${CLEANUP}/material.ts`]: 'mine' });
+  assert.equal(tree.readText(`${CLEANUP}/material.ts`), 'mine');
+  assert.match(log, hint);
+
+  const setUp = { ...material, [CONFIG]: `import { provideAuth } from 'ngx-jwt-session';` };
+  assert.match((await addTo(setUp)).log, hint);
+  const copy = { [`${APP}/own.ts`]: readFileSync('docs/recipes/dialogs/material.ts', 'utf8') };
+  assert.doesNotMatch((await addTo({ ...setUp, ...copy })).log, hint);
+});

@@ -2,6 +2,7 @@ import { callRule, chain, noop, SchematicsException, type Rule } from '@angular-
 import { catchError } from 'rxjs';
 import { guessApiUrls } from './api-urls.ts';
 import { findApp } from './app.ts';
+import { addDialogRecipes, hintsOnDialogRecipes } from './dialog-recipes.ts';
 import { fixTypeImports, typeImportsIn } from './edits.ts';
 import { addLoginPage } from './login-page.ts';
 import { given, type Options } from './options.ts';
@@ -15,7 +16,8 @@ export function ngAdd(options: Options): Rule {
     const isSetUp = (text: string): boolean =>
       text.includes(LIBRARY) && /\b(provideAuth|AuthModule)\b/.test(text);
     if (app.sources.some((path) => isSetUp(textOf(tree, path)))) {
-      return logger.info(`${app.name} has ${LIBRARY} already. Nothing was changed.`);
+      logger.info(`${app.name} has ${LIBRARY} already. Nothing was changed.`);
+      return hintsOnDialogRecipes(tree, app).forEach((hint) => logger.info(hint));
     }
     checkUrls(options);
     const typeNamesIn = (path: string): Set<string> =>
@@ -27,6 +29,7 @@ export function ngAdd(options: Options): Rule {
     const proxy = given(options.proxy);
     return chain([
       orByHand(addProviders(app, options, apiUrls)),
+      addDialogRecipes(app),
       options.loginPage ? addLoginPage(app, options) : noop(),
       proxy ? addProxy(app, options, proxy) : noop(),
       (edited): void => typeImports.forEach((names, path) => fixTypeImports(edited, path, names)),

@@ -3,7 +3,7 @@ import type { Tree } from '@angular-devkit/schematics';
 import { findNodes, insertImport } from '@schematics/angular/utility/ast-utils';
 import { applyToUpdateRecorder, InsertChange } from '@schematics/angular/utility/change';
 import ts from 'typescript';
-import { findCall, parse } from './syntax.ts';
+import { findCall, importPath, parse } from './syntax.ts';
 
 const LOGIN_PATH = /(^|\/)(log|sign)-?in$/i;
 
@@ -35,7 +35,7 @@ export function findList(tree: Tree, node?: ts.Node): ts.ArrayLiteralExpression 
 export function addLoginRoute(tree: Tree, routes: ts.ArrayLiteralExpression, page: string): void {
   const source = routes.getSourceFile();
   const path = source.fileName;
-  const from = posix.relative(posix.dirname(path), page).replace(/^(?!\.\.\/)/, './');
+  const from = importPath(path, page);
   const alias = /\bguestGuard\b/.test(source.text) ? 'jwtSessionGuestGuard' : undefined;
   const route = `
   {

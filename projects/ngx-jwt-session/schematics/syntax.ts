@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import type { Tree } from '@angular-devkit/schematics';
 import ts from 'typescript';
 
@@ -13,4 +14,9 @@ export function parse(tree: Tree, path: string): ts.SourceFile {
 export function findCall(node: ts.Node, name: string): ts.CallExpression | undefined {
   if (ts.isCallExpression(node) && node.expression.getText() === name) return node;
   return ts.forEachChild(node, (child) => findCall(child, name));
+}
+
+/** How the file `importer` names `target` in an import. */
+export function importPath(importer: string, target: string): string {
+  return posix.relative(posix.dirname(importer), target).replace(/^(?!\.\.\/)/, './');
 }
