@@ -1,16 +1,25 @@
 import { inject, provideAppInitializer } from '@angular/core';
 import { AuthService } from 'ngx-jwt-session';
 
+const ACCESS_KEY = 'access_token';
+const REFRESH_KEY = 'refresh_token';
+
 export const adoptOldTokens = provideAppInitializer(() => {
   const auth = inject(AuthService);
   const adopt = async (): Promise<void> => {
-    const accessToken = localStorage.getItem('access_token');
-    const refreshToken = localStorage.getItem('refresh_token') ?? undefined;
-    if (!accessToken) return;
-    await auth.setTokens({ accessToken, refreshToken }).catch(console.error);
-    localStorage.removeItem('access_token');
-    localStorage.removeItem('refresh_token');
-    // Tabs that open together must see the removal before they get the lock.
+    const storages = [localStorage, sessionStorage];
+    const storage = storages.find((each) => each.getItem(ACCESS_KEY));
+    if (!storage) return;
+    const accessToken = storage.getItem(ACCESS_KEY)!;
+    const refreshToken = storage.getItem(REFRESH_KEY) ?? undefined;
+    const persist = storage === localStorage;
+    // Each tab has its own sessionStorage, so another tab may have used these tokens already.
+    const isOutdated = !persist && (await auth.whenReady().then(auth.isAuthenticated));
+    if (!isOutdated) {
+      await auth.setTokens({ accessToken, refreshToken }, { persist }).catch(console.error);
+    }
+    for (const each of storages) [ACCESS_KEY, REFRESH_KEY].forEach((key) => each.removeItem(key));
+    // Tabs that open together must see all this before they get the lock.
     await new Promise((resolve) => setTimeout(resolve, 250));
   };
   return 'locks' in navigator ? navigator.locks.request('adopt-old-tokens', adopt) : adopt();
