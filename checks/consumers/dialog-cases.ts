@@ -170,9 +170,10 @@ export const casesOfVariants = {
       await app.openDraft(kind, 'reauthentication');
       const owner = await app.page.evaluate('auth.claims().sub');
       await app.refuseSession();
-      await app.page.waitForFunction('again.isNeeded()');
-      await app.page.getByRole('button', { name: 'Save' }).click();
-      await app.page.evaluate(`auth.login(${JSON.stringify(credentialsOf('user'))})`);
+      const prompt = app.page.getByRole('dialog', { name: 'Sign in again' });
+      await expect(prompt.getByLabel('E-mail')).toBeFocused();
+      await app.page.locator('app-draft button').dispatchEvent('click');
+      await app.signInWith(prompt, 'user');
       await expect.poll(() => app.saves).toEqual([owner]);
       await expect(app.page.getByLabel('Draft')).toHaveValue('Private');
     },

@@ -69,6 +69,7 @@ for (const { title, angular, ngBootstrap, flags } of [
     await runAll(casesAsGenerated);
 
     cpSync('checks/consumers/pages/variants.ts', source('variants.ts'));
+    cpSync('docs/recipes/sign-in-again.ts', source('login/sign-in-again.ts'));
     addVariants(source(isModule ? 'app-module.ts' : 'app.config.ts'));
     ng('build', '--configuration=development');
     await runAll(casesOfVariants);

@@ -47,8 +47,13 @@ export class SignInAgain {
     // After the render, so that the form is there to take the focus.
     afterRenderEffect(() => {
       const { nativeElement: dialog } = this.dialog();
-      if (this.again.isNeeded()) dialog.showModal();
-      else if (dialog.open) dialog.close();
+      if (this.again.isNeeded()) {
+        // An open dialog of Material or ng-bootstrap hides the rest of the app from screen readers.
+        if (dialog.parentElement?.closest('[aria-hidden]'))
+          dialog.ownerDocument.body.append(dialog);
+        dialog.removeAttribute('aria-hidden');
+        dialog.showModal();
+      } else if (dialog.open) dialog.close();
     });
   }
 

@@ -5,7 +5,7 @@ import { MatBottomSheet } from '@angular/material/bottom-sheet';
 import { MatDialog } from '@angular/material/dialog';
 import { MatSnackBar } from '@angular/material/snack-bar';
 import { NgbModal, NgbOffcanvas } from '@ng-bootstrap/ng-bootstrap';
-import { AuthService, Reauthentication } from 'ngx-jwt-session';
+import { AuthService } from 'ngx-jwt-session';
 
 @Component({
   selector: 'app-draft',
@@ -58,7 +58,6 @@ export class Page {
   constructor() {
     Object.assign(window, {
       auth: inject(AuthService),
-      again: inject(Reauthentication),
       openers: this.openers,
     });
   }

@@ -1,9 +1,17 @@
-import { Component, inject, provideAppInitializer } from '@angular/core';
+import {
+  APP_BOOTSTRAP_LISTENER,
+  Component,
+  inject,
+  provideAppInitializer,
+  ViewContainerRef,
+  type ComponentRef,
+} from '@angular/core';
 import { MatDialog } from '@angular/material/dialog';
 import { MatSnackBar } from '@angular/material/snack-bar';
 import { NgbModal } from '@ng-bootstrap/ng-bootstrap';
 import { AuthService, provideAuth, withIdleTimeout, withReauthentication } from 'ngx-jwt-session';
 import { Login } from './login/login';
+import { SignInAgain } from './login/sign-in-again';
 
 @Component({ selector: 'app-welcome', template: 'Welcome' })
 class Welcome {}
@@ -31,10 +39,20 @@ const welcomeDialog = () =>
     );
   });
 
+/** Puts the manual's dialog inside the root component, where its template would have it. */
+const signInAgain = {
+  provide: APP_BOOTSTRAP_LISTENER,
+  multi: true,
+  useValue: (root: ComponentRef<unknown>) => {
+    const dialog = root.injector.get(ViewContainerRef).createComponent(SignInAgain);
+    root.location.nativeElement.append(dialog.location.nativeElement);
+  },
+};
+
 export const variantProviders = [
   variant === 'welcome' ? welcomeDialog() : [],
   variant === 'idle' ? provideAuth({}, withIdleTimeout({ afterMs: 600_000 })) : [],
-  variant === 'reauthentication' ? provideAuth({}, withReauthentication()) : [],
+  variant === 'reauthentication' ? [provideAuth({}, withReauthentication()), signInAgain] : [],
   variant === 'Material login' ? loginDialog(MatDialog) : [],
   variant === 'ng-bootstrap login' ? loginDialog(NgbModal) : [],
 ];

@@ -4,6 +4,7 @@ import {
   ActionSheetController,
   AlertController,
   IonApp,
+  IonModal,
   IonRouterOutlet,
   LoadingController,
   ModalController,
@@ -23,8 +24,13 @@ class Draft {}
 
 @Component({
   selector: 'app-shell',
-  imports: [IonApp, IonRouterOutlet],
-  template: '<ion-app><ion-router-outlet /></ion-app>',
+  imports: [IonApp, IonModal, IonRouterOutlet],
+  template: `
+    <ion-app>
+      <ion-router-outlet />
+      <ion-modal id="inline" [canDismiss]="false"><ng-template>Draft</ng-template></ion-modal>
+    </ion-app>
+  `,
 })
 class Shell {}
 
@@ -82,6 +88,18 @@ describe("Ionic's overlays, with the recipe", () => {
       await until(() => !overlay.isConnected && !overlay.style.display);
     });
   }
+
+  it('leaves a modal of a template as it was, for the next user', async () => {
+    const tab = await start();
+    const modal: any = document.querySelector('#inline');
+    await modal.present();
+    const seen = tab.watch(modal);
+    await tab.login('bob').then(tab.rest);
+    await until(() => !modal.style.display);
+    expect([seen, modal.checkVisibility(), modal.canDismiss]).toEqual([[false], false, false]);
+    await modal.present();
+    expect(modal.checkVisibility()).toBeTrue();
+  });
 
   const url = '/api/me';
   const id = ({ user }) => user;
