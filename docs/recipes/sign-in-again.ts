@@ -5,6 +5,9 @@ import { explainLoginError } from './login';
 @Component({
   selector: 'app-sign-in-again',
   styles: `
+    dialog {
+      width: 20rem;
+    }
     dialog::backdrop {
       background: Canvas;
     }
