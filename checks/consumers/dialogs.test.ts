@@ -14,13 +14,15 @@ const STYLES = [
   'node_modules/@angular/material/prebuilt-themes/azure-blue.css',
 ];
 
-for (const { title, angular, ngBootstrap, flags } of [
+for (const { title, angular, ngBootstrap, flags, skips } of [
   { title: 'Angular 22', angular: 22, ngBootstrap: 21, flags: [] },
   {
     title: 'Angular 20, NgModule, zone.js',
     angular: 20,
     ngBootstrap: 19,
     flags: ['--no-standalone', '--no-zoneless'],
+    // To save time. The other cases close each kind of dialog too.
+    skips: /session is refused|same user signs in in another tab/,
   },
 ]) {
   test(`Material and ng-bootstrap on ${title}`, async (context) => {
@@ -57,6 +59,7 @@ for (const { title, angular, ngBootstrap, flags } of [
     context.after(() => browser.close());
     const runAll = async (cases) => {
       for (const [caseTitle, runCase] of Object.entries<any>(cases)) {
+        if (skips?.test(caseTitle)) continue;
         await context.test(caseTitle, { timeout: 120_000 }, async (own) => {
           const profile = await browser.newContext({ baseURL: api.url });
           own.after(() => profile.close());

@@ -48,15 +48,11 @@ export class SignInAgain {
 
   constructor() {
     // After the render, so that the form is there to take the focus.
-    afterRenderEffect(() => {
+    afterRenderEffect((onCleanup) => {
       const { nativeElement: dialog } = this.dialog();
-      if (this.again.isNeeded()) {
-        // An open dialog of Material or ng-bootstrap hides the rest of the app from screen readers.
-        if (dialog.parentElement?.closest('[aria-hidden]'))
-          dialog.ownerDocument.body.append(dialog);
-        dialog.removeAttribute('aria-hidden');
-        dialog.showModal();
-      } else if (dialog.open) dialog.close();
+      if (!this.again.isNeeded()) return dialog.close();
+      dialog.showModal();
+      onCleanup(keepReadable(dialog));
     });
   }
 
@@ -81,4 +77,13 @@ export class SignInAgain {
     this.error.set('');
     this.again.cancel();
   }
+}
+
+/** A dialog of Material or ng-bootstrap hides the app from screen readers, now or once it is open. */
+function keepReadable(dialog: HTMLElement): () => void {
+  const uncover = (): void => dialog.closest('[aria-hidden]')?.removeAttribute('aria-hidden');
+  const observer = new MutationObserver(uncover);
+  observer.observe(dialog.ownerDocument, { subtree: true, attributeFilter: ['aria-hidden'] });
+  uncover();
+  return () => observer.disconnect();
 }

@@ -11,7 +11,7 @@ import { explainLoginError, Login } from '../../../../docs/recipes/login';
 import { SignInAgain } from '../../../../docs/recipes/sign-in-again';
 import { TwoStepLogin } from '../../../../docs/recipes/ways-in/one-time-code-page';
 import { openTab, server } from '../../test/tab';
-import { failure, useFakeClock } from '../../test/waiting';
+import { failure, settle, useFakeClock } from '../../test/waiting';
 
 const BACKENDS = {
   rest: () => restBackend(),
@@ -150,3 +150,20 @@ for (const component of [Login, SignInAgain, TwoStepLogin]) {
     });
   });
 }
+
+it('keeps the dialog for signing in again readable, whenever another dialog hides the app', async () => {
+  TestBed.configureTestingModule({
+    providers: [
+      { provide: AuthService, useValue: {} },
+      { provide: Reauthentication, useValue: { isNeeded: () => true, cancel: () => undefined } },
+    ],
+  });
+  const fixture = TestBed.createComponent(SignInAgain);
+  const isHiddenAfter = async (wait) => {
+    fixture.nativeElement.setAttribute('aria-hidden', 'true');
+    await wait();
+    return fixture.nativeElement.hasAttribute('aria-hidden');
+  };
+  expect(await isHiddenAfter(() => fixture.whenStable())).toBeFalse();
+  expect(await isHiddenAfter(settle)).toBeFalse();
+});
