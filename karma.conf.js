@@ -10,7 +10,13 @@ export default async function configure(config) {
     hostname: '127.0.0.1',
     browsers: ['Headless'],
     browserNoActivityTimeout: 120_000,
-    client: { jasmine: { failSpecWithNoExpectations: true } },
+    client: {
+      jasmine: { failSpecWithNoExpectations: true },
+      routeTables: {
+        count: Number(process.env.ROUTE_TABLES) || undefined,
+        seed: Number(process.env.ROUTE_SEED) || undefined,
+      },
+    },
     customLaunchers: {
       Headless: {
         base: 'ChromeHeadless',

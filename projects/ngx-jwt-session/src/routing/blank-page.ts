@@ -5,7 +5,7 @@ const PATH = 'ngx-jwt-session-blank';
 /** A page that shows nothing. Go there with `skipLocationChange`, so that the address stays. */
 export function blankPage(router: Router): UrlTree {
   // Not `resetConfig`, which copies every route and so has every component re-created.
-  if (router.config[0]?.path !== PATH) {
+  if (!router.config.some(({ path }) => path === PATH)) {
     router.config = [{ path: PATH, children: [] }, ...router.config];
   }
   return router.parseUrl(PATH);

@@ -10,9 +10,10 @@ import { Router } from '@angular/router';
 import { pathOf } from '../platform/path-of';
 import { injectRuntime } from '../runtime/runtime';
 import { GUESTS, USERS, type Audience } from './audiences';
-import { pathTo } from './later-routes';
+import { LaterRoutes } from './later-routes';
 import { PageWatch } from './page-watch';
 import { Redirects } from './redirects';
+import { allRoutesIn } from './route-table';
 
 /**
  * Lets in a signed-in user who has one of `data.roles`, after refreshing an expired token. For
@@ -72,10 +73,12 @@ async function guard(
   const router = inject(Router);
   const pageWatch = inject(PageWatch);
   const redirects = inject(Redirects);
+  const laterRoutes = 'url' in state ? undefined : inject(LaterRoutes);
   const navigation = router.currentNavigation();
-  const page = 'url' in state ? state.url : String(navigation?.extractedUrl ?? router.url);
+  const page =
+    'url' in state ? state.url : String(laterRoutes!.url ?? navigation?.extractedUrl ?? router.url);
   // If the parents of a `canMatch` route are not found, `PageWatch` checks their roles later.
-  const matching = 'pathFromRoot' in route ? undefined : pathTo(route, router.config);
+  const matching = laterRoutes && allRoutesIn(router.config).find((each) => each.at(-1) === route);
   const routes =
     'pathFromRoot' in route
       ? route.pathFromRoot.map(({ routeConfig }) => routeConfig)
@@ -91,8 +94,8 @@ async function guard(
   // Another navigation has taken over, and the router no longer waits for this answer.
   if (router.currentNavigation()?.id !== navigation?.id) return detour;
   // An empty-path parent is tried for every URL, that of the login page included.
-  if (!('url' in state) && pathOf(String(detour)) === pathOf(page)) return false;
+  if (laterRoutes && pathOf(String(detour)) === pathOf(page)) return false;
   return matching && navigation
-    ? redirects.skipOrRedirect(detour, matching, state as UrlSegment[])
+    ? laterRoutes.refuse(matching, state as UrlSegment[], detour)
     : redirects.to(detour, routes);
 }

@@ -11,10 +11,13 @@ import { isAtRest } from './at-rest';
 import { USERS, type Audience } from './audiences';
 import { blankPage } from './blank-page';
 import { ReturnUrls } from './return-urls';
+import { override } from './route-table';
 import { keepStoredPagesPrivate } from './stored-pages';
 
 /** The app's own navigation may displace the first try. */
 const TRIES_BEFORE_BLANK = 2;
+/** If the next page takes longer than this, as lazy code may, the screen is emptied first. */
+const LEAVE_WITHIN_MS = 200;
 
 /** Takes people off a guarded page that is no longer for them. */
 @Injectable({ providedIn: 'root' })
@@ -34,6 +37,11 @@ export class PageWatch {
   #viewer?: ActiveSession;
   #wantedPage?: string;
   #tries = 0;
+  #cancelOverdue?: () => void;
+  #isShowingBlank = false;
+  /** The `canDeactivate` guards that are lifted, until the last call that needs it has ended. */
+  readonly #restores: (() => void)[] = [];
+  #calls = 0;
 
   constructor() {
     const { session } = this.#runtime;
@@ -81,11 +89,11 @@ export class PageWatch {
     return shown.some(({ routeConfig }) => this.#audiences.get(routeConfig!) === USERS);
   }
 
-  #reviewSoon(): void {
-    this.#zone.run(() => Promise.resolve().then(() => this.#review())).catch(ignore);
+  #reviewSoon(isOverdue = false): void {
+    this.#zone.run(() => Promise.resolve().then(() => this.#review(isOverdue))).catch(ignore);
   }
 
-  async #review(): Promise<void> {
+  async #review(isOverdue: boolean): Promise<void> {
     const router = this.#router;
     const { session, isServer, destroyed } = this.#runtime;
     const { active } = session.state;
@@ -109,6 +117,8 @@ export class PageWatch {
     if (destroyed.aborted || (!detour && !isAnothersPage)) {
       this.#viewer = isPrivate ? active : undefined;
       this.#tries = 0;
+      this.#cancelOverdue?.();
+      this.#cancelOverdue = undefined;
       return;
     }
 
@@ -116,11 +126,22 @@ export class PageWatch {
     const holders = shown.flatMap(({ routeConfig }) =>
       routeConfig?.canDeactivate ? routeConfig : [],
     );
-    // A navigation under way may run its course, unless a `canDeactivate` could be stalling it.
-    if (pending && !holders.length) return;
-    await withoutCanDeactivate(holders, async () => {
+    if (isPrivate) {
+      this.#cancelOverdue ??= session.env.clock.after(LEAVE_WITHIN_MS, () => {
+        this.#cancelOverdue = undefined;
+        this.#reviewSoon(!this.#isShowingBlank);
+      });
+    }
+    // A navigation under way may run its course, unless it is slow or a `canDeactivate` could stall it.
+    if (pending && !holders.length && !isOverdue) return;
+    await this.#withoutCanDeactivate(holders, async () => {
       const { url } = router;
-      if (pending) return router.navigateByUrl(pending.extractedUrl, pending.extras);
+      if (pending) {
+        if (isOverdue) await this.#showBlank();
+        // The app may have gone somewhere else meanwhile.
+        if (isOverdue && router.currentNavigation()) return undefined;
+        return router.navigateByUrl(pending.finalUrl ?? pending.extractedUrl, pending.extras);
+      }
       if (detour && !isServer && this.#tries++ < TRIES_BEFORE_BLANK) {
         // Under `canMatch` another route may take this URL now, so the router is asked first.
         const mayMatchAnother =
@@ -131,19 +152,27 @@ export class PageWatch {
         });
       }
       // The page for a new user is re-created, since it may show the last one's data.
-      const isBlank = await router.navigateByUrl(blankPage(router), { skipLocationChange: true });
-      if (isBlank) this.#viewer = undefined;
+      const isBlank = await this.#showBlank();
       return isBlank && !detour && router.navigateByUrl(url, { replaceUrl: true });
     });
   }
-}
 
-/** The router has no other way to overrule these guards. The routes are its own copies. */
-async function withoutCanDeactivate(
-  routes: Route[],
-  navigate: () => Promise<unknown>,
-): Promise<void> {
-  const guards = routes.map((route) => route.canDeactivate);
-  routes.forEach((route) => (route.canDeactivate = undefined));
-  await navigate().finally(() => routes.forEach((route, i) => (route.canDeactivate = guards[i])));
+  async #showBlank(): Promise<boolean> {
+    const router = this.#router;
+    this.#isShowingBlank = true;
+    const isBlank = await router
+      .navigateByUrl(blankPage(router), { skipLocationChange: true })
+      .finally(() => (this.#isShowingBlank = false));
+    if (isBlank) this.#viewer = undefined;
+    return isBlank;
+  }
+
+  /** The router has no other way to overrule these guards. One call may displace another. */
+  async #withoutCanDeactivate(routes: Route[], navigate: () => Promise<unknown>): Promise<void> {
+    this.#restores.push(...routes.map((route) => override(route, { canDeactivate: undefined })));
+    const call = ++this.#calls;
+    await navigate().finally(() => {
+      if (call === this.#calls) this.#restores.splice(0).forEach((restore) => restore());
+    });
+  }
 }

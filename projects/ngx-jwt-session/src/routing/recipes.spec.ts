@@ -2,10 +2,12 @@ import { provideHttpClient, withInterceptors } from '@angular/common/http';
 import { HttpTestingController, provideHttpClientTesting } from '@angular/common/http/testing';
 import { Component } from '@angular/core';
 import { TestBed } from '@angular/core/testing';
+import { PreloadingStrategy, RouterPreloader } from '@angular/router';
 import { authGuard, authInterceptor, AuthService, guestGuard } from 'ngx-jwt-session';
 import { provideAuthTesting, testToken } from 'ngx-jwt-session/testing';
 import { withLanguagePrefix } from '../../../../docs/recipes/routing/language-prefix';
 import { logoutRoute } from '../../../../docs/recipes/routing/logout-route';
+import { PreloadForUsers } from '../../../../docs/recipes/routing/preload-for-users';
 import { ProtectedImage } from '../../../../docs/recipes/routing/protected-image';
 import { routedApp } from '../../test/routed-app';
 import { server } from '../../test/tab';
@@ -77,4 +79,21 @@ it("the image recipe fetches with the token, and shows each user's own picture",
   await auth.logout();
   await render();
   expect(image.src).toBe('');
+});
+
+it('the preloading recipe loads no code for a visitor, and all of it after a login', async () => {
+  const loadChildren = jasmine.createSpy().and.resolveTo(inside);
+  const providers = [{ provide: PreloadingStrategy, useExisting: PreloadForUsers }];
+  const app = await routedApp([login, { path: '', canMatch: [authGuard], loadChildren }], {
+    providers,
+  });
+  TestBed.inject(RouterPreloader).setUpPreloading();
+  await app.go('/notes');
+  TestBed.tick();
+  await settle();
+  expect(loadChildren).not.toHaveBeenCalled();
+  await app.login();
+  TestBed.tick();
+  await until(() => loadChildren.calls.any());
+  expect(app.address()).toBe('/login?returnUrl=/notes');
 });

@@ -1,0 +1,217 @@
+import { Component, inject } from '@angular/core';
+import { ActivatedRoute, RouterOutlet, type Routes } from '@angular/router';
+import { authGuard } from 'ngx-jwt-session';
+import { deferred } from '../../test/fake-server';
+import { routedApp } from '../../test/routed-app';
+import { server } from '../../test/tab';
+import { failure, pass, settle, until, useFakeClock } from '../../test/waiting';
+
+@Component({ template: '{{ name }}<router-outlet />', imports: [RouterOutlet] })
+class Page {
+  name = inject(ActivatedRoute).routeConfig!.title;
+}
+
+const page = (path, title = path, more = {}) => ({ path, title, component: Page, ...more });
+const lazy = (path, children, more = {}) => ({ path, loadChildren: async () => children, ...more });
+const users = { canMatch: [authGuard] };
+const [login, notes, notFound] = [page('login'), page('notes', 'notes', users), page('**', '404')];
+const hanging = () => new Promise<never>(() => undefined);
+const failing = () => Promise.reject(new Error('No such chunk'));
+
+async function start(routes: Routes, signedInAt?: string) {
+  const app = await routedApp(routes);
+  if (signedInAt) {
+    await app.login();
+    await app.go(signedInAt);
+  }
+  const shown = async () => {
+    await until(async () => (await settle(), !app.router.currentNavigation()));
+    return `${app.text()} at ${app.address()}`;
+  };
+  return { ...app, shown };
+}
+
+describe('a later route whose code', () => {
+  useFakeClock();
+  const kinds = {
+    children: (load) => ({ path: '', loadChildren: load }),
+    component: (load) => ({ path: 'notes', loadComponent: load }),
+  };
+
+  for (const [kind, later] of Object.entries(kinds)) {
+    it(`hangs does not keep a private page on screen after a logout, as lazy ${kind}`, async () => {
+      const app = await start([login, notes, later(hanging)], '/notes');
+      await app.auth.logout();
+      await settle();
+      await pass(200);
+      expect(app.text()).toBe('');
+      await pass(10_000);
+      expect(await app.shown()).toBe('login at /login');
+    });
+
+    it(`hangs leaves a visitor on the login page after timeoutMs, as lazy ${kind}`, async () => {
+      const app = await start([login, notes, later(hanging)]);
+      void app.go('/notes');
+      await settle();
+      await pass(10_000);
+      expect(await app.shown()).toBe('login at /login?returnUrl=/notes');
+    });
+
+    it(`fails leaves a visitor on the login page, as lazy ${kind}`, async () => {
+      const app = await start([login, notes, later(failing)]);
+      // After any redirect, the router also leaves a failure unhandled.
+      await jasmine.spyOnGlobalErrorsAsync(async () => {
+        expect((await failure(app.go('/notes'))).message).toBe('No such chunk');
+        expect(await app.shown()).toBe('login at /login?returnUrl=/notes');
+      });
+    });
+  }
+
+  it('is slow takes over from an empty screen after a logout', async () => {
+    const code = deferred<Routes>();
+    const app = await start([login, notes, kinds.children(() => code.promise)], '/notes');
+    await app.auth.logout();
+    await settle();
+    await pass(200);
+    code.resolve([page('notes', 'teaser')]);
+    expect(await app.shown()).toBe('teaser at /notes');
+  });
+
+  it('is there may take longer than timeoutMs to resolve', async () => {
+    const data = deferred();
+    const teaser = page('notes', 'teaser', { resolve: { data: () => data.promise } });
+    const app = await start([login, notes, lazy('', [teaser])]);
+    void app.go('/notes');
+    await settle();
+    await pass(20_000);
+    data.resolve();
+    expect(await app.shown()).toBe('teaser at /notes');
+  });
+});
+
+describe('a private page is off the screen soon after a logout', () => {
+  useFakeClock();
+  const canDeactivate = [() => false];
+  for (const more of [{}, { canDeactivate }]) {
+    const guarded = page('notes', 'notes', { canActivate: [authGuard], ...more });
+    const name = 'canDeactivate' in more ? ', with canDeactivate' : '';
+
+    it(`although the login page's code is slow${name}`, async () => {
+      const code = deferred<any>();
+      const slowLogin = { path: 'login', title: 'login', loadComponent: () => code.promise };
+      const app = await start([guarded, slowLogin], '/notes');
+      await app.auth.logout();
+      await settle();
+      await pass(200);
+      expect(app.text()).toBe('');
+      code.resolve(Page);
+      expect(await app.shown()).toBe('login at /login');
+      expect(app.router.config.find(({ title }) => title === 'notes')!.canDeactivate).toBe(
+        'canDeactivate' in more ? canDeactivate : undefined,
+      );
+    });
+
+    it(`although the app's own navigation is slow${name}`, async () => {
+      const code = deferred<Routes>();
+      const goodbye = { path: 'goodbye', loadChildren: () => code.promise };
+      const app = await start([guarded, login, goodbye], '/notes');
+      void app.go('/goodbye');
+      await app.auth.logout();
+      await settle();
+      await pass(200);
+      expect(app.text()).toBe('');
+      code.resolve([page('', 'goodbye')]);
+      expect(await app.shown()).toBe('goodbye at /goodbye');
+    });
+  }
+});
+
+describe('canMatch sends a visitor to the login page', () => {
+  const tabs = page('tabs', '', { children: [page('tab1', 'tab1', users)] });
+  const ionic = lazy('', [tabs, { path: '', pathMatch: 'full', redirectTo: '/tabs/tab1' }]);
+  for (const last of [[], [notFound]]) {
+    it(`from Ionic's tabs, ${last.length ? 'with' : 'without'} a 404 page`, async () => {
+      const app = await start([ionic, login, ...last]);
+      expect(await app.go('/')).toBe('/login?returnUrl=/');
+    });
+  }
+
+  const account = [
+    page('account', 'account', { pathMatch: 'full', ...users }),
+    { path: 'account', children: [page('register'), page('reset')] },
+    login,
+  ];
+  it('where a later parent has no child to show', async () => {
+    const app = await start(account);
+    expect(await app.go('/account')).toBe('/login?returnUrl=/account');
+    expect(await app.go('/account/reset')).toBe('/account/reset');
+  });
+
+  it('where such a parent is left at a logout', async () => {
+    const app = await start(account, '/account');
+    await app.auth.logout();
+    expect(await app.shown()).toBe('login at /login');
+  });
+
+  it('where a later route has a parameter for a fixed word', async () => {
+    const routes = [page('articles/new', 'editor', users), page('articles/:slug'), login];
+    const app = await start(routes, '/articles/new');
+    server.revokeAll();
+    await failure(app.auth.refresh());
+    expect(await app.shown()).toBe('login at /login?returnUrl=/articles/new');
+  });
+
+  it('where a wildcard redirects to the guarded route', async () => {
+    const app = await start([login, notes, { path: '**', redirectTo: '/notes' }]);
+    expect([await app.go('/typo'), app.errors]).toEqual(['/login?returnUrl=/typo', []]);
+  });
+
+  it("where the app's own guard turns the later page down, if the screen would be empty", async () => {
+    const closed = page('notes', 'teaser', { canActivate: [() => false] });
+    const app = await start([login, page('about'), notes, closed]);
+    await app.go('/notes');
+    expect(await app.shown()).toBe('login at /login?returnUrl=/notes');
+    await app.go('/about');
+    await app.go('/notes');
+    expect(await app.shown()).toBe('about at /about');
+  });
+
+  it('and asks canDeactivate once, and leaves the routes as they were', async () => {
+    const canDeactivate = jasmine.createSpy().and.returnValue(true);
+    const form = page('form', 'form', { canDeactivate: [canDeactivate] });
+    const app = await start([login, form, notes, { path: 'old', redirectTo: 'form' }, notFound]);
+    const partsOf = () =>
+      app.router.config.map((it) => [it.path, it.redirectTo, it.canActivate, it.canDeactivate]);
+    const before = partsOf();
+    await app.go('/form');
+    expect(await app.go('/notes')).toBe('/login?returnUrl=/notes');
+    expect([canDeactivate.calls.count(), partsOf()]).toEqual([1, before]);
+  });
+});
+
+describe('canMatch does not redirect', () => {
+  for (const [name, flag] of Object.entries({
+    'at once': () => false,
+    later: () => settle().then(() => false),
+  })) {
+    it(`where an earlier guard of its list says no ${name}`, async () => {
+      const flagged = page('beta', 'beta', { canMatch: [flag, authGuard] });
+      const app = await start([login, flagged, lazy('', [page('about'), page(':slug'), notFound])]);
+      await app.go('/beta');
+      expect(await app.shown()).toBe(':slug at /beta');
+    });
+  }
+
+  it('from a list that is a page without one of its children', async () => {
+    const products = page('products', 'list', { children: [page(':id')] });
+    const app = await start([lazy('', [page('notes')], users), login, products]);
+    await app.go('/products');
+    expect(await app.shown()).toBe('list at /products');
+  });
+
+  it('where lazy routes have a redirect for the URL', async () => {
+    const outside = lazy('', [{ path: 'register', redirectTo: 'sign-up' }, page('sign-up')]);
+    const app = await start([lazy('', [page('notes')], users), login, outside]);
+    expect(await app.go('/register')).toBe('/sign-up');
+  });
+});
