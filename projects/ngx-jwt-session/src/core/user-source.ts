@@ -16,6 +16,8 @@ export interface Profile {
   readonly userStatus?: UserStatus;
   /** The server has yet to tell the id or the roles, and it is too early to do without them. */
   readonly isPending?: boolean;
+  /** The server has given an unclear answer since it last named the user. */
+  readonly isUnclear?: boolean;
 }
 
 /** What the server has said to the question "who is signed in?". */

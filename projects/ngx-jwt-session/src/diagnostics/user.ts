@@ -36,11 +36,12 @@ export function adviseOnCachedUser(advisor: Advisor): void {
 
 export function adviseOnFailedUserLoad(advisor: Advisor, { reply }: AuthError): void {
   // A load fails with 200 when a dev server answers an unknown path with the app's own page.
-  if (!reply || ![200, 404, 405].includes(reply.status)) return;
+  if (!reply || ![200, 400, 404, 405, 410].includes(reply.status)) return;
   advisor.advise(
     'wrong user url',
     `The load of the user got ${reply.status === 200 ? 'no JSON' : `HTTP ${reply.status}`}. ` +
-      "Check the url or load of withUser, and the dev server's proxy.",
+      "Check the url or load of withUser, and the dev server's proxy. If this is your server's answer " +
+      'for a deleted user, have isRejected return true for it, so that they are signed out at once.',
     'the-login-works-but-there-is-no-user',
   );
 }

@@ -1,6 +1,7 @@
 import type { Route, Router, UrlTree } from '@angular/router';
 import { ignore } from '../core/auth-error';
 import type { Session } from '../core/session';
+import { pathOf } from '../platform/path-of';
 import type { Runtime } from '../runtime/runtime';
 import { returnUrlOf } from './return-url';
 import { ReturnUrls } from './return-urls';
@@ -46,8 +47,15 @@ export const GUESTS: Audience = {
     return session.whenReady('answer');
   },
 
-  detourFrom: (page, _path, { session, options }, router) =>
-    session.state.active && router.parseUrl(returnUrlOf(router.parseUrl(page), options)),
+  detourFrom(page, _path, { session, options }, router) {
+    const { active } = session.state;
+    if (!active) return undefined;
+    // The account may be gone, and then its user has to be able to sign in with another. A landing
+    // page at `homeRoute` is not needed for that, and would hide the app from a user who is not.
+    const isUnclear = session.user.profileOf(active).isUnclear || session.refresher.isUnclear;
+    if (isUnclear && pathOf(page) !== pathOf(options.homeRoute ?? '/')) return undefined;
+    return router.parseUrl(returnUrlOf(router.parseUrl(page), options));
+  },
 
   // After a login in this tab, it is for the login page to say what comes next.
   mayStay: ({ state: { active, ownLogin } }) =>

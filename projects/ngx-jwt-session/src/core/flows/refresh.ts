@@ -18,7 +18,7 @@ export class Refresher {
   #attempt?: Promise<void>;
   #releaseCallers?: () => void;
   /** Until its end, callers get the error of the refresh that has failed. */
-  #pause?: Pause & Pick<Failure, 'error'>;
+  #pause?: Pause & Failure;
   #source: 'refresh' | 'app-refresh' = 'refresh';
 
   constructor(session: SessionCore) {
@@ -70,6 +70,11 @@ export class Refresher {
         return makeRecord(active, rev);
       });
     }
+  }
+
+  /** Whether the last refresh has got neither tokens, a refusal nor an outage. */
+  get isUnclear(): boolean {
+    return !!this.#pause?.isUnclear;
   }
 
   /** Returns whether there was a pause. */
@@ -140,11 +145,12 @@ export class Refresher {
     return isRefused ? endOf({ ...record, rev }, result.reply ? 'refused' : 'expired') : result;
   }
 
-  #fail(from: ActiveSession, { error, retryAfterMs }: Failure): void {
+  #fail(from: ActiveSession, failure: Failure): void {
+    const { error, retryAfterMs } = failure;
     const { clock } = this.#session.env;
     if (this.#turns.current !== from) return;
     if (clock.now() >= from.endsAt) return this.#turns.expire(from);
-    this.#pause = { ...nextPause(clock.now(), this.#pause, retryAfterMs), error };
+    this.#pause = { ...nextPause(clock.now(), this.#pause, retryAfterMs), ...failure };
     this.#session.plugins.log?.paused(error, this.#pause.lengthMs);
     throw error;
   }

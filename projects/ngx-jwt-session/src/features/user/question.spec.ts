@@ -1,5 +1,6 @@
 import { HttpClient, HttpContext, httpResource } from '@angular/common/http';
 import { computed, inject, runInInjectionContext } from '@angular/core';
+import { provideRouter, Router } from '@angular/router';
 import { AUTH_CALL, guestGuard, Reauthentication, restBackend, withBackend } from 'ngx-jwt-session';
 import { withReauthentication, withUser } from 'ngx-jwt-session';
 import { cookieSession } from 'ngx-jwt-session/backends';
@@ -366,4 +367,67 @@ describe('staleWhileRevalidate', () => {
 it('finds tokens under "user" in a reply', async () => {
   server.script('/api/login', { body: { user: { token: server.issue('alice').accessToken } } });
   expect((await signedInTab()).user()).toBe('alice');
+});
+
+describe('a user whose answers are unclear, as after their account was deleted,', () => {
+  useFakeClock();
+  const routes = [
+    { path: '', children: [] },
+    { path: 'login', canActivate: [guestGuard], children: [] },
+  ];
+
+  async function start(setup) {
+    const tab = await openTab({ ...setup, providers: [provideRouter(routes)] });
+    const router = tab.app.injector.get(Router);
+    const go = (url) => router.navigateByUrl(url).then(() => router.url);
+    return { ...tab, router, go };
+  }
+
+  for (const status of [400, 404]) {
+    it(`can open the login page after a ${status}, stay on it, and sign in`, async () => {
+      (await signedInTab(tokens())).close();
+      server.script('/api/user', { status }, { status: 503 });
+      const tab = await start(tokens());
+      expect([await tab.go('/login'), tab.auth.status()]).toEqual(['/login', 'signed-in']);
+      expect(console.warn).toHaveBeenCalledOnceWith(jasmine.stringMatching('isRejected'));
+      await pass(1000);
+      await until(() => loads() === 3);
+      await settle();
+      expect(tab.router.url).toBe('/login');
+      await tab.login('bob');
+      await tab.auth.resumeNavigation();
+      expect([nameIn(tab), await tab.go('/login')]).toEqual(['bob', '/']);
+    });
+  }
+
+  it('is sent on from the login page once the server knows them again', async () => {
+    (await signedInTab(tokens())).close();
+    server.script('/api/user', { status: 404 });
+    const tab = await start(tokens());
+    await tab.go('/login');
+    await pass(1000);
+    await until(() => tab.router.url === '/');
+    expect(nameIn(tab)).toBe('alice');
+  });
+
+  it('can open it if those answers are to the refresh, but not in an outage', async () => {
+    const tab = await start({});
+    await tab.login();
+    server.script('/api/refresh', { status: 503 }, { status: 404, body: {} });
+    await failure(tab.auth.refresh());
+    expect(await tab.go('/login')).toBe('/');
+    await pass(1000);
+    await failure(tab.auth.refresh());
+    expect(await tab.go('/login')).toBe('/login');
+  });
+
+  it("is signed out at once by the manual's isRejected", async () => {
+    const isRejected = ({ status, url }) =>
+      status === 401 || (status === 404 && !!url?.endsWith('/api/user'));
+    const setup = { features: [user(), withBackend(restBackend({ isRejected } as any))] };
+    const { auth } = await signedInTab(setup);
+    server.script('/api/user', { status: 404 }, { status: 404 });
+    await failure(auth.reloadUser());
+    expect(auth.signOutReason()).toBe('refused');
+  });
 });

@@ -55,6 +55,7 @@ export class UserLoader {
   #lastStart = 0;
   #verifying?: { readonly doubts: number; readonly done: Promise<unknown> };
   #retry?: Retry;
+  #isUnclear = false;
 
   constructor(parts: UserLoaderParts, record: SessionRecord) {
     const { clock, timeoutMs } = parts.session.env;
@@ -71,6 +72,11 @@ export class UserLoader {
 
   get status(): UserStatus {
     return this.#status;
+  }
+
+  /** An outage that follows an unclear answer does not end this. Only a user does. */
+  get isUnclear(): boolean {
+    return this.#isUnclear;
   }
 
   get hasStarted(): boolean {
@@ -120,6 +126,7 @@ export class UserLoader {
   follow(isFresh: boolean): void {
     const hasUser = !!this.#parts.notes.of(this.#record)?.user;
     if (hasUser && isFresh) {
+      this.#isUnclear = false;
       // The note may be from `setUser`, which says nothing of whose the credentials are.
       if (!this.#isInDoubt()) this.#stopTimers();
       this.#enter('settled');
@@ -196,6 +203,7 @@ export class UserLoader {
       pause.failures < timedAttempts
         ? { pause, by: 'timer', cancelTimer: clock.after(pause.lengthMs, () => this.retryNow()) }
         : { pause, by: 'next-use' };
+    this.#isUnclear ||= !!failure.isUnclear;
     onFailure?.(failure.error);
     this.#show('failed');
     throw failure.error;

@@ -156,6 +156,7 @@ export class UserPlugin implements UserSource, SessionPlugin {
       user: note?.user,
       userStatus: current?.status,
       isPending,
+      isUnclear: current?.isUnclear,
     };
   }
 
