@@ -8,6 +8,9 @@ import { join } from 'node:path';
 const READY =
   /(?:Listening on |Listening on http:\/\/127.0.0.1:|Server \(http:\/\/127.0.0.1:)(\d+)[\n)]/;
 
+/** JHipster and Keycloak migrate their databases with Liquibase, which can report its use. */
+const NO_ANALYTICS = { LIQUIBASE_ANALYTICS_ENABLED: 'false' };
+
 /** One real server, in a process of its own, with an empty `DATA_FOLDER` for what it stores. */
 export class ServerProcess {
   url = '';
@@ -22,7 +25,7 @@ export class ServerProcess {
     this.#folder = mkdtempSync(join(tmpdir(), 'real-server-'));
     const child = spawn(program, values, {
       cwd: import.meta.dirname,
-      env: { ...process.env, DATA_FOLDER: this.#folder, ...env },
+      env: { ...process.env, ...NO_ANALYTICS, DATA_FOLDER: this.#folder, ...env },
     });
     this.#child = child;
     this.#closed = once(child, 'close').catch(() => undefined);
