@@ -165,8 +165,10 @@ function defineChecks(description: Description) {
       const tabs = await signIn(openTab, 2);
       for (const tab of [...tabs, ...tabs]) expect(await tab.app.refresh()).toBe('ok');
       expect([...new Set(refreshes(relay))]).toEqual([200]);
-      const spent = relay.calls.find((call) => matches(refreshCall, call));
-      expect(await relay.repeat(spent)).toMatch(/^400 .*invalid_grant/);
+      const spent = relay.calls.filter((call) => matches(refreshCall, call));
+      expect(new Set(spent.map(({ body }) => body)).size).toBe(spent.length);
+      // Keycloak counts the uses of the last token. It knows an earlier one only by its age in seconds.
+      expect(await relay.repeat(spent.at(-1))).toMatch(/^400 .*invalid_grant/);
     });
   }
 
