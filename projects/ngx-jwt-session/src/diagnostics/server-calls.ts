@@ -14,6 +14,7 @@ import type { Runtime } from '../runtime/runtime';
 import { Advisor } from './advisor';
 import { adviseOnCsrfCookie } from './csrf';
 import { adviseOnFields, adviseOnRefreshName, keysOf } from './field-names';
+import { adviseOnMissedRefusal } from './missed-refusal';
 import { adviseOnRolesInOneString } from './roles';
 
 /**
@@ -74,7 +75,9 @@ export function adviseOnServerCalls(runtime: Runtime): SessionPlugin {
       );
     },
 
-    onFailure(call, { isTokenless, reply }) {
+    onFailure(call, failure) {
+      const { isTokenless, reply } = failure;
+      if (call === 'login') adviseOnMissedRefusal(advisor, failure);
       if (!isTokenless) return;
       const keys = keysOf(reply!.body).join(', ');
       advisor.advise(

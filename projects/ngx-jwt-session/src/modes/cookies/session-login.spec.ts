@@ -77,6 +77,21 @@ describe('the login to a server session', () => {
       expect([(await failure(tab.login())).code, tab.events]).toEqual(['invalid-credentials', []]);
     });
 
+    for (const [options, url, isWarned] of [
+      [{ isRefused }, '/oops', true],
+      [{ isRefused }, '/login-error', false],
+      [{}, '/oops', false],
+    ] as const) {
+      it(`${isWarned ? 'brings a' : 'brings no'} warning at ${url} with [${Object.keys(options)}]`, async () => {
+        const tab = await openTab(session(options));
+        server.script('/api/login', redirectTo(url));
+        expect((await failure(tab.login())).code).toBe('invalid-credentials');
+        expect((console.warn as jasmine.Spy).calls.allArgs().flat()).toEqual(
+          isWarned ? [jasmine.stringMatching(/isRefused did not know.*\/oops/)] : [],
+        );
+      });
+    }
+
     it('keeps the lifetime that it finds at the end of a redirect', async () => {
       const tab = await openTab(session());
       server.script('/api/login', signingIn(redirectToJson('/welcome', { expiresIn: 60 })));

@@ -60,6 +60,7 @@ export class SessionLogin {
     if (after.kind === 'nobody' || isFormAgain || endsAtFailureUrl(reply)) {
       return {
         error: new AuthError('invalid-credentials', 'The server refused the login.', shown),
+        reply,
       };
     }
     return { error: new AuthError('bad-response', CANNOT_TELL, shown) };
@@ -108,11 +109,16 @@ export class SessionLogin {
     if (before.kind === 'somebody' && before.userId !== after.userId) return true;
     if (!reply?.status || contradicts(credentials, after.issued.user)) return false;
     if (before.kind === 'unknown') return !asksForPassword(reply);
-    if (asksForPassword(reply) || endsAtFailureUrl(reply)) return false;
+    if (showsRefusal(reply)) return false;
     // The app's own `isRefused` has seen the reply, and has found no fault with it. That proves
     // nothing with Devise, which has not looked at the password.
     return !!this.#options.isRefused && !this.#csrf.isFromPage;
   }
+}
+
+/** Whether a reply keeps a login over the same user's session from passing, with no `isRefused`. */
+export function showsRefusal(reply: Reply): boolean {
+  return asksForPassword(reply) || endsAtFailureUrl(reply);
 }
 
 /** Whether the server has sent the login on to a URL such as `/login?error=true` or `/loginFailed`. */
