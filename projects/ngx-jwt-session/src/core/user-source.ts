@@ -75,8 +75,8 @@ export interface UserSource {
 
 /** What the modes with cookies need, where only the server knows who is signed in. */
 export interface UserLookup {
-  /** The library makes the request itself, so no cache and no code of the app gives the answer. */
-  readonly isReliable: boolean;
+  /** With a `url`, the library asks by itself, so no cache and no code of the app gives the answer. */
+  readonly hasUrl: boolean;
   /** Whether a page that has no session is to ask for one. */
   readonly findsSessions: boolean;
   /** Never rejects. */

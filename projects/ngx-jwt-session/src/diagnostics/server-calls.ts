@@ -141,7 +141,7 @@ function adviseOnEndpoint(
   // A framework's own login and logout do answer with a page, or lead on to one.
   const { env, user } = advisor.runtime!.session;
   const isFrameworksPage = wasRedirected(env, reply) || (isHtml(reply) && reply.status !== 405);
-  if (env.mode.inCookies === 'everything' && user.lookup?.isReliable && isFrameworksPage) return;
+  if (env.mode.inCookies === 'everything' && user.lookup?.hasUrl && isFrameworksPage) return;
   advisor.advise(
     `endpoint ${target}`,
     `The ${call} went to ${target}, which answered with ${isPage ? 'a web page' : `HTTP ${reply.status}`}. ` +

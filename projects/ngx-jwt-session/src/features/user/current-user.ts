@@ -79,7 +79,7 @@ export class CurrentUser {
     }
     // A `load` that calls `updateTokens()` would run again without end, and wait for itself.
     loader.releaseWaiting();
-    if (owner.state === 'unknown' && this.#parts.lookup!.isReliable) void loader.verify();
+    if (owner.state === 'unknown' && this.#parts.lookup!.hasUrl) void loader.verify();
   }
 
   /** Runs the `refresh` that the app has asked for, and then asks whose the new tokens are. */
@@ -89,7 +89,7 @@ export class CurrentUser {
     if (this.#hasAppLoad() && loader.isAwaited) {
       // The app's `load` may be the caller, so that must be neither waited for nor run again.
       await refresh();
-      if (!lookup!.isReliable) return undefined;
+      if (!lookup!.hasUrl) return undefined;
       owner.doubt();
       return loader.verify();
     }
@@ -103,6 +103,6 @@ export class CurrentUser {
 
   #hasAppLoad(): boolean {
     const { lookup, extend } = this.#parts;
-    return !!extend || lookup?.isReliable === false;
+    return !!extend || lookup?.hasUrl === false;
   }
 }

@@ -47,7 +47,7 @@ export class Identifier {
       if (!answer || state.latest !== record) return undefined;
       if (answer.kind !== 'failed') return void this.#settleHeldLogin(record, answer);
       // An answer from the app's cache would only come again.
-      return answer.isUnclear && !lookup.isReliable ? undefined : answer;
+      return answer.isUnclear && !lookup.hasUrl ? undefined : answer;
     });
     // Another tab may get the answer first.
     await firstValueFrom(merge(asking, this.#notes.changes.pipe(filter(() => !isOpen()))));

@@ -45,7 +45,7 @@ export async function ownerOf(
   const looksLikeAnother = byClaims === 'other' && !isOwnRefresh;
   // Two cases are asked about only once the record is stored. A rotated refresh token must not wait
   // in memory, where a reload would lose it. And the app's `load` may need the session's token.
-  if (lookup && !isOwnRefresh && (lookup.isReliable || looksLikeAnother)) {
+  if (lookup && !isOwnRefresh && (lookup.hasUrl || looksLikeAnother)) {
     answer ??= await lookup.ask(activate(env, next));
   }
 
@@ -64,7 +64,7 @@ export async function ownerOf(
   }
   if (answer?.kind === 'nobody' && isRefresh) return { owner: 'nobody' };
   // Writes can wait for a later answer only if there is a `url` to ask.
-  if (looksLikeAnother && !lookup?.isReliable) return { owner: 'other' };
+  if (looksLikeAnother && !lookup?.hasUrl) return { owner: 'other' };
   return lookup ? { owner: 'unknown', answer } : {};
 }
 

@@ -24,7 +24,7 @@ export function requestChecks(
     /** Holds a write back while it is in doubt whether its credentials are the shown user's. */
     beforeRequest({ isRead }: RequestKind): Promise<unknown> | undefined {
       // With no `url`, the app's `load` may be making this request, and must not wait for itself.
-      if (isRead || !lookup?.isReliable || isCertain()) return undefined;
+      if (isRead || !lookup?.hasUrl || isCertain()) return undefined;
       // Long enough to ask, and then to wait for the lock.
       const limitMs = env.timeoutMs * 3;
       return withinTime(env.clock, limitMs, 'The load of the user', until(session, isCertain));

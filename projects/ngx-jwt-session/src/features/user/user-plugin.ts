@@ -115,7 +115,7 @@ export class UserPlugin implements UserSource, SessionPlugin {
     if (this.#current?.first.record.id !== active?.record.id) this.#moveTo(active);
     if (name === 'signed-out') {
       this.#key = new UserKey();
-      const keepsId = latest?.undelivered && this.lookup?.isReliable;
+      const keepsId = latest?.undelivered && this.lookup?.hasUrl;
       // A store that could not be read may still hold the session that the note belongs to.
       if (latest ?? store.wasRead) this.#notes.removeFor(latest, keepsId);
     }
@@ -213,7 +213,7 @@ export class UserPlugin implements UserSource, SessionPlugin {
 
   #lookupBy(ask: Ask): UserLookup {
     return {
-      isReliable: !!this.#options.url,
+      hasUrl: !!this.#options.url,
       findsSessions: this.#ports.findsSessions,
       ask,
       idOf: this.#reader.idOf,

@@ -14,7 +14,7 @@ export interface VerifyParts {
   readonly session: Session;
   readonly ask: Ask;
   /** False if `ask` goes through the app's `load`. */
-  readonly isReliable: boolean;
+  readonly hasUrl: boolean;
   /** Whether `user` is another person than the one whom `record` is known to be for. */
   isOtherUser(record: SessionRecord, user: unknown): boolean;
   /** Hears that the credentials are another person's, ahead of the move to their session. */
@@ -53,7 +53,7 @@ export async function verifySession(
       if (isOver()) break;
       // The request of the app's `load` is replayed with new tokens, so the answer is about those.
       const newest = state.active!;
-      if (answer.kind === 'nobody' && !parts.isReliable && newest !== active) {
+      if (answer.kind === 'nobody' && !parts.hasUrl && newest !== active) {
         if (!newest.record.isFromApp) await session.refresher.replace(newest, refusal);
         continue;
       }

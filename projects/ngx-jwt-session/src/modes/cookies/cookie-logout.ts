@@ -109,12 +109,12 @@ export class CookieLogout {
     const { entered, stored } = state.end(record, reason, true);
 
     // A logout that has to ask first cannot go at the last moment, as the page is left.
-    const asksFirst = isAutomatic && (this.#isPostponed || !!user.lookup?.isReliable);
+    const asksFirst = isAutomatic && (this.#isPostponed || !!user.lookup?.hasUrl);
     const request = asksFirst ? undefined : this.#requestFor(record);
     // Should the page be left after a later login, the request would carry that login's cookie.
     const watching = state.changes.subscribe(() => state.active && request?.cancel());
     const lateAt = env.clock.now() + LATE_MS;
-    const isLate = (): boolean => env.clock.now() >= lateAt && !!user.lookup?.isReliable;
+    const isLate = (): boolean => env.clock.now() >= lateAt && !!user.lookup?.hasUrl;
     const deliver = (): Promise<Outcome> => this.#deliver(record, asksFirst || isLate(), request);
     await (this.#underWay = this.#lock.hold(deliver).catch(ignore));
     this.#underWay = undefined;
@@ -184,7 +184,7 @@ export class CookieLogout {
   /** Someone else may have signed in since, by a redirect. */
   async #askFirst(record: SessionRecord): Promise<Finding> {
     if (this.#isPostponed) return 'owed';
-    return this.#session.user.lookup?.isReliable ? this.#ask(record) : 'session-kept';
+    return this.#session.user.lookup?.hasUrl ? this.#ask(record) : 'session-kept';
   }
 
   async #sendAndCheck(record: SessionRecord, first?: LogoutRequest): Promise<Outcome> {
@@ -205,7 +205,7 @@ export class CookieLogout {
     if (!reply) return 'owed';
     this.#retryAfterMs = retryAfterOf(reply, env.clock.now());
     const isRefused = REFUSALS.includes(reply.status);
-    if (user.lookup?.isReliable) {
+    if (user.lookup?.hasUrl) {
       // A server that hands out tokens means what it says. A framework's own logout may not.
       const isClear = env.endpoints.refresh && isSuccess(reply) && !isPage(reply);
       return isClear ? 'delivered' : this.#ask(record);
@@ -216,7 +216,7 @@ export class CookieLogout {
 
   async #ask(record: SessionRecord): Promise<Finding> {
     const { user } = this.#session;
-    const lookup = user.lookup?.isReliable ? user.lookup : undefined;
+    const lookup = user.lookup?.hasUrl ? user.lookup : undefined;
     const [found, userId] = await Promise.all([
       findCookieUser(this.#session, lookup),
       lookup?.knownIdOf(record),

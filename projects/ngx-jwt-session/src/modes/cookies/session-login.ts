@@ -40,7 +40,7 @@ export class SessionLogin {
   async run(send: ObtainTokens, credentials: object): Promise<IssuedTokens | Failure> {
     const { env, user } = this.#session;
     const { lookup } = user;
-    if (!lookup?.isReliable) return send();
+    if (!lookup?.hasUrl) return send();
     const before = await this.#askBefore(lookup);
     const result = await send();
     const reply = result.reply?.original ?? result.reply;
