@@ -37,8 +37,8 @@ export interface BeginOptions extends Pick<LoginOptions, 'persist'> {
 export class Logins {
   readonly #session: SessionCore;
   /** Counts logins and logouts. A login is overtaken when this has moved on from its own. */
-  #turn = 0;
-  #underWay?: { readonly text?: string; readonly turn: number; readonly done: Promise<void> };
+  #attemptCount = 0;
+  #underWay?: { readonly text?: string; readonly attempt: number; readonly done: Promise<void> };
   #latestOrder = 0;
   /** Other tabs' logins up to this `order` do not overtake one of this tab. */
   #outrankedOrder = 0;
@@ -64,7 +64,7 @@ export class Logins {
 
   /** Keeps the logins that are under way from landing. */
   overtake(): void {
-    this.#turn++;
+    this.#attemptCount++;
   }
 
   /** Hears of each record that this tab moves to. */
@@ -88,20 +88,20 @@ export class Logins {
   once(input: unknown, begin: () => Promise<void>): Promise<void> {
     const text = unlessItThrows(() => JSON.stringify(input, (_key, value) => plainFields(value)));
     const last = this.#underWay;
-    if (text && last?.text === text && last.turn === this.#turn) return last.done;
+    if (text && last?.text === text && last.attempt === this.#attemptCount) return last.done;
     const done = begin().finally(() => {
       if (this.#underWay?.done === done) this.#underWay = undefined;
     });
-    this.#underWay = { text, done, turn: this.#turn };
+    this.#underWay = { text, done, attempt: this.#attemptCount };
     return done;
   }
 
   /** Puts a login in line. The mode decides when to run the function that this returns. */
   prepare(obtain: ObtainTokens, { persist, isByServer, order }: BeginOptions = {}): FinishLogin {
     const { env, state, plugins } = this.#session;
-    const turn = this.#turn;
+    const attempt = this.#attemptCount;
     return async (discard) => {
-      if (turn !== this.#turn) throw sessionChanged();
+      if (attempt !== this.#attemptCount) throw sessionChanged();
       const issued = await obtain();
       if ('error' in issued) {
         if (ngDevMode) plugins.onFailure('login', issued);
@@ -112,7 +112,7 @@ export class Logins {
         throw issued.error;
       }
       const begin = async (record: SessionRecord): Promise<Published> => {
-        if (turn !== this.#turn) {
+        if (attempt !== this.#attemptCount) {
           await discard?.(record);
           throw sessionChanged();
         }

@@ -26,7 +26,7 @@ import type { Runtime } from '../../runtime/runtime';
 import { channelOpener } from '../channels';
 import { withSameUserCheck } from '../same-user/provide-same-user-check';
 import { askAtUrl, type UserCall } from './ask-url';
-import { LoadAlone } from './load-alone';
+import { AskByLoad } from './ask-by-load';
 import type { UserOptions } from './user-options';
 import { UserPlugin } from './user-plugin';
 
@@ -70,11 +70,11 @@ function userPlugin(runtime: Runtime, options: UserOptions<unknown>): UserPlugin
       defer(() => load(user)).pipe(filter(Boolean)),
     );
   const onCachedUser = ngDevMode ? (): void => adviseOnCachedUser(advisor!) : undefined;
-  const loadAlone =
-    options.load && !options.url ? new LoadAlone(session, load, onCachedUser) : undefined;
+  const askByLoad =
+    options.load && !options.url ? new AskByLoad(session, load, onCachedUser) : undefined;
   return new UserPlugin(session, options, {
-    ask: options.url ? askAtUrl(session, options) : loadAlone?.ask,
-    aroundRequests: loadAlone && ((next) => loadAlone.aroundRequests(next)),
+    ask: options.url ? askAtUrl(session, options) : askByLoad?.ask,
+    aroundRequests: askByLoad && ((next) => askByLoad.aroundRequests(next)),
     extend: options.url && options.load ? extend : undefined,
     // A render has no storage that could tell it of the session, only the request's cookies.
     findsSessions: !!(isServer ? cookies.header : options.findSession),

@@ -39,7 +39,7 @@ interface Run {
  * Asks who is signed in by way of the app's `load`, where there is no `url`. That function cannot
  * mark its requests, so this looks at all that begin while it runs.
  */
-export class LoadAlone {
+export class AskByLoad {
   readonly #session: Session;
   readonly #load: () => ObservableInput<unknown>;
   readonly #onCachedUser?: () => void;
