@@ -2,8 +2,8 @@ import type { AuthTokens } from './backend';
 import type { SessionRecord } from './tabs/record';
 
 /**
- * A way of keeping tokens: what a record holds in it, and how long that lasts. The default is in
- * `flows/stored-tokens.ts`, and the others are in `modes/`.
+ * A way of keeping tokens: what a record holds in it, and how long that lasts. Each is in
+ * `modes/`, and the default is `modes/stored-tokens.ts`.
  */
 export interface Mode {
   /** What the browser keeps in cookies, which all tabs share and no script can read. */

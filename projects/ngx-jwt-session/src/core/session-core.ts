@@ -14,7 +14,7 @@ export type MakeRecord = (
   rev: number,
 ) => Promise<SessionRecord | Failure | undefined>;
 
-/** What the flows in this folder see of the session. Modes and features get the whole `Session`. */
+/** What `flows/` and `requests/` see of the session. Modes and features get the whole `Session`. */
 export interface SessionCore {
   readonly env: Environment;
   readonly state: StateMachine;
