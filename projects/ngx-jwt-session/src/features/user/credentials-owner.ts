@@ -8,10 +8,11 @@ import type { Answer } from '../../core/user-source';
  */
 export type OwnerState = 'confirmed' | 'restored' | 'unknown';
 
-/** Whose the cookie or the tokens of one session are, as far as this tab knows. */
+/** Whose the cookie or the tokens are, as far as this tab knows: in one session, or between two. */
 export class CredentialsOwner {
   #state: OwnerState;
   #doubts = 0;
+  #isCookieInDoubt = false;
   readonly #onConfirmed: () => void;
 
   constructor(state: OwnerState, onConfirmed: () => void) {
@@ -27,6 +28,28 @@ export class CredentialsOwner {
   /** Counts the causes for doubt. An answer that was asked for before one does not settle it. */
   get doubts(): number {
     return this.#doubts;
+  }
+
+  /** A login may have replaced the cookie. Unlike other doubts, this one outlasts the session. */
+  get isCookieInDoubt(): boolean {
+    return this.#isCookieInDoubt;
+  }
+
+  doubtCookie(): void {
+    this.#isCookieInDoubt = true;
+    this.doubt();
+  }
+
+  /** A login has set a new cookie. */
+  forgetCookie(): void {
+    this.#isCookieInDoubt = false;
+  }
+
+  /** The owner for the time after this session. */
+  next(state: OwnerState = 'confirmed'): CredentialsOwner {
+    const next = new CredentialsOwner(state, this.#onConfirmed);
+    if (this.#isCookieInDoubt && this.#state !== 'confirmed') next.doubtCookie();
+    return next;
   }
 
   doubt(): void {

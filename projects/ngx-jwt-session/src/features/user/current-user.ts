@@ -1,7 +1,7 @@
 import type { ActiveSession } from '../../core/active-session';
 import type { SessionRecord } from '../../core/tabs/record';
 import type { Answer, UserLookup } from '../../core/user-source';
-import { CredentialsOwner } from './credentials-owner';
+import type { CredentialsOwner } from './credentials-owner';
 import type { Identifier } from './identifier';
 import { UserLoader, type UserLoaderParts } from './user-loader';
 import { verifySession, type VerifyParts } from './verify-session';
@@ -30,14 +30,12 @@ export class CurrentUser {
   /** Tokens take a while to be stored, and the load that has caused them may be over by then. */
   #wasUpdatedInLoad = false;
 
-  constructor(parts: CurrentUserParts, first: ActiveSession) {
+  constructor(parts: CurrentUserParts, first: ActiveSession, lastOwner: CredentialsOwner) {
     const { session, identifier, lookup } = parts;
     const { env, state } = session;
     const isRestored = state.name === 'confirming' && first.record.id !== state.ownLogin?.id;
     const mayBeAnothers = isRestored && env.mode.inCookies === 'everything';
-    const owner = new CredentialsOwner(mayBeAnothers ? 'restored' : 'confirmed', () =>
-      session.updates.next(),
-    );
+    const owner = lastOwner.next(mayBeAnothers ? 'restored' : 'confirmed');
     const verifyParts: VerifyParts | undefined = lookup && {
       ...lookup,
       session,

@@ -16,6 +16,7 @@ import type {
 } from '../../core/user-source';
 import type { HttpEvents } from '../../platform/http/replies';
 import type { Ask, UserCall } from './ask-url';
+import { CredentialsOwner } from './credentials-owner';
 import { CurrentUser } from './current-user';
 import { Identifier } from './identifier';
 import { ownerOf } from './owner-of';
@@ -55,8 +56,8 @@ export class UserPlugin implements UserSource, SessionPlugin {
   readonly #tokensInAnswers: TokensInAnswers;
   #current?: CurrentUser;
   #key = new UserKey();
-  /** A login may have replaced the cookie. Kept here so that it outlasts a change of session. */
-  #isCookieInDoubt = false;
+  /** That of `#current`, if there is one. */
+  #owner = new CredentialsOwner('confirmed', () => this.#session.updates.next());
 
   constructor(session: Session, options: UserOptions<unknown>, ports: UserPorts) {
     const { env } = session;
@@ -88,7 +89,7 @@ export class UserPlugin implements UserSource, SessionPlugin {
   }
 
   onLogin(record: SessionRecord, { user, reply }: IssuedTokens): void {
-    this.#isCookieInDoubt = false;
+    this.#owner.forgetCookie();
     const found = user ?? unlessItThrows(() => reply && this.#options.fromLogin?.(reply.body));
     if (found) this.#identifier.learn(record, { kind: 'user', user: found });
   }
@@ -124,7 +125,7 @@ export class UserPlugin implements UserSource, SessionPlugin {
     const early = this.#identifier.takeEarlyAnswer(active!.record);
     const current = this.#current!;
     // An early answer may be about the cookie that has been replaced.
-    if (!current.loader.hasStarted && this.#isCookieInDoubt) current.startLoad();
+    if (!current.loader.hasStarted && this.#owner.isCookieInDoubt) current.startLoad();
     else if (early || isInNewDoubt || !current.loader.hasStarted) current.startLoad(early?.answer);
   }
 
@@ -221,8 +222,7 @@ export class UserPlugin implements UserSource, SessionPlugin {
       forget: (record) => this.#notes.removeFor(record),
       verify: () => this.#current?.loader.verify(),
       doubt: (call) => {
-        this.#isCookieInDoubt = true;
-        this.#current?.owner.doubt();
+        this.#owner.doubtCookie();
         const load = (): unknown => this.#current?.loader.load().catch(ignore);
         void (call ? call.then(load) : load());
       },
@@ -232,7 +232,7 @@ export class UserPlugin implements UserSource, SessionPlugin {
   #moveTo(active: ActiveSession | undefined): void {
     const notes = this.#notes;
     const last = this.#current?.first;
-    if (this.#current?.owner.state === 'confirmed') this.#isCookieInDoubt = false;
+    this.#owner = this.#owner.next();
     this.#current?.loader.end();
     this.#current = undefined;
     this.#tokensInAnswers.forget();
@@ -249,8 +249,8 @@ export class UserPlugin implements UserSource, SessionPlugin {
       identifier: this.#identifier,
       lookup: this.lookup,
     };
-    this.#current = new CurrentUser({ ...this.#ports, ...parts }, active);
-    if (this.#isCookieInDoubt) this.#current.owner.doubt();
+    this.#current = new CurrentUser({ ...this.#ports, ...parts }, active, this.#owner);
+    this.#owner = this.#current.owner;
   }
 
   async #reload(): Promise<void> {
