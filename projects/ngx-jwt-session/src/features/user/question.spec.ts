@@ -383,10 +383,15 @@ describe('a user whose answers are unclear, as after their account was deleted,'
     return { ...tab, router, go };
   }
 
-  for (const status of [400, 404]) {
-    it(`can open the login page after a ${status}, stay on it, and sign in`, async () => {
+  const asPage = {
+    body: '<!doctype html><h1>Not Found</h1>',
+    headers: { 'Content-Type': 'text/html' },
+  };
+  for (const reply of [{ status: 400 }, { status: 404 }, { status: 404, ...asPage }]) {
+    const name = `${reply.status}${'body' in reply ? ' page' : ''}`;
+    it(`can open the login page after a ${name}, stay on it, and sign in`, async () => {
       (await signedInTab(tokens())).close();
-      server.script('/api/user', { status }, { status: 503 });
+      server.script('/api/user', reply, { status: 503 });
       const tab = await start(tokens());
       expect([await tab.go('/login'), tab.auth.status()]).toEqual(['/login', 'signed-in']);
       expect(console.warn).toHaveBeenCalledOnceWith(jasmine.stringMatching('isRejected'));

@@ -203,7 +203,9 @@ export class UserLoader {
       pause.failures < timedAttempts
         ? { pause, by: 'timer', cancelTimer: clock.after(pause.lengthMs, () => this.retryNow()) }
         : { pause, by: 'next-use' };
-    this.#isUnclear ||= !!failure.isUnclear;
+    // A 404 that is a web page may be a proxy's, and so never ends the session. It may be the server's too.
+    this.#isUnclear ||=
+      !!failure.isUnclear || [400, 404].includes(failure.error.reply?.status ?? 0);
     onFailure?.(failure.error);
     this.#show('failed');
     throw failure.error;
