@@ -10,13 +10,14 @@ import { injectRuntime } from '../runtime/runtime';
 import { isAtRest } from './at-rest';
 import { USERS, type Audience } from './audiences';
 import { blankPage } from './blank-page';
+import { EmptiedOutlets } from './emptied-outlets';
 import { ReturnUrls } from './return-urls';
 import { override } from './route-table';
 import { keepStoredPagesPrivate } from './stored-pages';
 
 /** The app's own navigation may displace the first try. */
 const TRIES_BEFORE_BLANK = 2;
-/** If the next page takes longer than this, as lazy code may, the screen is emptied first. */
+/** If the next page takes longer than this, as lazy code may, the outlet is emptied first. */
 const LEAVE_WITHIN_MS = 200;
 
 /** Takes people off a guarded page that is no longer for them. */
@@ -33,12 +34,12 @@ export class PageWatch {
   readonly #runtime = injectRuntime();
   readonly #router = inject(Router);
   readonly #zone = inject(NgZone);
+  readonly #outlets = new EmptiedOutlets();
   /** The session that the guarded page on screen was opened with. */
   #viewer?: ActiveSession;
   #wantedPage?: string;
   #tries = 0;
   #cancelOverdue?: () => void;
-  #isShowingBlank = false;
   /** The `canDeactivate` guards that are lifted, until the last call that needs it has ended. */
   readonly #restores: (() => void)[] = [];
   #calls = 0;
@@ -54,7 +55,7 @@ export class PageWatch {
       () => this.#viewer,
       (viewer) => !!state.active && isSameUser(session.user, viewer, state.active),
     );
-    if (ngDevMode) adviseOnPages(this.#runtime, (route) => this.#audiences.get(route!) === USERS);
+    if (ngDevMode) adviseOnPages(this.#runtime, (route) => this.#isForUsers(route));
     this.#router.events.subscribe((event) => {
       if (!isAtRest(event)) return;
       const entering = this.#entering;
@@ -86,7 +87,11 @@ export class PageWatch {
 
   isGuardedPageOpen(): boolean {
     const shown = withDescendants(this.#router.routerState.snapshot.root);
-    return shown.some(({ routeConfig }) => this.#audiences.get(routeConfig!) === USERS);
+    return shown.some(({ routeConfig }) => this.#isForUsers(routeConfig));
+  }
+
+  #isForUsers(route: Route | null): boolean {
+    return this.#audiences.get(route!) === USERS;
   }
 
   #reviewSoon(isOverdue = false): void {
@@ -103,14 +108,13 @@ export class PageWatch {
       return void (await router.navigateByUrl(wantedPage, { replaceUrl: !router.navigated }));
     }
     const shown = withDescendants(router.routerState.snapshot.root);
-    const detour = shown
-      .map((route) => {
-        const audience = this.#audiences.get(route.routeConfig!);
-        if (!audience || audience.mayStay?.(session)) return undefined;
-        const configs = route.pathFromRoot.map(({ routeConfig }) => routeConfig);
-        return audience.detourFrom(router.url, configs, this.#runtime, router);
-      })
-      .find(Boolean);
+    const detours = shown.map((route) => {
+      const audience = this.#audiences.get(route.routeConfig!);
+      if (!audience || audience.mayStay?.(session)) return undefined;
+      const configs = route.pathFromRoot.map(({ routeConfig }) => routeConfig);
+      return audience.detourFrom(router.url, configs, this.#runtime, router);
+    });
+    const detour = detours.find(Boolean);
     const isPrivate = this.isGuardedPageOpen();
     const isAnothersPage =
       isPrivate && this.#viewer && active && !isSameUser(session.user, this.#viewer, active);
@@ -119,7 +123,13 @@ export class PageWatch {
       this.#tries = 0;
       this.#cancelOverdue?.();
       this.#cancelOverdue = undefined;
-      return;
+      return destroyed.aborted ? undefined : this.#outlets.refill();
+    }
+
+    if (isOverdue) {
+      return shown
+        .filter((route, i) => this.#isForUsers(route.routeConfig) && (isAnothersPage || detours[i]))
+        .forEach((route) => this.#outlets.empty(route));
     }
 
     const pending = router.currentNavigation();
@@ -129,17 +139,14 @@ export class PageWatch {
     if (isPrivate) {
       this.#cancelOverdue ??= session.env.clock.after(LEAVE_WITHIN_MS, () => {
         this.#cancelOverdue = undefined;
-        this.#reviewSoon(!this.#isShowingBlank);
+        this.#reviewSoon(true);
       });
     }
-    // A navigation under way may run its course, unless it is slow or a `canDeactivate` could stall it.
-    if (pending && !holders.length && !isOverdue) return;
+    // A navigation under way may run its course, unless a `canDeactivate` could stall it.
+    if (pending && !holders.length) return;
     await this.#withoutCanDeactivate(holders, async () => {
       const { url } = router;
       if (pending) {
-        if (isOverdue) await this.#showBlank();
-        // The app may have gone somewhere else meanwhile.
-        if (isOverdue && router.currentNavigation()) return undefined;
         return router.navigateByUrl(pending.finalUrl ?? pending.extractedUrl, pending.extras);
       }
       if (detour && !isServer && this.#tries++ < TRIES_BEFORE_BLANK) {
@@ -152,19 +159,10 @@ export class PageWatch {
         });
       }
       // The page for a new user is re-created, since it may show the last one's data.
-      const isBlank = await this.#showBlank();
+      const isBlank = await router.navigateByUrl(blankPage(router), { skipLocationChange: true });
+      if (isBlank) this.#viewer = undefined;
       return isBlank && !detour && router.navigateByUrl(url, { replaceUrl: true });
     });
-  }
-
-  async #showBlank(): Promise<boolean> {
-    const router = this.#router;
-    this.#isShowingBlank = true;
-    const isBlank = await router
-      .navigateByUrl(blankPage(router), { skipLocationChange: true })
-      .finally(() => (this.#isShowingBlank = false));
-    if (isBlank) this.#viewer = undefined;
-    return isBlank;
   }
 
   /** The router has no other way to overrule these guards. One call may displace another. */
