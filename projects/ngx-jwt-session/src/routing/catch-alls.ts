@@ -6,6 +6,8 @@ import { childrenOf } from './route-table';
 export interface Skipped {
   /** The route and its parents, from the root down. */
   readonly routes: Route[];
+  /** The routes below it that would have led to the page, if their code is loaded. */
+  readonly children?: Route[];
   /** A redirect that is no catch-all has taken its place, and so the URL is another now. */
   readonly isRedirected?: boolean;
 }
@@ -26,9 +28,8 @@ export function isCatchAll(routes: Route[], skipped: Skipped): boolean {
   const words = wordsOf(routes);
   if (skipped.isRedirected) return words.at(-1) === '**' && words.every(isOpen);
   const guarded = wordsOf(skipped.routes);
-  const isOpenForFixedWord = words.some(
-    (word, i) => isOpen(word) && guarded[i] && !isOpen(guarded[i]),
-  );
+  const page = [...guarded, ...wordsOf(skipped.children ?? [])];
+  const isOpenForFixedWord = words.some((word, i) => isOpen(word) && page[i] && !isOpen(page[i]));
   const own = wordsOf(below(routes, skipped.routes));
   const isSamePath = String(own) === String(wordsOf(below(skipped.routes, routes)));
   const isParametersAlone = !!own.length && own.every(isOpen) && !isSamePath;

@@ -1,5 +1,12 @@
 import { Component, inject } from '@angular/core';
-import { ActivatedRoute, RouterOutlet, type Routes } from '@angular/router';
+import {
+  ActivatedRoute,
+  BaseRouteReuseStrategy,
+  Router,
+  RouteReuseStrategy,
+  RouterOutlet,
+  type Routes,
+} from '@angular/router';
 import { authGuard } from 'ngx-jwt-session';
 import { deferred } from '../../test/fake-server';
 import { routedApp } from '../../test/routed-app';
@@ -18,8 +25,8 @@ const [login, notes, notFound] = [page('login'), page('notes', 'notes', users), 
 const hanging = () => new Promise<never>(() => undefined);
 const failing = () => Promise.reject(new Error('No such chunk'));
 
-async function start(routes: Routes, signedInAt?: string) {
-  const app = await routedApp(routes);
+async function start(routes: Routes, signedInAt?: string, providers: any[] = []) {
+  const app = await routedApp(routes, { providers });
   if (signedInAt) {
     await app.login();
     await app.go(signedInAt);
@@ -124,6 +131,50 @@ describe('a private page is off the screen soon after a logout', () => {
       expect(await app.shown()).toBe('goodbye at /goodbye');
     });
   }
+
+  const guarded = page('notes', 'notes', { canActivate: [authGuard] });
+  /** Logs out while the app is on its way to a page whose guard has yet to answer. */
+  async function leaveSlowly(providers?: any[]) {
+    const answer = deferred<boolean>();
+    const guard = jasmine.createSpy().and.returnValue(answer.promise);
+    const children = [guarded, login, page('goodbye', 'goodbye', { canActivate: [guard] })];
+    const app = await start([page('', 'shell ', { children })], '/notes', providers);
+    const arrival = app.router.navigateByUrl('/goodbye');
+    await app.auth.logout();
+    await settle();
+    await pass(200);
+    expect(app.text()).toBe('shell ');
+    return { ...app, answer, guard, arrival };
+  }
+
+  it("and the app's navigation runs once, to its end", async () => {
+    const app = await leaveSlowly();
+    app.answer.resolve(true);
+    expect([await app.arrival, app.guard.calls.count()]).toEqual([true, 1]);
+    expect(await app.shown()).toBe('shell goodbye at /goodbye');
+  });
+
+  it('and the login page follows if that navigation is refused', async () => {
+    const app = await leaveSlowly();
+    app.answer.resolve(false);
+    expect(await app.shown()).toBe('shell login at /login');
+  });
+
+  it('and is back if its user is, before another page has come', async () => {
+    const app = await leaveSlowly();
+    await app.login();
+    app.answer.resolve(false);
+    expect(await app.shown()).toBe('shell notes at /notes');
+  });
+
+  it("and is not offered to the app's RouteReuseStrategy", async () => {
+    class KeepsAll extends BaseRouteReuseStrategy {
+      override shouldDetach = () => true;
+    }
+    const app = await leaveSlowly([{ provide: RouteReuseStrategy, useClass: KeepsAll }]);
+    app.answer.resolve(true);
+    expect(await app.shown()).toBe('shell goodbye at /goodbye');
+  });
 });
 
 describe('canMatch sends a visitor to the login page', () => {
@@ -159,6 +210,28 @@ describe('canMatch sends a visitor to the login page', () => {
     server.revokeAll();
     await failure(app.auth.refresh());
     expect(await app.shown()).toBe('login at /login?returnUrl=/articles/new');
+  });
+
+  it('where the fixed word is below a guarded shell', async () => {
+    const shell = lazy('', [page('articles/new', 'editor')], users);
+    const app = await start([login, shell, page('articles/:slug')], '/articles/new');
+    await app.auth.logout();
+    expect(await app.shown()).toBe('login at /login');
+    expect(await app.go('/articles/old')).toBe('/articles/old');
+  });
+
+  it('where the app resets its routes during the search', async () => {
+    let isReset = false;
+    const addRoute = () => {
+      const router = inject(Router);
+      if (!isReset) router.resetConfig([page('about'), ...router.config]);
+      return (isReset = true);
+    };
+    const late = page('late', 'late', { canMatch: [addRoute, authGuard] });
+    const app = await start([login, notes, late, { path: 'old', redirectTo: 'about' }]);
+    await app.go('/notes');
+    expect(await app.go('/late')).toBe('/login?returnUrl=/late');
+    expect([await app.go('/old'), app.router.config.length]).toEqual(['/about', 5]);
   });
 
   it('where a wildcard redirects to the guarded route', async () => {

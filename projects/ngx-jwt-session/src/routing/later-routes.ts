@@ -7,7 +7,7 @@ import { injectRuntime } from '../runtime/runtime';
 import { isReplacedIn } from './catch-alls';
 import { Redirects, type Refusal } from './redirects';
 import { RouteSearch } from './route-search';
-import { mayHavePage, override } from './route-table';
+import { override, wayToPage } from './route-table';
 
 /**
  * Lets a later route take a URL that `canMatch` has refused. The guard first says no, and the router
@@ -43,13 +43,14 @@ export class LaterRoutes {
     const search = this.#search;
     const route = routes.at(-1)!;
     const { finalUrl, extractedUrl, extras } = this.#router.currentNavigation()!;
+    const children = wayToPage(route, segments);
     // The router also asks about a route on the empty path that has no page for this URL.
-    const isUsersOtherPage = this.#session.state.active && !mayHavePage(route, segments);
+    const isUsersOtherPage = this.#session.state.active && !children;
     if (finalUrl || isUsersOtherPage) return false;
     this.#extras = { ...extras, onSameUrlNavigation: 'reload' };
     if (!search) return new RedirectCommand(extractedUrl, this.#extras);
     if (search.irreplaceable.has(route)) return this.#redirects.to(detour, routes);
-    search.skip(routes);
+    search.skip({ routes, children });
     this.#waitForCode(search, () => true);
     return false;
   }

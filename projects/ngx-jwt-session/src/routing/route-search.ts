@@ -3,6 +3,8 @@ import { isCatchAll, outletOf, type Skipped } from './catch-alls';
 import { allRoutesIn, override } from './route-table';
 
 const NO_SEGMENTS = { consumed: [] };
+/** The `data` of the routes that are added. It also marks the copies that `resetConfig` makes. */
+const ADDED = {};
 
 /**
  * The router's search for a page in one navigation. It tells nobody of the redirects that it takes,
@@ -18,8 +20,7 @@ export class RouteSearch {
   readonly #watched = new Map<Route, () => void>();
   #hasWatchedLate = false;
   readonly #followed = new Set<Route>();
-  readonly #added: Route[];
-  #isGivenUp = false;
+  #state: 'searching' | 'given-up' | 'ended' = 'searching';
 
   /**
    * It has to be made at the start of the navigation, before the router copies its routes.
@@ -36,14 +37,13 @@ export class RouteSearch {
     this.url = url;
     this.irreplaceable = irreplaceable;
     const exit: Route = {
-      matcher: () => (this.#isGivenUp ? NO_SEGMENTS : null),
+      matcher: () => (this.#state === 'given-up' ? NO_SEGMENTS : null),
       canMatch: [startOver],
       children: [],
+      data: ADDED,
     };
-    const lastResorts = this.#lastResorts(startOver);
-    this.#added = [exit, ...lastResorts];
     router.config.unshift(exit);
-    router.config.push(...lastResorts);
+    router.config.push(...this.#lastResorts(startOver));
   }
 
   get skipped(): readonly Skipped[] {
@@ -55,10 +55,10 @@ export class RouteSearch {
     return this.#hasWatchedLate || !!this.#unwatchedRedirects().length;
   }
 
-  skip(routes: Route[]): void {
+  skip(skipped: Skipped): void {
     const unwatched = this.#unwatchedRedirects();
     this.#hasWatchedLate ||= !!this.#skipped.length && !!unwatched.length;
-    this.#skipped.push({ routes });
+    this.#skipped.push(skipped);
     unwatched.forEach((redirect) => this.#watch(redirect));
   }
 
@@ -68,10 +68,11 @@ export class RouteSearch {
     this.#skipped = [];
   }
 
-  /** Leaves the routes as they were. */
+  /** Leaves the routes as they were. Copies that the app has made of them meanwhile do nothing more. */
   end(): void {
     const { config } = this.#router;
-    config.splice(0, Infinity, ...config.filter((route) => !this.#added.includes(route)));
+    this.#state = 'ended';
+    config.splice(0, Infinity, ...config.filter(({ data }) => data !== ADDED));
     this.#watched.forEach((restore) => restore());
     this.#watched.clear();
   }
@@ -80,11 +81,12 @@ export class RouteSearch {
   #lastResorts(startOver: () => RedirectCommand): Route[] {
     const router = this.#router;
     const primary: Route = {
-      matcher: () => (this.#skipped[0] ? NO_SEGMENTS : null),
+      matcher: () => (this.#isLookingForReplacement() ? NO_SEGMENTS : null),
       redirectTo: () => this.#toExit(this.#skipped),
+      data: ADDED,
     };
     const giveUp = (_route: Route, segments: UrlSegment[]): RedirectCommand | false => {
-      if (!this.#skipped[0] || !segments[0]) return false;
+      if (!this.#isLookingForReplacement() || !segments[0]) return false;
       this.giveUpOn(this.#skipped);
       return startOver();
     };
@@ -95,13 +97,18 @@ export class RouteSearch {
     const named = Object.keys(router.parseUrl(this.url).root.children)
       .filter((outlet) => outlet !== 'primary')
       .map((outlet) => (hasParents ? { path: '' } : { outlet, matcher: () => NO_SEGMENTS }));
-    return [primary, ...named.map((it) => ({ ...it, canMatch: [giveUp], children: [primary] }))];
+    const parts = { canMatch: [giveUp], children: [primary], data: ADDED };
+    return [primary, ...named.map((it) => ({ ...it, ...parts }))];
+  }
+
+  #isLookingForReplacement(): boolean {
+    return this.#state !== 'ended' && !!this.#skipped.length;
   }
 
   #unwatchedRedirects(): Route[][] {
     return allRoutesIn(this.#router.config).filter((routes) => {
       const route = routes.at(-1)!;
-      const isKnown = this.#watched.has(route) || this.#added.includes(route);
+      const isKnown = this.#watched.has(route) || route.data === ADDED;
       return route.redirectTo !== undefined && !isKnown;
     });
   }
@@ -113,7 +120,7 @@ export class RouteSearch {
       const inOutlet = this.#skipped.filter((each) => outletOf(each.routes) === outletOf(routes));
       const isCircle = this.#followed.has(route);
       const lost = isCircle ? this.#skipped : inOutlet.filter((each) => isCatchAll(routes, each));
-      if (lost.length) return this.#toExit(lost);
+      if (lost.length && this.#state !== 'ended') return this.#toExit(lost);
       this.#followed.add(route);
       this.#skipped = this.#skipped.map((each) =>
         inOutlet.includes(each) ? { ...each, isRedirected: true } : each,
@@ -126,7 +133,7 @@ export class RouteSearch {
   /** Only a guard can start a navigation again. So a redirect leads to the route that has one. */
   #toExit(lost: readonly Skipped[]): string {
     this.giveUpOn(lost);
-    this.#isGivenUp = true;
+    this.#state = 'given-up';
     return '/';
   }
 }

@@ -14,16 +14,24 @@ export function childrenOf(route: Route & { _loadedRoutes?: Route[] }): Route[] 
   return route.children ?? route._loadedRoutes;
 }
 
-/** False only if it is plain from the paths that `route` has no page for `segments`. */
-export function mayHavePage(route: Route, segments: UrlSegment[]): boolean {
+/**
+ * The routes below `route` that lead to its page for `segments`, as far as the paths tell. `undefined`
+ * if it is plain that there is no such page.
+ */
+export function wayToPage(route: Route, segments: UrlSegment[]): Route[] | undefined {
   const { path, loadChildren, redirectTo } = route;
-  if (path === undefined || path.includes('**')) return true;
+  if (path === undefined || path.includes('**')) return [];
   const group = new UrlSegmentGroup(segments, {});
   const consumed = path ? defaultUrlMatcher(segments, group, route)?.consumed : [];
-  if (!consumed) return false;
+  if (!consumed) return undefined;
   const rest = segments.slice(consumed.length);
-  if (!rest.length || redirectTo !== undefined) return true;
-  return childrenOf(route)?.some((child) => mayHavePage(child, rest)) ?? !!loadChildren;
+  const children = childrenOf(route);
+  if (!rest.length || redirectTo !== undefined || (loadChildren && !children)) return [];
+  for (const child of children ?? []) {
+    const way = wayToPage(child, rest);
+    if (way) return [child, ...way];
+  }
+  return undefined;
 }
 
 /** Changes a route until the function that this returns is called. Routes are the router's copies. */

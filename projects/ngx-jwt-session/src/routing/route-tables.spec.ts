@@ -79,14 +79,23 @@ const isFixed = (word?: string) => !!word && !/^[:*]/.test(word);
 const outletOf = (sketches: Sketch[]) => sketches.find(({ outlet }) => outlet)?.outlet;
 const without = (these: Sketch[], those: Sketch[]) => these.filter((it) => !those.includes(it));
 
+const withDescendants = (sketches: Sketch[]): Sketch[][] => [
+  sketches,
+  ...(sketches.at(-1)!.children ?? []).flatMap((child) => withDescendants([...sketches, child])),
+];
+
 /** The manual's catch-alls. `either` is left to the named tests. */
 function byPath(found: Sketch[], refused: Sketch[]): Verdict {
-  const [words, guarded] = [wordsOf(found), wordsOf(refused)];
+  const words = wordsOf(found);
+  const isOpenForWordOf = (sketches: Sketch[]) =>
+    words.some((word, i) => !isFixed(word) && isFixed(wordsOf(sketches)[i]));
   const own = wordsOf(without(found, refused));
-  if (words.some((word, i) => !isFixed(word) && isFixed(guarded[i]))) return 'redirect';
+  if (isOpenForWordOf(refused)) return 'redirect';
   if (words.includes('**')) return own.some(isFixed) ? 'either' : 'redirect';
-  if (!own.length || own.some(isFixed)) return 'page';
-  return String(own) === String(wordsOf(without(refused, found))) ? 'page' : 'redirect';
+  const isSamePath = String(own) === String(wordsOf(without(refused, found)));
+  if (own.length && !own.some(isFixed) && !isSamePath) return 'redirect';
+  // A fixed word below the guarded route counts only once its code is loaded.
+  return withDescendants(refused).some(isOpenForWordOf) ? 'either' : 'page';
 }
 
 function verdictOn({ steps, shown, place }: Visit, index: number): Verdict {
