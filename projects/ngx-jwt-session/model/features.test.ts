@@ -164,6 +164,10 @@ const examples = (
       { mode: 'a refresh cookie', user: 'url' },
       'login 0, userUrl 0, replaceCookie 0, userUrl 3, write 19, replaceCookie 3, reload 0',
     ],
+    [
+      { mode: 'stored tokens', user: 'url', isStorageSilent: true, isStorageSlow: true },
+      'viewAs 0, wait 23, step 7, changeTenant 0, step 0, step 0, step 9, voidAccessTokens 0',
+    ],
   ] as const
 ).map(([setup, story]): [any, Story] => [{ framework: 'json', ...setup }, parseStory(story)]);
 

@@ -29,7 +29,17 @@ function update(scene: Scene, { app, page }: Tab, key: Key, { isAccessOnly = fal
     const isLoggedOut = oracle.loggedOut.size || app.reason() === 'idle';
     const hasRunOut = site.voidCount && key.grant.hasNoRefreshToken;
     const isMisleading = site.wasOdd || site.hasVoidedRefresh;
-    const isExcused = isLoggedOut || !key.grant.isLive || hasRunOut || isMisleading;
+    // Earlier tokens have turned out to be another person's. The call has lost to that change of
+    // session, and is not meant for the next one, whatever becomes of it.
+    const records = page.writes.map((text) => JSON.parse(text ?? '{}'));
+    const isOvertaken = records.some(
+      ({ id, replaces, accessToken: firstToken }, index) =>
+        replaces &&
+        firstToken !== accessToken &&
+        index >= writesBefore &&
+        index === records.findIndex((each) => each.id === id),
+    );
+    const isExcused = isLoggedOut || isOvertaken || !key.grant.isLive || hasRunOut || isMisleading;
     oracle.expect(
       error.code !== 'session-expired' || isExcused,
       'updateTokens() lost to a refusal.',
