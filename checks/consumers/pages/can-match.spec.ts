@@ -1,0 +1,113 @@
+import { Location } from '@angular/common';
+import { provideHttpClient } from '@angular/common/http';
+import { provideLocationMocks } from '@angular/common/testing';
+import { Component, inject } from '@angular/core';
+import { TestBed } from '@angular/core/testing';
+import { ActivatedRoute, provideRouter, Router, RouterOutlet } from '@angular/router';
+import type { Route, Routes } from '@angular/router';
+import { RouterTestingHarness } from '@angular/router/testing';
+import { authGuard, AuthService, provideAuth, withStorage } from 'ngx-jwt-session';
+
+// `canMatch` leans on how the router searches, which may differ between versions of Angular.
+// This file runs under both Jasmine and Vitest.
+
+@Component({ template: '{{ name }}<router-outlet />', imports: [RouterOutlet] })
+class Page {
+  name = inject(ActivatedRoute).routeConfig?.title;
+}
+
+const page = (path: string, more: Route = {}): Route => ({
+  path,
+  title: path,
+  component: Page,
+  ...more,
+});
+const lazy = (children: Routes): Route => ({ path: '', loadChildren: async () => children });
+const users = { canMatch: [authGuard] };
+const [login, notes] = [page('login'), page('notes', users)];
+
+async function start(routes: Routes, signedInAt?: string) {
+  TestBed.configureTestingModule({
+    providers: [
+      provideRouter(routes),
+      provideLocationMocks(),
+      provideHttpClient(),
+      provideAuth({ endpoints: { login: '/api/login' }, timeoutMs: 1000 }, withStorage('memory')),
+    ],
+  });
+  const harness = await RouterTestingHarness.create();
+  const [auth, router] = [TestBed.inject(AuthService), TestBed.inject(Router)];
+  if (signedInAt) {
+    await auth.setTokens({ accessToken: 'opaque' });
+    await router.navigateByUrl(signedInAt);
+  }
+  const shown = () => {
+    harness.detectChanges();
+    const address = decodeURIComponent(TestBed.inject(Location).path());
+    return `${harness.fixture.nativeElement.textContent} at ${address}`;
+  };
+  const expectToReach = async (expected: string) => {
+    for (let waits = 0; waits < 300 && shown() !== expected; waits++) {
+      await new Promise((resolve) => setTimeout(resolve, 10));
+    }
+    expect(shown()).toBe(expected);
+  };
+  return { auth, router, expectToReach };
+}
+
+describe('canMatch', () => {
+  it('leaves a private page although the code of a later route hangs', async () => {
+    const hanging = { path: '', loadChildren: () => new Promise<never>(() => undefined) };
+    const app = await start([login, notes, hanging], '/notes');
+    await app.auth.logout();
+    await app.expectToReach(' at /notes');
+    await app.expectToReach('login at /login');
+  });
+
+  it('redirects if the code of a later route fails', async () => {
+    const failing = { path: '', loadChildren: () => Promise.reject(new Error('No such chunk')) };
+    // After a redirect the router leaves a failure unhandled, and a guard's first use redirects.
+    const app = await start([login, page('about', users), page('about'), notes, failing]);
+    await app.router.navigateByUrl('/about');
+    expect(await app.router.navigateByUrl('/notes').catch(String)).toContain('No such chunk');
+    await app.expectToReach('login at /login?returnUrl=/notes');
+  });
+
+  it("redirects from Ionic's tabs", async () => {
+    const tabs = page('tabs', { children: [page('tab1', users)] });
+    const app = await start([
+      lazy([tabs, { path: '', pathMatch: 'full', redirectTo: '/tabs/tab1' }]),
+      login,
+    ]);
+    await app.router.navigateByUrl('/');
+    await app.expectToReach('login at /login?returnUrl=/');
+  });
+
+  it('redirects where a later parent has no child to show', async () => {
+    const parent = { path: 'account', children: [page('register'), page('reset')] };
+    const app = await start(
+      [page('account', { pathMatch: 'full', ...users }), parent, login],
+      '/account',
+    );
+    await app.auth.logout();
+    await app.expectToReach('login at /login');
+    await app.router.navigateByUrl('/account');
+    await app.expectToReach('login at /login');
+  });
+
+  it('redirects where a later route has a parameter for a fixed word', async () => {
+    const app = await start(
+      [page('articles/new', users), page('articles/:slug'), login],
+      '/articles/new',
+    );
+    await app.auth.logout();
+    await app.expectToReach('login at /login');
+  });
+
+  it('does not redirect where an earlier guard says no', async () => {
+    const flagged = page('beta', { canMatch: [() => false, authGuard] });
+    const app = await start([login, flagged, lazy([page('about'), page(':slug')])]);
+    await app.router.navigateByUrl('/beta');
+    await app.expectToReach(':slug at /beta');
+  });
+});
