@@ -15,3 +15,7 @@ $$;
 
 create or replace trigger notes_changed after insert or update or delete on notes
 for each row execute function announce_note_change();
+
+-- The client's own name for a note. A save that is sent again with it adds no second note.
+alter table notes add column if not exists key text;
+create unique index if not exists notes_key on notes (user_id, key);

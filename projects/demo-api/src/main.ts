@@ -23,6 +23,11 @@ try {
   for (const { email, password, roles } of DEMO_ACCOUNTS) {
     console.log(`  ${email.padEnd(20)}password ${password.padEnd(13)}roles ${roles.join(', ')}`);
   }
+  if (!process.env['DATABASE_URL']) {
+    console.log(
+      '\nThe data is in memory, and is lost when this stops. To keep it, set DATABASE_URL.',
+    );
+  }
 } catch (thrown) {
   const { code, message } = thrown as NodeJS.ErrnoException;
   const fix = code === 'EADDRINUSE' ? '. Set PORT to a free port.' : '';

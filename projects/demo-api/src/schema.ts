@@ -7,6 +7,11 @@ export interface Context {
   readonly viewer: Viewer | undefined;
 }
 
+interface NewNote {
+  readonly text: string;
+  readonly key?: string | null;
+}
+
 const LONGEST_NOTE = 500;
 
 const typeDefs = /* GraphQL */ `
@@ -25,7 +30,8 @@ const typeDefs = /* GraphQL */ `
     accounts: [Account!]!
   }
   type Mutation {
-    addNote(text: String!): Note!
+    "A second call with the same key returns the first one's note, so a retry is safe."
+    addNote(text: String!, key: ID): Note!
     deleteNote(id: ID!): Boolean!
   }
   type Subscription {
@@ -56,13 +62,17 @@ export async function notesSchema(database: Database): Promise<GraphQLSchema> {
       },
     },
     Mutation: {
-      async addNote(_: unknown, { text }: { text: string }, context: Context): Promise<unknown> {
+      async addNote(_: unknown, { text, key }: NewNote, context: Context): Promise<unknown> {
         const { userId } = signedIn(context);
         if (!text.trim() || text.length > LONGEST_NOTE || text.includes('\0')) {
           refuse('BAD_USER_INPUT', `A note is text of 1 to ${LONGEST_NOTE} characters.`);
         }
-        const sql = 'insert into notes (user_id, text) values ($1, $2) returning id::text, text';
-        return (await database.query(sql, userId, text))[0];
+        if (typeof key === 'string' && !/^[\w-]{1,64}$/.test(key)) {
+          refuse('BAD_USER_INPUT', 'A key is 1 to 64 letters, digits, hyphens or underscores.');
+        }
+        const sql = `insert into notes (user_id, text, key) values ($1, $2, $3)
+          on conflict (user_id, key) do update set text = notes.text returning id::text, text`;
+        return (await database.query(sql, userId, text, key ?? null))[0];
       },
       async deleteNote(_: unknown, { id }: { id: string }, context: Context): Promise<boolean> {
         const { userId } = signedIn(context);

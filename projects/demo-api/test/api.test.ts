@@ -173,6 +173,19 @@ test('keeps notes to their owner, and accounts to admins', async () => {
   assert.equal(await codeFor(user, 'mutation { addNote(text: " ") { id } }'), 'BAD_USER_INPUT');
 });
 
+test("adds one note for each of a user's keys, and any number with none", async () => {
+  const [user, admin] = [(await login()).accessToken, (await login(ADMIN)).accessToken];
+  const query = 'mutation ($key: ID) { addNote(text: "keyed", key: $key) { id } }';
+  const add = async (token, key) => (await graphql(token, query, { key })).data?.addNote.id;
+  const ids = [];
+  for (const [token, key] of [[user, 'k'], [user, 'k'], [admin, 'k'], [user], [user]]) {
+    ids.push(await add(token, key));
+  }
+  assert.deepEqual([ids[1], new Set(ids).size], [ids[0], 4]);
+  assert.match((await graphql(user, query, { key: 'a b' })).errors[0].message, /^A key is/);
+  await api.database.exec("delete from notes where text = 'keyed'");
+});
+
 const huge = JSON.stringify({ query: 'x'.repeat(20_000) });
 for (const [path, body, status, reason] of [
   ['/api/login', '{"password": hunter2', 400, /not a JSON object/],
