@@ -1,27 +1,10 @@
 import { expect, test } from '@playwright/test';
-import { startDemoApi } from '../projects/demo-api/src/server.ts';
-import { settingsFrom } from '../projects/demo-api/src/settings.ts';
+import { addNote, press, signIn, useSample } from './support/sample.ts';
 
-let api;
-let problems;
+const sample = useSample();
 
-const setLifetime = (seconds) =>
-  api.database.query('update auth.settings set access_lifetime = $1', `${seconds} seconds`);
 const log = (page) => page.getByRole('log');
-const press = (page, name) => page.getByRole('button', { name, exact: true }).click();
 const serverCookies = async (context) => (await context.cookies()).filter((each) => each.httpOnly);
-
-async function signIn(page, role = 'user', path = '/') {
-  await page.goto(api.url + path);
-  await press(page, `${role}@example.com`);
-  await press(page, 'Sign in');
-  await expect(page.getByRole('navigation')).toBeVisible();
-}
-
-async function addNote(page, text) {
-  await page.getByLabel('New note').fill(text);
-  await page.keyboard.press('Enter');
-}
 
 async function enter(page, email, password) {
   await page.getByLabel('E-mail address').fill(email);
@@ -31,42 +14,25 @@ async function enter(page, email, password) {
 
 /** Writes half a note, has the server end the session, and then adds the note. */
 async function addNoteAfterRevoking(page) {
-  await signIn(page);
+  await signIn(sample, page);
   await expect(page.getByText('No notes yet.')).toBeVisible();
   await page.getByLabel('New note').fill('Half a');
-  await api.database.exec('delete from auth.sessions');
+  await sample.api.database.exec('delete from auth.sessions');
   await page.getByLabel('New note').press('End');
   await page.keyboard.type(' note');
   await page.keyboard.press('Enter');
   await expect(page.getByRole('dialog', { name: 'Sign in again' })).toBeVisible();
 }
 
-const savedNotes = async () =>
-  (await api.database.query('select text from notes')).map(({ text }) => text);
-
-test.beforeAll(async () => {
-  const settings = settingsFrom({ PORT: '0', GRACE_SECONDS: '0' });
-  api = await startDemoApi({ ...settings, appFolder: 'dist/sample/browser' });
-});
-test.afterAll(() => api.close());
-test.beforeEach(async ({ context }) => {
-  await api.database.exec(`delete from notes; delete from auth.failed_sign_ins;
-    delete from auth.users where email = 'new@example.com'`);
-  await setLifetime(300);
-  problems = [];
-  context.on('weberror', (error) => problems.push(error.error().message));
-});
-test.afterEach(() => expect(problems).toEqual([]));
-
 test('a person signs in, works in two tabs past several expiries, reloads and signs out', async ({
   page,
   context,
 }) => {
-  await setLifetime(4);
-  context.on('response', (reply) => reply.status() >= 400 && problems.push(reply.url()));
-  await signIn(page);
+  await sample.setLifetime(4);
+  context.on('response', (reply) => reply.status() >= 400 && sample.problems.push(reply.url()));
+  await signIn(sample, page);
   const other = await context.newPage();
-  await other.goto(api.url);
+  await other.goto(sample.api.url);
   let sockets = 0;
   other.on('websocket', () => sockets++);
   await expect(other.getByText('No notes yet.')).toBeVisible();
@@ -95,7 +61,7 @@ test('a person signs in, works in two tabs past several expiries, reloads and si
 test('the login works by keyboard, explains errors and returns to the wanted page', async ({
   page,
 }) => {
-  await page.goto(`${api.url}/profile`);
+  await page.goto(`${sample.api.url}/profile`);
   await expect(page).toHaveURL(/login\?returnUrl=%2Fprofile/);
   const { keyboard } = page;
   for (const key of ['Tab', 'Tab', 'Enter']) await keyboard.press(key);
@@ -111,21 +77,21 @@ test('the login works by keyboard, explains errors and returns to the wanted pag
 });
 
 test('after a sign-out the next user starts at home, in every tab', async ({ page, context }) => {
-  await signIn(page, 'user', '/profile?q=private');
+  await signIn(sample, page, 'user', '/profile?q=private');
   const other = await context.newPage();
-  await other.goto(`${api.url}/profile`);
+  await other.goto(`${sample.api.url}/profile`);
   await expect(other.getByRole('definition').first()).toBeVisible();
   await press(page, 'Sign out');
-  for (const tab of [page, other]) await expect(tab).toHaveURL(`${api.url}/login`);
+  for (const tab of [page, other]) await expect(tab).toHaveURL(`${sample.api.url}/login`);
   await press(page, 'admin@example.com');
   await press(page, 'Sign in');
-  for (const tab of [page, other]) await expect(tab).toHaveURL(`${api.url}/notes`);
+  for (const tab of [page, other]) await expect(tab).toHaveURL(`${sample.api.url}/notes`);
 });
 
 test('the admin page is for admins, and the next user sees nothing of the last', async ({
   page,
 }) => {
-  await signIn(page, 'user', '/admin');
+  await signIn(sample, page, 'user', '/admin');
   await expect(page.getByRole('heading', { name: 'No access' })).toBeVisible();
   await page.getByRole('link', { name: 'Back to the notes' }).click();
   await addNote(page, 'Private');
@@ -139,7 +105,7 @@ test('the admin page is for admins, and the next user sees nothing of the last',
 });
 
 test('each step of the tour is one click, and says what happened', async ({ page, context }) => {
-  await signIn(page);
+  await signIn(sample, page);
   const panel = page.getByRole('complementary');
   const step = (number) => panel.getByRole('button', { name: `${number}.` }).click();
   await step(1);
@@ -161,7 +127,7 @@ test('each step of the tour is one click, and says what happened', async ({ page
 });
 
 test("the keyboard's focus outlasts sign-in, Delete and sign-out", async ({ page }) => {
-  await signIn(page);
+  await signIn(sample, page);
   await expect(page.getByRole('heading', { name: 'Notes' })).toBeFocused();
   await addNote(page, 'Gone');
   await press(page, 'Delete Gone');
@@ -173,7 +139,7 @@ test("the keyboard's focus outlasts sign-in, Delete and sign-out", async ({ page
 
 test('a remembered user is not signed out for being away', async ({ page }) => {
   await page.clock.install();
-  await page.goto(`${api.url}/profile`);
+  await page.goto(`${sample.api.url}/profile`);
   await page.getByLabel('Remember me').check();
   await enter(page, 'user@example.com', 'user-demo');
   await expect(page.getByText('remembers you')).toBeVisible();
@@ -184,7 +150,7 @@ test('a remembered user is not signed out for being away', async ({ page }) => {
 });
 
 test("sign-up shows the server's objections, and ends on the wanted page", async ({ page }) => {
-  await page.goto(`${api.url}/profile`);
+  await page.goto(`${sample.api.url}/profile`);
   await page.getByRole('link', { name: 'Create an account' }).click();
   await expect(page.getByRole('heading', { name: 'Create an account' })).toBeVisible();
   for (const [email, password, message] of [
@@ -203,11 +169,11 @@ test("sign-up shows the server's objections, and ends on the wanted page", async
 test("the login shows the server's words for bad input and for too many attempts", async ({
   page,
 }) => {
-  await page.goto(api.url);
+  await page.goto(sample.api.url);
   await enter(page, 'user@example.com', 'x'.repeat(73));
   await expect(page.getByRole('alert')).toContainText('The password is too long');
   for (let attempt = 0; attempt < 5; attempt++) {
-    await page.request.post(`${api.url}/api/login`, {
+    await page.request.post(`${sample.api.url}/api/login`, {
       data: { email: 'user@example.com', password: 'wrong' },
     });
   }
@@ -220,7 +186,7 @@ for (const isRemembered of [true, false]) {
     page,
     context,
   }) => {
-    await page.goto(api.url);
+    await page.goto(sample.api.url);
     await page.getByLabel('Remember me').setChecked(isRemembered);
     await enter(page, 'user@example.com', 'user-demo');
     await expect(page.getByText(isRemembered ? 'remembers you' : 'After 15 minutes')).toBeVisible();
@@ -231,7 +197,7 @@ for (const isRemembered of [true, false]) {
       if (expires < 0) await context.clearCookies({ name });
     }
     const reopened = await context.newPage();
-    await reopened.goto(api.url);
+    await reopened.goto(sample.api.url);
     await expect(reopened.getByRole('heading', { level: 1 })).toHaveText(
       isRemembered ? 'Notes' : 'Sign in',
     );
@@ -251,14 +217,14 @@ test('a note outlives its session: sign in again by keyboard, and it is saved on
   await page.keyboard.type('user-');
   await page.keyboard.press('Enter');
   await expect(dialog.getByRole('alert')).toHaveText('Wrong e-mail address or password.');
-  expect(await savedNotes()).toEqual([]);
+  expect(await sample.savedNotes()).toEqual([]);
   await page.keyboard.type('demo');
   await page.keyboard.press('Enter');
   await expect(page.getByRole('listitem')).toContainText('Half a note');
   await expect(page.getByLabel('New note')).toBeFocused();
   await addNote(page, 'Next');
   await expect(page.getByRole('listitem')).toHaveCount(2);
-  expect((await savedNotes()).sort()).toEqual(['Half a note', 'Next']);
+  expect((await sample.savedNotes()).sort()).toEqual(['Half a note', 'Next']);
 });
 
 test('another user who signs in at the dialog gets nothing of the waiting note', async ({
@@ -270,30 +236,38 @@ test('another user who signs in at the dialog gets nothing of the waiting note',
   await expect(page.getByRole('dialog')).toBeHidden();
   await expect(page.getByText('No notes yet.')).toBeVisible();
   await expect(page.getByLabel('New note')).toHaveValue('');
-  expect(await savedNotes()).toEqual([]);
+  expect(await sample.savedNotes()).toEqual([]);
 });
 
-test('Escape at the dialog ends the session', async ({ page }) => {
+test('the dialog names its time limit, and Escape asks before it drops the note', async ({
+  page,
+}) => {
   await addNoteAfterRevoking(page);
-  await page.keyboard.press('Escape');
+  const dialog = page.getByRole('dialog');
+  await expect(dialog).toContainText('within five minutes');
+  for (let presses = 0; presses < 3; presses++) await page.keyboard.press('Escape');
+  await expect(dialog.getByRole('alert')).toContainText('Do you want to leave?');
+  await press(page, 'Leave without saving');
   await expect(page.getByText('The server has ended your session.')).toBeVisible();
-  expect(await savedNotes()).toEqual([]);
+  expect(await sample.savedNotes()).toEqual([]);
 });
 
-test('a note that cannot be saved is not lost', async ({ page, context }) => {
-  await signIn(page);
-  await expect(page.getByText('No notes yet.')).toBeVisible();
-  await context.route('**/graphql', (route) => route.abort());
-  await addNote(page, 'Keep me');
-  await expect(page.getByRole('alert')).toContainText('could not be reached');
-  await expect(page.getByLabel('New note')).toHaveValue('Keep me');
+test('"No access" and the list of events go with their user', async ({ page }) => {
+  await signIn(sample, page, 'user', '/admin');
+  await expect(page.getByRole('heading', { name: 'No access' })).toBeVisible();
+  await press(page, 'Sign out');
+  await expect(page).toHaveURL(`${sample.api.url}/login`);
+  await expect(log(page).locator('p')).toHaveText([/Signed out/]);
+  await press(page, 'admin@example.com');
+  await press(page, 'Sign in');
+  await expect(log(page).locator('p')).toHaveText([/Signed in/]);
 });
 
 test('a sign-out that cannot reach the server holds, and is delivered later', async ({
   page,
   context,
 }) => {
-  await signIn(page);
+  await signIn(sample, page);
   await context.route('**/logout', (route) => route.abort());
   await press(page, 'Sign out');
   await page.reload();
@@ -306,7 +280,7 @@ test('a sign-out that cannot reach the server holds, and is delivered later', as
 
 test('an idle user is warned, may stay, and is told why they were signed out', async ({ page }) => {
   await page.clock.install();
-  await signIn(page, 'user', '/profile');
+  await signIn(sample, page, 'user', '/profile');
   await page.clock.fastForward('14:10');
   await press(page, 'Stay signed in');
   await expect(page.getByRole('alertdialog')).toBeHidden();
@@ -319,7 +293,7 @@ test('an idle user is warned, may stay, and is told why they were signed out', a
 
 test('every page fits a phone', async ({ page }) => {
   await page.setViewportSize({ width: 340, height: 700 });
-  await signIn(page, 'admin');
+  await signIn(sample, page, 'admin');
   await addNote(page, 'x'.repeat(200));
   await page.getByText('Claims', { exact: true }).click();
   for (const name of ['Notes', 'Profile', 'Admin']) {

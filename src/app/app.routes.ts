@@ -1,6 +1,7 @@
 import type { Routes } from '@angular/router';
 import { authGuard, guestGuard } from 'ngx-jwt-session';
 import { Login } from './login/login';
+import { NotLoaded } from './not-loaded';
 import { Notes } from './notes/notes';
 import { Profile } from './profile/profile';
 import { SignUp } from './sign-up/sign-up';
@@ -14,7 +15,11 @@ export const routes: Routes = [
   {
     path: 'admin',
     title: 'Admin',
-    loadComponent: () => import('./admin/admin').then(({ Admin }) => Admin),
+    loadComponent: () =>
+      import('./admin/admin').then(
+        ({ Admin }) => Admin,
+        () => NotLoaded,
+      ),
     canMatch: [authGuard],
     data: { roles: ['admin'] },
   },

@@ -1,7 +1,8 @@
-import { Component } from '@angular/core';
+import { Component, inject } from '@angular/core';
 import { RouterLink, RouterLinkActive, RouterOutlet } from '@angular/router';
 import { IdleWarning } from './idle-warning/idle-warning';
 import { keepFocusAcrossPages } from './keep-focus';
+import { UnsavedNote } from './notes/unsaved-note';
 import { followRememberMe } from './remember-me';
 import { SessionPanel } from './session-panel/session-panel';
 import { SignInAgain } from './sign-in-again/sign-in-again';
@@ -19,5 +20,7 @@ export class App {
   constructor() {
     followRememberMe();
     keepFocusAcrossPages();
+    // It drops a stored note when its user leaves, on whichever page that happens.
+    inject(UnsavedNote);
   }
 }

@@ -1,7 +1,7 @@
 import { Component, inject, input, signal } from '@angular/core';
 import { NonNullableFormBuilder, ReactiveFormsModule, Validators } from '@angular/forms';
 import { AuthService } from 'ngx-jwt-session';
-import { explainError } from '../explain-error';
+import { explainLoginError } from '../explain-error';
 
 /** Signs in, or signs up. The two differ only in their URL and their words. */
 @Component({
@@ -44,7 +44,7 @@ export class AccountForm {
       await this.auth.login(fields, { url, persist: fields.remember });
       if (this.purpose() !== 'sign-in-again') await this.auth.resumeNavigation();
     } catch (error) {
-      this.error.set(explainError(error));
+      this.error.set(explainLoginError(error));
     } finally {
       this.isBusy.set(false);
     }

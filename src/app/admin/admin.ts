@@ -22,8 +22,11 @@ const ACCOUNTS = gql<Accounts, Record<string, never>>`
   template: `
     <h1>Admin</h1>
     <p class="muted">This page's code is loaded for admins only. The server checks the role too.</p>
-    @if (result()?.error; as error) {
+    @if (result()?.loading) {
+      <p class="muted" role="status">Loading…</p>
+    } @else if (result()?.error; as error) {
       <p class="error" role="alert">{{ explainError(error) }}</p>
+      <button type="button" (click)="tryAgain()">Try again</button>
     } @else {
       <table>
         <thead>
@@ -62,8 +65,16 @@ const ACCOUNTS = gql<Accounts, Record<string, never>>`
   `,
 })
 export class Admin {
-  protected readonly result = toSignal(
-    inject(Apollo).watchQuery({ query: ACCOUNTS, fetchPolicy: 'network-only' }).valueChanges,
-  );
+  private readonly query = inject(Apollo).watchQuery({
+    query: ACCOUNTS,
+    fetchPolicy: 'network-only',
+    notifyOnNetworkStatusChange: true,
+  });
+  protected readonly result = toSignal(this.query.valueChanges);
   protected readonly explainError = explainError;
+
+  protected tryAgain(): void {
+    // A failure shows in `result`.
+    this.query.refetch().catch(() => undefined);
+  }
 }

@@ -5,7 +5,8 @@ import { Apollo } from 'apollo-angular';
 import { firstValueFrom, type Observable } from 'rxjs';
 import { explainError } from '../explain-error';
 import { TourSteps } from '../tour/tour-steps';
-import { ADD_NOTE, DELETE_NOTE, LIVE_NOTES, NOTES } from './operations';
+import { ADD_NOTE, DELETE_NOTE, LIVE_NOTES, NOTES, type Note } from './operations';
+import { UnsavedNote } from './unsaved-note';
 
 @Component({
   selector: 'app-notes',
@@ -17,8 +18,10 @@ export class Notes {
   private readonly apollo = inject(Apollo);
   private readonly result = toSignal(this.apollo.watchQuery({ query: NOTES }).valueChanges);
   private readonly writeError = signal<unknown>(undefined);
+  private readonly unsaved = inject(UnsavedNote);
 
-  protected readonly draft = signal('');
+  protected readonly draft = signal(this.unsaved.get()?.text ?? '');
+  protected readonly isSaving = signal(false);
   protected readonly notes = computed(() => {
     const result = this.result();
     return result?.dataState === 'complete' ? result.data.notes : undefined;
@@ -38,29 +41,47 @@ export class Notes {
       .subscribe(({ data }) => data && this.apollo.client.writeQuery({ query: NOTES, data }));
   }
 
+  /** The text stays in the field until it is saved. To add it again meanwhile is a retry. */
   protected async add(): Promise<void> {
-    const text = this.draft();
-    if (!text.trim()) return;
-    this.draft.set('');
-    const isSaved = await this.write(
-      this.apollo.mutate({ mutation: ADD_NOTE, variables: { text } }),
+    if (!this.draft().trim()) return;
+    const { text, key } = this.unsaved.begin(this.draft());
+    this.isSaving.set(true);
+    const result = await this.write(
+      this.apollo.mutate({ mutation: ADD_NOTE, variables: { text, key } }),
     );
-    if (!isSaved) this.draft.update((typedSince) => `${text} ${typedSince}`.trim());
+    // Another try for this note has saved it first.
+    if (this.unsaved.get()?.key !== key) return;
+    this.isSaving.set(false);
+    const note = result?.data?.addNote;
+    if (!note) return;
+    this.unsaved.set(undefined);
+    this.draft.set('');
+    this.changeList((notes) => [note, ...notes.filter(({ id }) => id !== note.id)]);
   }
 
-  protected remove(id: string): Promise<boolean> {
-    return this.write(this.apollo.mutate({ mutation: DELETE_NOTE, variables: { id } }));
+  protected async remove(id: string, { detail: clickCount }: MouseEvent): Promise<void> {
+    // By the second click of a double click, the next note has moved under the pointer.
+    if (clickCount > 1) return;
+    if (await this.write(this.apollo.mutate({ mutation: DELETE_NOTE, variables: { id } }))) {
+      this.changeList((notes) => notes.filter((note) => note.id !== id));
+    }
   }
 
-  /** The list itself changes through the subscription. */
-  private async write(mutation: Observable<unknown>): Promise<boolean> {
+  /** The subscription brings the same change, but may be reconnecting. */
+  private changeList(change: (notes: readonly Note[]) => Note[]): void {
+    this.apollo.client.cache.updateQuery(
+      { query: NOTES },
+      (list) => list && { notes: change(list.notes) },
+    );
+  }
+
+  private async write<T>(mutation: Observable<T>): Promise<T | undefined> {
     this.writeError.set(undefined);
     try {
-      await firstValueFrom(mutation);
-      return true;
+      return await firstValueFrom(mutation);
     } catch (error) {
       this.writeError.set(error);
-      return false;
+      return undefined;
     }
   }
 }

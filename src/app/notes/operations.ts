@@ -1,7 +1,12 @@
 import { gql } from 'apollo-angular';
 
+export interface Note {
+  readonly id: string;
+  readonly text: string;
+}
+
 export interface NoteList {
-  readonly notes: readonly { readonly id: string; readonly text: string }[];
+  readonly notes: readonly Note[];
 }
 
 type None = Record<string, never>;
@@ -22,10 +27,11 @@ export const LIVE_NOTES = gql<NoteList, None>`
     }
   }
 `;
-export const ADD_NOTE = gql<unknown, { text: string }>`
-  mutation AddNote($text: String!) {
-    addNote(text: $text) {
+export const ADD_NOTE = gql<{ addNote: Note }, { text: string; key: string }>`
+  mutation AddNote($text: String!, $key: ID!) {
+    addNote(text: $text, key: $key) {
       id
+      text
     }
   }
 `;

@@ -44,6 +44,8 @@ export class SessionPanel {
       this.note('Waiting for you to sign in again');
     });
     this.auth.events$.pipe(takeUntilDestroyed()).subscribe((event) => {
+      // The earlier entries are about the last user.
+      if (event.type !== 'refreshed') this.entries.set([]);
       // To the app, the same user's login at the dialog is a refresh.
       this.note(wasAsked && event.type === 'refreshed' ? 'Signed in again' : describe(event));
       wasAsked = false;

@@ -1,4 +1,4 @@
-import { afterRenderEffect, Component, inject, untracked, viewChild } from '@angular/core';
+import { afterRenderEffect, Component, inject, signal, untracked, viewChild } from '@angular/core';
 import type { ElementRef } from '@angular/core';
 import { Reauthentication } from 'ngx-jwt-session';
 import { AccountForm } from '../account-form/account-form';
@@ -14,12 +14,18 @@ import { injectAuth } from '../user';
       class="card"
       aria-labelledby="again-title"
       aria-describedby="again-text"
-      (cancel)="reauthentication.cancel()"
+      (keydown.escape)="askBeforeLeaving($event)"
+      (cancel)="askBeforeLeaving($event)"
+      (close)="onClose()"
     >
       <h2 id="again-title">Sign in again</h2>
       <p id="again-text" class="muted">
-        Your session has ended. Sign in to go on where you were, with nothing lost.
+        Your session has ended. Sign in within five minutes to go on where you were. After that,
+        what you have not saved is lost.
       </p>
+      @if (isAsking()) {
+        <p class="notice" role="alert">Do you want to leave? Then choose “Leave without saving”.</p>
+      }
       <!-- Re-created each time, so that no password stays in the page. -->
       @if (reauthentication.isNeeded()) {
         <app-account-form purpose="sign-in-again">
@@ -40,6 +46,7 @@ import { injectAuth } from '../user';
 })
 export class SignInAgain {
   protected readonly reauthentication = inject(Reauthentication);
+  protected readonly isAsking = signal(false);
   private readonly auth = injectAuth();
   private readonly dialog = viewChild.required<ElementRef<HTMLDialogElement>>('dialog');
   private readonly form = viewChild(AccountForm);
@@ -54,5 +61,16 @@ export class SignInAgain {
       dialog.showModal();
       if (user) dialog.querySelector<HTMLElement>('[type=password]')?.focus();
     });
+  }
+
+  protected askBeforeLeaving(event: Event): void {
+    event.preventDefault();
+    this.isAsking.set(true);
+  }
+
+  /** A browser may close the dialog all the same, as at the second press of a phone's Back button. */
+  protected onClose(): void {
+    if (this.reauthentication.isNeeded()) this.dialog().nativeElement.showModal();
+    else this.isAsking.set(false);
   }
 }

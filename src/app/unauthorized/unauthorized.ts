@@ -1,5 +1,6 @@
-import { Component } from '@angular/core';
-import { RouterLink } from '@angular/router';
+import { Component, effect, inject } from '@angular/core';
+import { Router, RouterLink } from '@angular/router';
+import { AuthService } from 'ngx-jwt-session';
 
 @Component({
   selector: 'app-unauthorized',
@@ -10,4 +11,14 @@ import { RouterLink } from '@angular/router';
     <a routerLink="/notes">Back to the notes</a>
   `,
 })
-export class Unauthorized {}
+export class Unauthorized {
+  constructor() {
+    const { userKey } = inject(AuthService);
+    const router = inject(Router);
+    const user = userKey();
+    // The page is about one account, and says nothing true of a visitor or of the next user.
+    effect(() => {
+      if (!user || userKey() !== user) void router.navigateByUrl('/notes', { replaceUrl: true });
+    });
+  }
+}
