@@ -11,7 +11,7 @@ import type { IssuedTokens } from './tokens/deadlines';
 import type { UserSource } from './user-source';
 
 /**
- * The one way to extend the session. Each mode and each feature is a plain object with any of these
+ * The main way to extend the session. Each mode and each feature is a plain object with any of these
  * parts, and `combinePlugins` puts them together once, while the session is built.
  */
 export interface SessionPlugin {
