@@ -50,8 +50,8 @@ export const GUESTS: Audience = {
   detourFrom(page, _path, { session, options }, router) {
     const { active } = session.state;
     if (!active) return undefined;
-    // The account may be gone, and then its user has to be able to sign in with another. A landing
-    // page at `homeRoute` is not needed for that, and would hide the app from a user who is not.
+    // The account may be gone, and then its user has to be able to sign in with another. But it may
+    // also be fine, so a landing page at `homeRoute` must not take the place of the app.
     const isUnclear = session.user.profileOf(active).isUnclear || session.refresher.isUnclear;
     if (isUnclear && pathOf(page) !== pathOf(options.homeRoute ?? '/')) return undefined;
     return router.parseUrl(returnUrlOf(router.parseUrl(page), options));
