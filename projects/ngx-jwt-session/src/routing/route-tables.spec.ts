@@ -110,7 +110,9 @@ function verdictOn({ steps, shown, place }: Visit, index: number): Verdict {
   if (redirect && byPath(redirect, refused) === 'redirect') return 'redirect';
   if (!found) return outletOf(refused) ? (redirect ? 'either' : 'page') : 'redirect';
   const own = without(found, refused);
-  if (!own.some((each) => each.hasComponent)) return 'redirect';
+  // The router gives a parent in a named outlet an empty component, and such an outlet may stay empty.
+  if (!own.some((each) => each.hasComponent))
+    return own.some((each) => each.outlet) ? 'either' : 'redirect';
   const verdict = byPath(redirect ?? found, refused);
   if (!redirect && verdict === 'redirect') return verdict;
   const isPlain = !found.at(-1)!.children && !more.length && !wordsOf(found).includes('**');
@@ -126,7 +128,9 @@ function expectedOf(visit: Visit, person: Person, login: string): string[] {
     let verdict = verdictOn(visit, index);
     // A user is not sent away by a route that has no page for the URL, which only lazy code can tell.
     const { path, children } = step.refused.at(-1)!;
-    const isSurelyWanted = !children && `/${wordsOf(step.refused).join('/')}` === visit.url;
+    const isSameUrl = !visit.steps.slice(0, index).some((each) => 'redirect' in each);
+    const isSurelyWanted =
+      isSameUrl && !children && `/${wordsOf(step.refused).join('/')}` === visit.url;
     if (person !== 'visitor' && verdict === 'redirect' && !(isSurelyWanted && path))
       verdict = 'either';
     if (verdict === 'page') return;
@@ -168,9 +172,11 @@ async function check(table: Sketch[], wanted: string[], person: Person, counts) 
     }
   };
   try {
-    // A broken route on the empty path of a named outlet takes every page down with it.
+    // A route on the empty path of a named outlet is part of every page. If it is broken, or sends
+    // people away, then none is left to start from or to redirect to.
     for (const who of ['visitor', person] as const) {
-      if ((await judge.visit(who, '/login')).place !== '/login') return;
+      const visit = await judge.visit(who, '/login');
+      if (visit.place !== '/login' || String(expectedOf(visit, who, 'away')) !== '/login') return;
     }
     // The first navigation that asks our guard knows its URL only as a `**` redirect has left it.
     if (/"\*\*"[^{}]*redirectTo/.test(JSON.stringify(table))) {
