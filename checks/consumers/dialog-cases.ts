@@ -139,6 +139,8 @@ export const casesAsGenerated = {
   ),
   async 'all kinds on top of each other close at a logout'(app) {
     await app.openDraft(KINDS[0]);
+    // Material does this after its animation. The modal then finds the app hidden already.
+    await expect(app.page.locator('app-root')).toHaveAttribute('aria-hidden');
     await app.page.evaluate('Object.values(openers).forEach((open) => open())');
     await expect(app.page.locator('app-draft')).toHaveCount(KINDS.length + 1);
     await app.page.evaluate('auth.logout()');

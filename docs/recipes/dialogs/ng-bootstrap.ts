@@ -27,7 +27,13 @@ export const providers = [
 
 function closeModalsAndPanels(): void {
   const open = new Set<NgbModalRef | NgbOffcanvasRef>();
-  const catchUp = whenUserLeaves(() => [...open].reverse().forEach(dismissAtOnce));
+  const modal = inject(NgbModal);
+  const catchUp = whenUserLeaves(() => {
+    for (const ref of [...open].reverse()) {
+      forgetWhatOthersHid(modal);
+      dismissAtOnce(ref);
+    }
+  });
   const add = (ref: NgbModalRef | NgbOffcanvasRef | undefined): void => {
     if (!ref || open.has(ref)) return;
     // One that the app opens because the session has ended, such as its login form, must stay.
@@ -36,7 +42,7 @@ function closeModalsAndPanels(): void {
     const forget = (): boolean => open.delete(ref);
     ref.result.then(forget, forget);
   };
-  inject(NgbModal).activeInstances.subscribe((refs) => add(refs.at(-1)));
+  modal.activeInstances.subscribe((refs) => add(refs.at(-1)));
   inject(NgbOffcanvas).activeInstance.subscribe(add);
 }
 
@@ -50,6 +56,15 @@ function dismissAtOnce(ref: NgbModalRef | NgbOffcanvasRef): void {
   frame.instance.animation = false;
   Object.assign(ref, { _beforeDismiss: undefined });
   ref.dismiss('user-left');
+}
+
+/**
+ * A modal puts back each `aria-hidden` that it has found. If that was for another package's dialog,
+ * which closes now too, the app would stay hidden from screen readers.
+ */
+function forgetWhatOthersHid(modal: NgbModal): void {
+  const found: Map<Element, string | null> | undefined = modal['_modalStack']?._ariaHiddenValues;
+  found?.forEach((value, element) => value && found.delete(element));
 }
 
 /**
