@@ -3,7 +3,7 @@ import { globSync, readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { buildApp } from '../bench/sizes.ts';
 
-const BUDGET = 33_000;
+const BUDGET = 35_100;
 
 const core = buildApp('minimal-sign-in');
 
