@@ -8,13 +8,13 @@ import { injectAuth } from '../user';
 @Component({
   selector: 'app-sign-in-again',
   imports: [AccountForm],
+  host: { '(keydown.escape)': 'askBeforeLeaving($event)' },
   template: `
     <dialog
       #dialog
       class="card"
       aria-labelledby="again-title"
       aria-describedby="again-text"
-      (keydown.escape)="askBeforeLeaving($event)"
       (cancel)="askBeforeLeaving($event)"
       (close)="onClose()"
     >

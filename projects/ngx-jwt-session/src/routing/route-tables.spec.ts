@@ -111,8 +111,9 @@ function verdictOn({ steps, shown, place }: Visit, index: number): Verdict {
   if (!found) return outletOf(refused) ? (redirect ? 'either' : 'page') : 'redirect';
   const own = without(found, refused);
   // The router gives a parent in a named outlet an empty component, and such an outlet may stay empty.
-  if (!own.some((each) => each.hasComponent))
+  if (!own.some((each) => each.hasComponent)) {
     return own.some((each) => each.outlet) ? 'either' : 'redirect';
+  }
   const verdict = byPath(redirect ?? found, refused);
   if (!redirect && verdict === 'redirect') return verdict;
   const isPlain = !found.at(-1)!.children && !more.length && !wordsOf(found).includes('**');
@@ -131,8 +132,9 @@ function expectedOf(visit: Visit, person: Person, login: string): string[] {
     const isSameUrl = !visit.steps.slice(0, index).some((each) => 'redirect' in each);
     const isSurelyWanted =
       isSameUrl && !children && `/${wordsOf(step.refused).join('/')}` === visit.url;
-    if (person !== 'visitor' && verdict === 'redirect' && !(isSurelyWanted && path))
+    if (person !== 'visitor' && verdict === 'redirect' && !(isSurelyWanted && path)) {
       verdict = 'either';
+    }
     if (verdict === 'page') return;
     mustRedirect ||= verdict === 'redirect';
     const isForGuests = step.refused.at(-1)!.ours === 'guests';
