@@ -98,3 +98,23 @@ for (const [what, url] of [
     await expect(page.getByRole('row')).toHaveCount(3);
   });
 }
+
+test('a save goes on while the user is on another page, and a late failure is no news', async ({
+  page,
+}) => {
+  await openNotes(page);
+  const saves = [];
+  await page.route('**/graphql', (route) => (isSave(route) ? saves.push(route) : route.fallback()));
+  await addNote(page, 'Slow');
+  await page.getByRole('link', { name: 'Profile' }).click();
+  await page.getByRole('link', { name: 'Notes' }).click();
+  await expect(page.getByText('Saving…')).toBeVisible();
+  await press(page, 'Add');
+  await expect.poll(() => saves.length).toBe(2);
+  await saves[1].fallback();
+  await expect(page.getByLabel('New note')).toHaveValue('');
+  await saves[0].abort();
+  await press(page, 'Delete Slow');
+  await expect(page.getByText('No notes yet.')).toBeVisible();
+  await expect(page.getByRole('main').getByRole('alert')).toHaveCount(0);
+});

@@ -1,4 +1,4 @@
-import { gql } from 'apollo-angular';
+import { gql, type Apollo } from 'apollo-angular';
 
 export interface Note {
   readonly id: string;
@@ -40,3 +40,11 @@ export const DELETE_NOTE = gql<unknown, { id: string }>`
     deleteNote(id: $id)
   }
 `;
+
+/** Changes the cached list at once. The subscription brings the same change, but may be reconnecting. */
+export function changeNotes(apollo: Apollo, change: (notes: readonly Note[]) => Note[]): void {
+  apollo.client.cache.updateQuery(
+    { query: NOTES },
+    (list) => list && { notes: change(list.notes) },
+  );
+}

@@ -1,51 +1,81 @@
-import { inject, Injectable } from '@angular/core';
+import { inject, Injectable, linkedSignal, type WritableSignal } from '@angular/core';
+import { Apollo } from 'apollo-angular';
 import { AuthService } from 'ngx-jwt-session';
+import { firstValueFrom } from 'rxjs';
+import { ADD_NOTE, changeNotes } from './operations';
 
 const STORAGE_KEY = 'sample.unsavedNote';
 
-export interface Unsaved {
+/** A note that has been sent, and that the server has yet to confirm. */
+interface Sent {
   readonly text: string;
   /** The server adds one note for each key, so it is safe to send this again. */
   readonly key: string;
   readonly userKey?: string;
 }
 
-/** The note that the server has yet to confirm. It outlasts a reload, but not its user. */
+/** The note that is being written and saved. It outlasts the notes page, but not its user. */
 @Injectable({ providedIn: 'root' })
 export class UnsavedNote {
   private readonly auth = inject(AuthService);
-  private note = readStored();
+  private readonly apollo = inject(Apollo);
+  private sent = readStored();
+
+  readonly draft = this.perUser(() => this.ownSent()?.text ?? '');
+  readonly isSaving = this.perUser(() => false);
+  readonly error = this.perUser<unknown>(() => undefined);
 
   constructor() {
-    this.auth.events$.subscribe(() => this.get() || this.set(undefined));
+    this.auth.events$.subscribe(() => this.ownSent() ?? this.keep(undefined));
   }
 
-  get(): Unsaved | undefined {
-    return this.note?.userKey === this.auth.userKey() ? this.note : undefined;
-  }
-
-  /** The same text again is a retry, and so keeps its key. */
-  begin(text: string): Unsaved {
-    const last = this.get();
+  /** The text stays in `draft` until it is saved. To save the same text again is a retry. */
+  async save(): Promise<void> {
+    const text = this.draft();
+    if (!text.trim()) return;
+    const last = this.ownSent();
     const key = last?.text === text ? last.key : crypto.randomUUID();
-    return this.set({ text, key, userKey: this.auth.userKey() });
+    this.keep({ text, key, userKey: this.auth.userKey() });
+    this.isSaving.set(true);
+    this.error.set(undefined);
+    const { data, error } = await firstValueFrom(
+      this.apollo.mutate({ mutation: ADD_NOTE, variables: { text, key } }),
+    ).catch((error: unknown) => ({ data: undefined, error }));
+    // Another try has saved this note first, or its user has left.
+    if (this.ownSent()?.key !== key) return;
+    this.isSaving.set(false);
+    this.error.set(error);
+    if (!data) return;
+    const note = data.addNote;
+    this.keep(undefined);
+    this.draft.update((own) => (own === text ? '' : own));
+    changeNotes(this.apollo, (notes) => [note, ...notes.filter(({ id }) => id !== note.id)]);
   }
 
-  set<T extends Unsaved | undefined>(note: T): T {
-    this.note = note;
+  /** A signal that starts anew for each user. */
+  private perUser<T>(first: () => T): WritableSignal<T> {
+    return linkedSignal({ source: this.auth.userKey, computation: first });
+  }
+
+  private ownSent(): Sent | undefined {
+    return this.sent?.userKey === this.auth.userKey() ? this.sent : undefined;
+  }
+
+  /** It is stored, so that it is still there after a reload. */
+  private keep(sent: Sent | undefined): void {
+    this.sent = sent;
     try {
-      if (note) sessionStorage.setItem(STORAGE_KEY, JSON.stringify(note));
+      if (sent) sessionStorage.setItem(STORAGE_KEY, JSON.stringify(sent));
       else sessionStorage.removeItem(STORAGE_KEY);
     } catch {
-      // With no storage, the note lasts as long as the page.
+      // With no storage, the note lasts until a reload.
     }
-    return note;
   }
 }
 
-function readStored(): Unsaved | undefined {
+function readStored(): Sent | undefined {
   try {
-    return (JSON.parse(sessionStorage.getItem(STORAGE_KEY) ?? '') as Unsaved | null) ?? undefined;
+    return (JSON.parse(sessionStorage.getItem(STORAGE_KEY) ?? '') as Sent | null) ?? undefined;
   } catch {
     return undefined;
   }
