@@ -30,8 +30,14 @@ async function twoTabs(setup) {
   return tabs;
 }
 
-/** Moves the clock on by seconds until the library's retries have made `condition` true. */
-const retriedUntil = (condition) => until(async () => (await pass(500), condition()));
+/**
+ * Brings on the first retry of the user's load. The clock then stands still: the browser grants locks
+ * and delivers messages in real time, which a running clock would take for a timeout.
+ */
+async function retryIn(...tabs) {
+  await until(() => tabs.every((tab) => tab.auth.userStatus() === 'failed'));
+  await pass(1000);
+}
 
 describe("another person's access token", () => {
   useFakeClock();
@@ -57,7 +63,8 @@ describe("another person's access token", () => {
     await a.auth.updateTokens(accessTokenOf('bob'));
     await until(() => b.events.length);
     const writes = [save(a), save(b)];
-    await retriedUntil(() => nameIn(a) === 'bob' && nameIn(b) === 'bob');
+    await retryIn(a, b);
+    await until(() => nameIn(a) === 'bob' && nameIn(b) === 'bob');
     expect([await Promise.all(writes), saves()]).toEqual([Array(2).fill('session-changed'), []]);
     expect((await failure(a.auth.refresh())).message).toContain('no live refresh token');
   });
@@ -70,7 +77,8 @@ describe("another person's access token", () => {
     tab.close();
     const reloaded = await openTab(setup);
     const write = save(reloaded);
-    await retriedUntil(() => nameIn(reloaded) === 'bob');
+    await retryIn(reloaded);
+    await until(() => nameIn(reloaded) === 'bob');
     expect([await write, saves()]).toEqual(['session-changed', []]);
   });
 
@@ -86,9 +94,9 @@ describe("another person's access token", () => {
       server.voidAccessTokens();
       server.jar.value = server.issue(name).refreshToken;
       server.script('/api/user', { status: 503 });
-      let isDone = false;
-      void save(tab).then(() => (isDone = true));
-      await retriedUntil(() => isDone);
+      const write = save(tab);
+      await retryIn(tab);
+      await write;
       expect([nameIn(tab), saves().filter(Boolean)]).toEqual([name, outcome]);
     });
   }

@@ -19,6 +19,8 @@ describe('an IndexedDB that hangs', () => {
 
   it("costs the ledger's time limit once", async () => {
     spyOn(indexedDB, 'open').and.returnValue({} as any);
+    // A real lock takes real time, during which `timeOf` would run the clock on.
+    spyOn(navigator.locks, 'request').and.callFake(((_name, _options, hold) => hold()) as any);
     const tab = await openTab({ storage: 'local' });
     await tab.login();
     await pass(2000);
