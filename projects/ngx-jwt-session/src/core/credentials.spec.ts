@@ -148,6 +148,31 @@ describe('a tenant that the server has switched', () => {
     expect([await save(tab), tab.auth.user().tenant]).toEqual(['session-changed', 2]);
   });
 
+  describe("and that a tab hears of only after another tab's updateTokens", () => {
+    async function lateTab(newTokens) {
+      server.opaque = true;
+      const [other, tab] = await twoTabs(local(user()));
+      server.voidAccessTokens();
+      server.script('/api/refresh', { body: server.issue('alice@2') });
+      await tab.get();
+
+      const answer = server.hold('/api/user');
+      const reload = tab.auth.reloadUser();
+      await until(() => server.to('/api/user').length === 3);
+      await other.auth.updateTokens(newTokens());
+      answer();
+      await reload;
+      return tab;
+    }
+
+    it("does not hold back that tab's writes", async () => {
+      const tab = await lateTab(() => server.issue('alice'));
+      void save(tab);
+      await settle();
+      expect([saves(), nameIn(tab)]).toEqual([['alice'], 'alice']);
+    });
+  });
+
   it("resolves refresh() if the tenant is in the backend's userId", async () => {
     const userId = (claims) => [claims.tenant, claims.sub];
     const { auth, events } = await openTab(local(withBackend(restBackend({ userId }))));

@@ -1,5 +1,3 @@
-import type { Answer } from '../../core/user-source';
-
 /**
  * - `confirmed`: they belong to the user whom the app shows.
  * - `restored`: the page has loaded with a cookie. Another login may have replaced that, but nothing
@@ -66,13 +64,5 @@ export class CredentialsOwner {
   /** Takes a restored cookie for the user's, since the server cannot be asked. */
   trustRestored(): void {
     if (this.#state === 'restored') this.confirm();
-  }
-
-  /** Asks the server by `ask`. Only a user settles a doubt: an outage says nothing. */
-  async check<Found extends Answer>(ask: () => Promise<Found>): Promise<Found> {
-    const doubts = this.#doubts;
-    const answer = await ask();
-    if (answer.kind === 'user' && doubts === this.#doubts) this.confirm();
-    return answer;
   }
 }

@@ -40,10 +40,10 @@ export class CurrentUser {
       ...lookup,
       session,
       isOtherUser: (record, found) => identifier.isOtherUser(record, found),
-      onOtherUser: () => owner.doubt(),
+      owner,
     };
     const verify: UserLoaderParts['verify'] =
-      verifyParts && ((answer) => owner.check(() => verifySession(verifyParts, first, answer)));
+      verifyParts && ((answer) => verifySession(verifyParts, first, answer));
     this.#parts = parts;
     this.first = first;
     this.owner = owner;

@@ -8,6 +8,7 @@ import { endOf, type SessionRecord } from '../../core/tabs/record';
 import type { Answer } from '../../core/user-source';
 import { troubleFrom } from './answer';
 import type { Ask } from './ask-url';
+import type { CredentialsOwner } from './credentials-owner';
 
 /** What `verifySession` works with. */
 export interface VerifyParts {
@@ -17,8 +18,8 @@ export interface VerifyParts {
   readonly hasUrl: boolean;
   /** Whether `user` is another person than the one whom `record` is known to be for. */
   isOtherUser(record: SessionRecord, user: unknown): boolean;
-  /** Hears that the credentials are another person's, ahead of the move to their session. */
-  onOtherUser(): void;
+  /** Only an answer with the session's own user settles its doubt: an outage says nothing. */
+  readonly owner: CredentialsOwner;
 }
 
 /** An answer that leaves the session as it is. */
@@ -39,11 +40,12 @@ export async function verifySession(
   first: ActiveSession,
   answerAtHand?: Answer,
 ): Promise<UserOrFailure> {
-  const { session } = parts;
+  const { session, owner } = parts;
   const { env, state } = session;
   const { id } = first.record;
   const isOver = (): boolean => state.latest?.id !== id || !!state.latest.ended;
   let hasRefreshed = false;
+  let { doubts } = owner;
   try {
     while (!isOver()) {
       const active = await session.waitForToken(first.userSessionId);
@@ -61,8 +63,13 @@ export async function verifySession(
       const isUnclear = answer.kind === 'failed' && answer.isUnclear;
       const addingUp = addsUpToRefusal(env, `${id}:user`, { isUnclear });
       if (answer.kind === 'user') {
-        if (!parts.isOtherUser(active.record, answer.user)) return answer;
-        parts.onOtherUser();
+        if (!parts.isOtherUser(active.record, answer.user)) {
+          if (doubts === owner.doubts) owner.confirm();
+          return answer;
+        }
+        // If newer tokens come before the move to that person's session, the next answer settles this.
+        owner.doubt();
+        doubts = owner.doubts;
         await session.refresher.replace(active, async ({ record }) => {
           const next = recordFor(env, 'other', record);
           session.user.learn?.(next, { answer });
