@@ -168,6 +168,14 @@ const examples = (
       { mode: 'stored tokens', user: 'url', isStorageSilent: true, isStorageSlow: true },
       'viewAs 0, wait 23, step 7, changeTenant 0, step 0, step 0, step 9, voidAccessTokens 0',
     ],
+    [
+      { mode: 'stored tokens', user: 'url' },
+      'voidAccessTokens 0, write 0, step 0, step 0, switchTenant 10, viewAs 9',
+    ],
+    [
+      { mode: 'stored tokens', user: 'url' },
+      'voidAccessTokens 3, write 12, step 1, step 27, switchTenant 14, viewAs 13, viewAs 21',
+    ],
   ] as const
 ).map(([setup, story]): [any, Story] => [{ framework: 'json', ...setup }, parseStory(story)]);
 

@@ -57,6 +57,18 @@ describe("another person's access token", () => {
     });
   }
 
+  it('begins their session, with no refresh, if a second one comes during the load', async () => {
+    const tab = await signedInTab(local(ways['load alone']()));
+    const answers = [server.hold('/api/user'), server.hold('/api/user')];
+    for (const count of [2, 3]) {
+      tab.auth.updateTokens(accessTokenOf('bob')).catch(() => undefined);
+      await until(() => server.to('/api/user').length === count);
+    }
+    answers.forEach((answer) => answer());
+    await until(() => nameIn(tab) === 'bob');
+    expect(server.to('/api/refresh')).toEqual([]);
+  });
+
   it('holds back writes in every tab until the server says whose it is', async () => {
     const [a, b] = await twoTabs(local(user()));
     server.script('/api/user', { status: 503 }, { status: 503 });
@@ -170,6 +182,12 @@ describe('a tenant that the server has switched', () => {
       void save(tab);
       await settle();
       expect([saves(), nameIn(tab)]).toEqual([['alice'], 'alice']);
+    });
+
+    it('is followed, if its refresh token was kept', async () => {
+      const tab = await lateTab(() => accessTokenOf('alice'));
+      await until(() => nameIn(tab) === 'alice@2');
+      expect([await save(tab), server.reuses]).toEqual([{ user: 'alice@2' }, 0]);
     });
   });
 

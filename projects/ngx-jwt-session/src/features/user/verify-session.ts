@@ -18,7 +18,7 @@ export interface VerifyParts {
   readonly hasUrl: boolean;
   /** Whether `user` is another person than the one whom `record` is known to be for. */
   isOtherUser(record: SessionRecord, user: unknown): boolean;
-  /** Only an answer with the session's own user settles its doubt: an outage says nothing. */
+  /** Whose the credentials are. Only the session's own user confirms that: an outage says nothing. */
   readonly owner: CredentialsOwner;
 }
 
@@ -33,7 +33,7 @@ const refusal: MakeRecord = async ({ record }, rev) => endOf({ ...record, rev },
  * ends or replaces the session, and rejects.
  *
  * That happens in turn with the other tabs, like a refresh. If one of them has logged in or
- * refreshed meanwhile, the answer may be outdated, and is dropped.
+ * refreshed meanwhile, the answer may be outdated, and the server is asked again.
  */
 export async function verifySession(
   parts: VerifyParts,
@@ -67,14 +67,22 @@ export async function verifySession(
           if (doubts === owner.doubts) owner.confirm();
           return answer;
         }
-        // If newer tokens come before the move to that person's session, the next answer settles this.
         owner.doubt();
+        // Newer tokens may come before the move. This call's own doubt must not outdate its next answer.
         doubts = owner.doubts;
         await session.refresher.replace(active, async ({ record }) => {
           const next = recordFor(env, 'other', record);
           session.user.learn?.(next, { answer });
           return next;
         });
+        // Only a refresh can show whose a refresh token is, and more updates may come before it.
+        while (
+          !isOver() &&
+          mayKeepRefreshToken(state.active!, active) &&
+          canRefresh(env, state.active!)
+        ) {
+          await session.waitForToken(first.userSessionId, state.active);
+        }
       } else if (answer.kind === 'failed' && !(isUnclear && (await addingUp))) {
         return answer;
       } else if ((hasRefreshed && !active.record.isFromApp) || !canRefresh(env, active)) {
@@ -90,4 +98,9 @@ export async function verifySession(
     if (!isOver() && !state.isClosed) return troubleFrom(error);
   }
   throw sessionGone(state.latest?.ended ? undefined : state.latest);
+}
+
+/** Whether `updateTokens` has made `newer`, and may have kept the refresh token of `older` unchecked. */
+function mayKeepRefreshToken(newer: ActiveSession, older: ActiveSession): boolean {
+  return !!newer.record.isFromApp && !newer.record.unconfirmed && !older.record.isFromApp;
 }
