@@ -34,6 +34,9 @@ const examples = [
   'expire 0, login 4, step 0, step 0, refresh 4, reload 4, void 0, request 4',
   'expire 0, request 0, step 0, login 1, step 0, step 0, step 7, step 0, reload 0',
   'logout 2, step 20, step 2, reload 0, step 0, request 0, step 0, fault 28, step 8',
+  'logout 0, expire 0, request 0, request 0, login 0, fault 0, request 0, request 0, step 0, ' +
+    'fault 21, fault 1, step 0, step 10, request 0, step 0, step 15, step 1, step 1, request 0, ' +
+    'logout 11, wait 0, step 3, step 22, step 0, step 1, reload 0, reload 4, step 1',
 ].map((story): [Story] => [parseStory(story)]);
 
 for (const mode of MODES) {

@@ -104,7 +104,9 @@ export class CookieLogout {
     if (!live && this.#underWay) return void (await this.#underWay);
     // A logout that is still owed keeps its record, which tells whose it is.
     const owed = this.#owed?.id === state.latest?.id ? this.#owed : undefined;
-    const record = live ?? owed ?? newSession(logins.nextOrder());
+    // The fraction avoids a tie with a login in the same millisecond, whose cookie this would end
+    // while the tabs might keep its session.
+    const record = live ?? owed ?? newSession(logins.nextOrder() + 0.5);
     this.#owed = endOf(record, reason);
     const { entered, stored } = state.end(record, reason, true);
 
