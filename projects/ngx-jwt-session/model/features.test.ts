@@ -176,6 +176,10 @@ const examples = (
       { mode: 'stored tokens', user: 'url' },
       'voidAccessTokens 3, write 12, step 1, step 27, switchTenant 14, viewAs 13, viewAs 21',
     ],
+    [
+      { mode: 'a server session', user: 'url', reauthentication: true },
+      'askForLogin 0, userUrl 9, wait 20, login 13',
+    ],
   ] as const
 ).map(([setup, story]): [any, Story] => [{ framework: 'json', ...setup }, parseStory(story)]);
 

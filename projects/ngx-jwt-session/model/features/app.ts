@@ -27,6 +27,14 @@ export function openApp(page: Page, site: Site, { url, guardedPage, withinMs, wo
   let bindings: TokenBindings | undefined;
   const sendToSite = (call: Call) => site.send(page, withScheme(call, bindings));
   let isLoginNeeded = false;
+  let promptDeadline = Infinity;
+  let promptRanOutAt: number | undefined;
+  const showPrompt = (isShown: boolean) => {
+    const now = page.clock.now();
+    if (!isShown && now >= promptDeadline) promptRanOutAt = now;
+    promptDeadline = isShown ? now + withinMs : Infinity;
+    isLoginNeeded = isShown;
+  };
   let idle: ReturnType<typeof watchIdleness> | undefined;
 
   const options = {
@@ -72,7 +80,7 @@ export function openApp(page: Page, site: Site, { url, guardedPage, withinMs, wo
     (hasUser || setup.reauthentication) && ((built) => new SameUserCheck(built, guardedPage)),
     hasUser && userPlugin,
     setup.reauthentication &&
-      ((built) => new LoginPrompt(built, guardedPage, withinMs, (is) => (isLoginNeeded = is))),
+      ((built) => new LoginPrompt(built, guardedPage, withinMs, showPrompt)),
     setup.idle && idlePlugin,
     setup.dpop && dpopPlugin,
     setup.durableRefresh && durablePlugin,
@@ -108,6 +116,7 @@ export function openApp(page: Page, site: Site, { url, guardedPage, withinMs, wo
     isSettled: () => state.name === 'signed-in',
     isCheckingLogin: () => state.name === 'held' && !state.latest!.ended,
     isLoginNeeded: () => isLoginNeeded,
+    hasPromptJustRunOut: () => promptRanOutAt === page.clock.now(),
     endsWithBrowser: () => !!state.active?.record.endsWithBrowser,
     userSessionId: () => state.active?.userSessionId,
     askForLogin: async () => session.plugins.prompt?.request(),

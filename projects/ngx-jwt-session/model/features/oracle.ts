@@ -101,7 +101,8 @@ export class Oracle {
   checkWipe(tab: Tab, person?: string) {
     const { site } = this;
     const [, ...laterLogins] = this.loginTimes.values();
-    const isOutOfTime = laterLogins.some((at) => site.world.now - at >= TIMEOUT_MS);
+    const isOutOfTime =
+      laterLogins.some((at) => site.world.now - at >= TIMEOUT_MS) || tab.app.hasPromptJustRunOut();
     const isSamePerson = site.grants.every((grant) => grant.person === person && grant.isLive);
     const isNeedless =
       tab.app.status() === 'signed-in' &&
