@@ -1,5 +1,5 @@
 import { inject, Injectable, NgZone } from '@angular/core';
-import type { NavigationEnd, Route } from '@angular/router';
+import type { ActivatedRouteSnapshot, NavigationEnd, Route, UrlTree } from '@angular/router';
 import { EventType, Router, RouteReuseStrategy } from '@angular/router';
 import type { ActiveSession, UserSessionId } from '../core/active-session';
 import { ignore } from '../core/auth-error';
@@ -10,9 +10,9 @@ import { injectRuntime } from '../runtime/runtime';
 import { isAtRest } from './at-rest';
 import { USERS, type Audience } from './audiences';
 import { blankPage } from './blank-page';
+import { CanDeactivateOverrule } from './can-deactivate';
 import { EmptiedOutlets } from './emptied-outlets';
 import { ReturnUrls } from './return-urls';
-import { override } from './route-table';
 import { keepStoredPagesPrivate } from './stored-pages';
 
 /** The app's own navigation may displace the first try. */
@@ -40,9 +40,7 @@ export class PageWatch {
   #wantedPage?: string;
   #tries = 0;
   #cancelOverdue?: () => void;
-  /** The `canDeactivate` guards that are lifted, until the last call that needs it has ended. */
-  readonly #restores: (() => void)[] = [];
-  #calls = 0;
+  readonly #canDeactivate = new CanDeactivateOverrule(() => !!this.#pagesToLeave().length);
 
   constructor() {
     const { session } = this.#runtime;
@@ -86,8 +84,26 @@ export class PageWatch {
   }
 
   isGuardedPageOpen(): boolean {
-    const shown = withDescendants(this.#router.routerState.snapshot.root);
-    return shown.some(({ routeConfig }) => this.#isForUsers(routeConfig));
+    return this.#shown().some(({ routeConfig }) => this.#isForUsers(routeConfig));
+  }
+
+  #shown(): ActivatedRouteSnapshot[] {
+    return withDescendants(this.#router.routerState.snapshot.root);
+  }
+
+  /** The pages on screen that are not for the present session. One with no `detour` is another user's. */
+  #pagesToLeave(): { route: ActivatedRouteSnapshot; detour?: UrlTree }[] {
+    const router = this.#router;
+    const { session } = this.#runtime;
+    const { active } = session.state;
+    const isAnotherUser = this.#viewer && active && !isSameUser(session.user, this.#viewer, active);
+    return this.#shown().flatMap((route) => {
+      const audience = this.#audiences.get(route.routeConfig!);
+      if (!audience || audience.mayStay?.(session)) return [];
+      const configs = route.pathFromRoot.map(({ routeConfig }) => routeConfig);
+      const detour = audience.detourFrom(router.url, configs, this.#runtime, router);
+      return detour || (isAnotherUser && audience === USERS) ? { route, detour } : [];
+    });
   }
 
   #isForUsers(route: Route | null): boolean {
@@ -100,77 +116,56 @@ export class PageWatch {
 
   async #review(isOverdue: boolean): Promise<void> {
     const router = this.#router;
-    const { session, isServer, destroyed } = this.#runtime;
-    const { active } = session.state;
+    const { session, destroyed } = this.#runtime;
     const wantedPage = this.#wantedPage;
     this.#wantedPage = undefined;
     if (wantedPage && !router.currentNavigation()) {
       return void (await router.navigateByUrl(wantedPage, { replaceUrl: !router.navigated }));
     }
-    const shown = withDescendants(router.routerState.snapshot.root);
-    const detours = shown.map((route) => {
-      const audience = this.#audiences.get(route.routeConfig!);
-      if (!audience || audience.mayStay?.(session)) return undefined;
-      const configs = route.pathFromRoot.map(({ routeConfig }) => routeConfig);
-      return audience.detourFrom(router.url, configs, this.#runtime, router);
-    });
-    const detour = detours.find(Boolean);
+    const pages = this.#pagesToLeave();
     const isPrivate = this.isGuardedPageOpen();
-    const isAnothersPage =
-      isPrivate && this.#viewer && active && !isSameUser(session.user, this.#viewer, active);
-    if (destroyed.aborted || (!detour && !isAnothersPage)) {
-      this.#viewer = isPrivate ? active : undefined;
+    if (destroyed.aborted || !pages.length) {
+      this.#viewer = isPrivate ? session.state.active : undefined;
       this.#tries = 0;
       this.#cancelOverdue?.();
       this.#cancelOverdue = undefined;
       return destroyed.aborted ? undefined : this.#outlets.refill();
     }
-
     if (isOverdue) {
-      return shown
-        .filter((route, i) => this.#isForUsers(route.routeConfig) && (isAnothersPage || detours[i]))
-        .forEach((route) => this.#outlets.empty(route));
+      return pages
+        .filter(({ route }) => this.#isForUsers(route.routeConfig))
+        .forEach(({ route }) => this.#outlets.empty(route));
     }
-
-    const pending = router.currentNavigation();
-    const holders = shown.flatMap(({ routeConfig }) =>
-      routeConfig?.canDeactivate ? routeConfig : [],
-    );
     if (isPrivate) {
       this.#cancelOverdue ??= session.env.clock.after(LEAVE_WITHIN_MS, () => {
         this.#cancelOverdue = undefined;
         this.#reviewSoon(true);
       });
     }
-    // A navigation under way may run its course, unless a `canDeactivate` could stall it.
-    if (pending && !holders.length) return;
-    await this.#withoutCanDeactivate(holders, async () => {
-      const { url } = router;
-      if (pending) {
-        return router.navigateByUrl(pending.finalUrl ?? pending.extractedUrl, pending.extras);
-      }
-      if (detour && !isServer && this.#tries++ < TRIES_BEFORE_BLANK) {
-        // Under `canMatch` another route may take this URL now, so the router is asked first.
-        const mayMatchAnother =
-          this.#tries === 1 && shown.some(({ routeConfig }) => routeConfig?.canMatch);
-        return router.navigateByUrl(mayMatchAnother ? url : detour, {
-          replaceUrl: true,
-          onSameUrlNavigation: 'reload',
-        });
-      }
-      // The page for a new user is re-created, since it may show the last one's data.
-      const isBlank = await router.navigateByUrl(blankPage(router), { skipLocationChange: true });
-      if (isBlank) this.#viewer = undefined;
-      return isBlank && !detour && router.navigateByUrl(url, { replaceUrl: true });
-    });
+    await this.#leave(pages.find(({ detour }) => detour)?.detour);
   }
 
-  /** The router has no other way to overrule these guards. One call may displace another. */
-  async #withoutCanDeactivate(routes: Route[], navigate: () => Promise<unknown>): Promise<void> {
-    this.#restores.push(...routes.map((route) => override(route, { canDeactivate: undefined })));
-    const call = ++this.#calls;
-    await navigate().finally(() => {
-      if (call === this.#calls) this.#restores.splice(0).forEach((restore) => restore());
-    });
+  async #leave(detour: UrlTree | undefined): Promise<unknown> {
+    const router = this.#router;
+    const { url } = router;
+    const pending = router.currentNavigation();
+    if (pending) {
+      // A navigation under way may run its course, unless a `canDeactivate` could have stalled it.
+      const mayBeStalled = pending.id === this.#canDeactivate.askedIn;
+      return mayBeStalled && router.navigateByUrl(pending.finalUrl!, pending.extras);
+    }
+    if (detour && !this.#runtime.isServer && this.#tries++ < TRIES_BEFORE_BLANK) {
+      // Under `canMatch` another route may take this URL now, so the router is asked first.
+      const mayMatchAnother =
+        this.#tries === 1 && this.#shown().some(({ routeConfig }) => routeConfig?.canMatch);
+      return router.navigateByUrl(mayMatchAnother ? url : detour, {
+        replaceUrl: true,
+        onSameUrlNavigation: 'reload',
+      });
+    }
+    // The page for a new user is re-created, since it may show the last one's data.
+    const isBlank = await router.navigateByUrl(blankPage(router), { skipLocationChange: true });
+    if (isBlank) this.#viewer = undefined;
+    return isBlank && !detour && router.navigateByUrl(url, { replaceUrl: true });
   }
 }
