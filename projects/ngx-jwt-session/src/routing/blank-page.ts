@@ -1,12 +1,10 @@
 import type { Router, UrlTree } from '@angular/router';
+import { addRoute } from './added-route';
 
 const PATH = 'ngx-jwt-session-blank';
 
-/** A page that shows nothing. Go there with `skipLocationChange`, so that the address stays. */
+/** A page that shows nothing. Go there at once, with `skipLocationChange` so that the address stays. */
 export function blankPage(router: Router): UrlTree {
-  // Not `resetConfig`, which copies every route and so has every component re-created.
-  if (!router.config.some(({ path }) => path === PATH)) {
-    router.config = [{ path: PATH, children: [] }, ...router.config];
-  }
+  addRoute(router, 0, { path: PATH, children: [] });
   return router.parseUrl(PATH);
 }

@@ -13,12 +13,13 @@ import { GUESTS, USERS, type Audience } from './audiences';
 import { LaterRoutes } from './later-routes';
 import { PageWatch } from './page-watch';
 import { Redirects } from './redirects';
-import { allRoutesIn } from './route-table';
+import { ReturnUrls } from './return-urls';
+import { pathTo } from './route-table';
 
 /**
  * Lets in a signed-in user who has one of `data.roles`, after refreshing an expired token. For
- * `canActivate`, `canActivateChild` and `canMatch`. As `canMatch` it redirects only if no later route
- * takes the URL.
+ * `canActivate`, `canActivateChild`, `canMatch` and `canLoad`. As `canMatch` it redirects only if no
+ * later route takes the URL.
  *
  * @example
  * { path: 'admin', canActivate: [authGuard], data: { roles: ['admin'] } }
@@ -27,7 +28,7 @@ export function authGuard(
   route: ActivatedRouteSnapshot | Route,
   state: RouterStateSnapshot | UrlSegment[],
 ): Promise<GuardResult> {
-  return guard(USERS, route, state);
+  return guard(USERS, route, state, isCanMatch(route, authGuard));
 }
 
 /**
@@ -40,7 +41,7 @@ export function guestGuard(
   route: ActivatedRouteSnapshot | Route,
   state: RouterStateSnapshot | UrlSegment[],
 ): Promise<GuardResult> {
-  return guard(GUESTS, route, state);
+  return guard(GUESTS, route, state, isCanMatch(route, guestGuard));
 }
 
 /** `authGuard` as a class. */
@@ -60,7 +61,11 @@ export class AuthGuard {
   }
 
   canMatch(route: Route, segments: UrlSegment[]): Promise<GuardResult> {
-    return runInInjectionContext(this.#injector, () => authGuard(route, segments));
+    return runInInjectionContext(this.#injector, () => guard(USERS, route, segments, true));
+  }
+
+  canLoad(route: Route, segments: UrlSegment[]): Promise<GuardResult> {
+    return runInInjectionContext(this.#injector, () => guard(USERS, route, segments, false));
   }
 }
 
@@ -68,17 +73,17 @@ async function guard(
   audience: Audience,
   route: ActivatedRouteSnapshot | Route,
   state: RouterStateSnapshot | UrlSegment[],
+  mayTryLaterRoutes: boolean,
 ): Promise<GuardResult> {
   const runtime = injectRuntime();
   const router = inject(Router);
   const pageWatch = inject(PageWatch);
   const redirects = inject(Redirects);
-  const laterRoutes = 'url' in state ? undefined : inject(LaterRoutes);
+  const laterRoutes = mayTryLaterRoutes && inject(LaterRoutes);
   const navigation = router.currentNavigation();
-  const page =
-    'url' in state ? state.url : String(laterRoutes!.url ?? navigation?.extractedUrl ?? router.url);
+  const page = 'url' in state ? state.url : inject(ReturnUrls).wantedUrl;
   // If the parents of a `canMatch` route are not found, `PageWatch` checks their roles later.
-  const matching = laterRoutes && allRoutesIn(router.config).find((each) => each.at(-1) === route);
+  const matching = 'pathFromRoot' in route ? undefined : pathTo(route, router.config);
   const routes =
     'pathFromRoot' in route
       ? route.pathFromRoot.map(({ routeConfig }) => routeConfig)
@@ -95,7 +100,14 @@ async function guard(
   if (router.currentNavigation()?.id !== navigation?.id) return detour;
   // An empty-path parent is tried for every URL, that of the login page included.
   if (laterRoutes && pathOf(String(detour)) === pathOf(page)) return false;
-  return matching && navigation
-    ? laterRoutes.refuse(matching, state as UrlSegment[], detour)
+  return laterRoutes && matching && navigation
+    ? laterRoutes.refuse(matching, state as UrlSegment[], page, detour)
     : redirects.to(detour, routes);
+}
+
+/** `canLoad` gets the same arguments as `canMatch`, but its `false` ends the navigation. */
+function isCanMatch(route: ActivatedRouteSnapshot | Route, self: unknown): boolean {
+  const { canMatch, canLoad } = route as Route;
+  const hasSelf = (guards?: unknown[]): boolean => !!guards?.includes(self);
+  return !!canMatch && (hasSelf(canMatch) || !hasSelf(canLoad));
 }

@@ -40,43 +40,38 @@ async function start(routes: Routes, signedInAt?: string, providers: any[] = [])
 
 describe('a later route whose code', () => {
   useFakeClock();
-  const kinds = {
-    children: (load) => ({ path: '', loadChildren: load }),
-    component: (load) => ({ path: 'notes', loadComponent: load }),
-  };
+  const later = (loadChildren) => ({ path: '', loadChildren });
 
-  for (const [kind, later] of Object.entries(kinds)) {
-    it(`hangs does not keep a private page on screen after a logout, as lazy ${kind}`, async () => {
-      const app = await start([login, notes, later(hanging)], '/notes');
-      await app.auth.logout();
-      await settle();
-      await pass(200);
-      expect(app.text()).toBe('');
-      await pass(10_000);
-      expect(await app.shown()).toBe('login at /login');
-    });
+  it('hangs does not keep a private page on screen after a logout', async () => {
+    const app = await start([login, notes, later(hanging)], '/notes');
+    await app.auth.logout();
+    await settle();
+    await pass(200);
+    expect(app.text()).toBe('');
+    await pass(10_000);
+    expect(await app.shown()).toBe('login at /login');
+  });
 
-    it(`hangs leaves a visitor on the login page after timeoutMs, as lazy ${kind}`, async () => {
-      const app = await start([login, notes, later(hanging)]);
-      void app.go('/notes');
-      await settle();
-      await pass(10_000);
+  it('hangs leaves a visitor on the login page after timeoutMs', async () => {
+    const app = await start([login, notes, later(hanging)]);
+    void app.go('/notes');
+    await settle();
+    await pass(10_000);
+    expect(await app.shown()).toBe('login at /login?returnUrl=/notes');
+  });
+
+  it('fails leaves a visitor on the login page', async () => {
+    const app = await start([login, notes, later(failing)]);
+    // After any redirect, the router also leaves a failure unhandled.
+    await jasmine.spyOnGlobalErrorsAsync(async () => {
+      expect((await failure(app.go('/notes'))).message).toBe('No such chunk');
       expect(await app.shown()).toBe('login at /login?returnUrl=/notes');
     });
-
-    it(`fails leaves a visitor on the login page, as lazy ${kind}`, async () => {
-      const app = await start([login, notes, later(failing)]);
-      // After any redirect, the router also leaves a failure unhandled.
-      await jasmine.spyOnGlobalErrorsAsync(async () => {
-        expect((await failure(app.go('/notes'))).message).toBe('No such chunk');
-        expect(await app.shown()).toBe('login at /login?returnUrl=/notes');
-      });
-    });
-  }
+  });
 
   it('is slow takes over from an empty screen after a logout', async () => {
     const code = deferred<Routes>();
-    const app = await start([login, notes, kinds.children(() => code.promise)], '/notes');
+    const app = await start([login, notes, later(() => code.promise)], '/notes');
     await app.auth.logout();
     await settle();
     await pass(200);
@@ -239,14 +234,42 @@ describe('canMatch sends a visitor to the login page', () => {
     expect([await app.go('/typo'), app.errors]).toEqual(['/login?returnUrl=/typo', []]);
   });
 
-  it("where the app's own guard turns the later page down, if the screen would be empty", async () => {
-    const closed = page('notes', 'teaser', { canActivate: [() => false] });
-    const app = await start([login, page('about'), notes, closed]);
-    await app.go('/notes');
-    expect(await app.shown()).toBe('login at /login?returnUrl=/notes');
-    await app.go('/about');
-    await app.go('/notes');
-    expect(await app.shown()).toBe('about at /about');
+  it('where a later parent has no child to show, inside a layout', async () => {
+    const layouts = [page('', 'layout', { children: [account[1]] }), login];
+    const app = await start([account[0], ...layouts]);
+    expect(await app.go('/account')).toBe('/login?returnUrl=/account');
+  });
+
+  for (const url of ['/notes', '/', '/by-function']) {
+    it(`from ${url}, and does not ask the guard of a later catch-all`, async () => {
+      const guard = jasmine.createSpy().and.callFake(() => inject(Router).parseUrl('/404'));
+      const app = await start([
+        { path: '', pathMatch: 'full', redirectTo: 'notes' },
+        { path: 'by-function', redirectTo: () => '/notes' },
+        ...[login, notes, page('404'), page(':slug', 'article', { canMatch: [guard] })],
+      ]);
+      expect([await app.go(url), guard.calls.count()]).toEqual([`/login?returnUrl=${url}`, 0]);
+    });
+  }
+
+  it('where a redirect function leads back to the guarded route', async () => {
+    const app = await start([login, notes, { path: '**', redirectTo: () => '/notes' }]);
+    expect([await app.go('/typo'), app.errors]).toEqual(['/login?returnUrl=/typo', []]);
+  });
+
+  it('where the URL has outlets below the root', async () => {
+    const children = [page('inbox'), page('draft', 'draft', { outlet: 'aside' })];
+    const app = await start([login, page('mail', 'mail', { children, ...users }), notFound]);
+    await app.go('/mail/(inbox//aside:draft)');
+    expect(await app.shown()).toBe('login at /login?returnUrl=/mail/(inbox//aside:draft)');
+  });
+
+  it("but not where the app's matcher cannot cope with the empty URL", async () => {
+    const matcher = (segments) => (segments[0].path === 'x' ? { consumed: segments } : null);
+    const children = [page('', 'home'), { matcher, component: Page }];
+    const app = await start([login, page('', 'shell', { children, ...users }), lazy('', children)]);
+    await app.go('/');
+    expect([await app.shown(), app.errors]).toEqual(['home at /', []]);
   });
 
   it('and asks canDeactivate once, and leaves the routes as they were', async () => {
@@ -263,6 +286,19 @@ describe('canMatch sends a visitor to the login page', () => {
 });
 
 describe('canMatch does not redirect', () => {
+  it("from a later page whose own guard says no: that is the app's affair", async () => {
+    const closed = page('notes', 'teaser', { canActivate: [() => false] });
+    const app = await start([login, notes, closed]);
+    await app.go('/notes');
+    expect(await app.shown()).toBe(' at /');
+  });
+
+  it('from a later page whose component fails to load', async () => {
+    const app = await start([login, notes, { path: 'notes', loadComponent: failing }]);
+    expect((await failure(app.go('/notes'))).message).toBe('No such chunk');
+    expect(await app.shown()).toBe(' at /');
+  });
+
   for (const [name, flag] of Object.entries({
     'at once': () => false,
     later: () => settle().then(() => false),

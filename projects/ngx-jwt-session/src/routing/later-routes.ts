@@ -1,18 +1,24 @@
 import { inject, Injectable, NgZone } from '@angular/core';
-import type { Event, NavigationBehaviorOptions, Route, RoutesRecognized } from '@angular/router';
-import type { RouterStateSnapshot, UrlSegment, UrlTree } from '@angular/router';
-import { EventType, NavigationCancellationCode, RedirectCommand, Router } from '@angular/router';
-import { withDescendants } from '../platform/route-tree';
+import type { Event, NavigationBehaviorOptions, Route, UrlSegment, UrlTree } from '@angular/router';
+import { EventType, RedirectCommand, Router } from '@angular/router';
 import { injectRuntime } from '../runtime/runtime';
-import { isReplacedIn } from './catch-alls';
+import { addRoute } from './added-route';
+import { isReplacedIn, readLaterRoutes, wayToPage, type Question } from './read-later-routes';
 import { Redirects, type Refusal } from './redirects';
-import { RouteSearch } from './route-search';
-import { override, wayToPage } from './route-table';
+import { outletOf } from './route-table';
+
+/** If one search comes back to a route more often than this, the app's redirects go in a circle. */
+const MOST_TRIES = 4;
+
+/** A refusal whose outcome the table does not show, in a navigation with these `extras`. */
+interface Doubt extends Question {
+  readonly extras: NavigationBehaviorOptions;
+}
 
 /**
- * Lets a later route take a URL that `canMatch` has refused. The guard first says no, and the router
- * goes on. If it then finds no page, or only a catch-all, it is sent to the same URL again, and this
- * time the guard redirects. So the router also decides whether that guard's answer counts at all.
+ * Lets a later route take a URL that `canMatch` has refused. Mostly the table shows whether one does.
+ * If not, the guard says no and the router tries. If that brings no page, the navigation starts again,
+ * and this time the guard redirects. So the router still decides whether the guard's answer counts.
  */
 @Injectable({ providedIn: 'root' })
 export class LaterRoutes {
@@ -20,130 +26,110 @@ export class LaterRoutes {
   readonly #router = inject(Router);
   readonly #zone = inject(NgZone);
   readonly #redirects = inject(Redirects);
-  /** Of the present navigation. Unset in the one during which this service was made. */
-  #search?: RouteSearch;
-  #extras?: NavigationBehaviorOptions;
-  /** The search that the next navigation repeats. */
-  #repeated?: RouteSearch;
-  /** Set while the router may be waiting for the code of a later route. */
-  #wait?: { readonly isCodeMissing: () => boolean; readonly cancel: () => void };
-  #restores: (() => void)[] = [];
+  /** Those of the router's present search. */
+  #doubts: Doubt[] = [];
+  /** Those for which it has found no page, since the last navigation that has ended. */
+  #lost: Doubt[] = [];
+  #cancelTimeLimit?: () => void;
+  /** While the table has our last route: the id of the navigation that has added it. */
+  #lastRouteAddedIn?: number;
 
   constructor() {
     this.#router.events.subscribe((event) => this.#follow(event));
   }
 
-  /** Where the present navigation goes. A `**` that redirects changes the router's own copy of that. */
-  get url(): string | undefined {
-    return this.#search?.url;
-  }
-
-  /** What `canMatch` answers for the last of `routes`, which the user may not see. */
-  refuse(routes: Route[], segments: UrlSegment[], detour: UrlTree): Refusal {
-    const search = this.#search;
+  /** What `canMatch` answers on the way to `page`, for the last of `routes`, which is not for this person. */
+  refuse(routes: Route[], segments: UrlSegment[], page: string, detour: UrlTree): Refusal {
+    const router = this.#router;
+    const { env, state } = this.#session;
     const route = routes.at(-1)!;
-    const { finalUrl, extractedUrl, extras } = this.#router.currentNavigation()!;
+    const { id, finalUrl, extras } = router.currentNavigation()!;
     const children = wayToPage(route, segments);
     // The router also asks about a route on the empty path that has no page for this URL.
-    const isUsersOtherPage = this.#session.state.active && !children;
-    if (finalUrl || isUsersOtherPage) return false;
-    this.#extras = { ...extras, onSameUrlNavigation: 'reload' };
-    if (!search) return new RedirectCommand(extractedUrl, this.#extras);
-    if (search.irreplaceable.has(route)) return this.#redirects.to(detour, routes);
-    search.skip({ routes, children });
-    this.#waitForCode(search, () => true);
+    const isUsersOtherPage = state.active && !children;
+    if (finalUrl || isUsersOtherPage || (!segments.length && isUnnamedOutlet(routes))) return false;
+
+    const url = router.parseUrl(page);
+    const doubt: Doubt = {
+      routes,
+      children,
+      segments,
+      url,
+      extras: { ...extras, onSameUrlNavigation: 'reload' },
+    };
+    const outcome = readLaterRoutes(router.config, doubt);
+    if (outcome === 'page') return false;
+    // `resetConfig` may have copied the route since.
+    const isAlike = (other: Doubt): boolean => {
+      const { path, canMatch } = other.routes.at(-1)!;
+      return path === route.path && canMatch === route.canMatch && `${other.url}` === `${url}`;
+    };
+    const isInCircle =
+      this.#doubts.filter((each) => each.routes.at(-1) === route).length > MOST_TRIES;
+    if (outcome === 'no-page' || isInCircle || this.#lost.some(isAlike)) {
+      return this.#redirects.to(detour, routes);
+    }
+    // The router does not see a route that is added during its search.
+    if (outcome === 'may-fail' && (this.#lastRouteAddedIn ?? id) === id) {
+      this.#addLastRoute(id);
+      return new RedirectCommand(url, doubt.extras);
+    }
+    this.#doubts.push(doubt);
+    this.#cancelTimeLimit ??= env.clock.after(env.timeoutMs, () => this.#repeat(this.#doubts));
     return false;
   }
 
+  /** With no route left, the router would report an error. This one starts the navigation again. */
+  #addLastRoute(id: number): void {
+    const startAgain = (_route: Route, segments: UrlSegment[]): RedirectCommand | false => {
+      const [doubt] = this.#doubts;
+      if (!doubt || !segments.length) return false;
+      this.#lost.push(...this.#doubts);
+      return new RedirectCommand(doubt.url, doubt.extras);
+    };
+    // Unlike `**`, a parent on the empty path is tried for named outlets too.
+    const route = { path: '', canMatch: [startAgain], children: [{ path: '', children: [] }] };
+    if (!this.#lastRouteAddedIn) {
+      addRoute(this.#router, Infinity, route, () => (this.#lastRouteAddedIn = undefined));
+    }
+    this.#lastRouteAddedIn = id;
+  }
+
   #follow(event: Event): void {
-    const search = this.#search;
+    const router = this.#router;
+    const doubts = this.#doubts;
     switch (event.type) {
-      case EventType.NavigationStart: {
-        this.#tidy();
-        const known = this.#repeated?.url === event.url ? this.#repeated.irreplaceable : undefined;
-        this.#repeated = undefined;
-        this.#search = new RouteSearch(this.#router, event.url, this.#startOver, known);
-        return;
-      }
       case EventType.RoutesRecognized:
-        return search && this.#judge(search, event);
-      // The router loads components after the guards and the resolvers.
-      case EventType.GuardsCheckEnd:
-      case EventType.ResolveEnd:
-        return search?.skipped[0] && this.#waitForCode(search, () => lacksComponent(event.state));
-      case EventType.ResolveStart:
-        return this.#stopWaiting();
+        this.#endSearch();
+        return this.#repeat(
+          doubts.filter((it) => !isReplacedIn(event.state.root, router.config, it)),
+        );
       case EventType.NavigationError:
-        return this.#finish(!!this.#wait?.isCodeMissing());
-      case EventType.NavigationCancel: {
-        // A later route that the app's own guard turns down would leave the screen empty.
-        const isRejected = event.code === NavigationCancellationCode.GuardRejected;
-        return this.#finish(isRejected && !this.#router.routerState.root.firstChild);
-      }
+        // The app hears of the failure first, and may go somewhere itself.
+        queueMicrotask(() => router.currentNavigation() ?? this.#repeat(doubts));
+        return this.#endSearch();
+      case EventType.NavigationCancel:
+        return this.#endSearch();
       case EventType.NavigationEnd:
-        return this.#finish(false);
+        this.#lost = [];
     }
   }
 
-  #judge(search: RouteSearch, { state, url, urlAfterRedirects }: RoutesRecognized): void {
-    const isUnclear =
-      search.skipped[0] && url !== urlAfterRedirects && search.mayHaveMissedRedirect;
-    const lost = isUnclear ? [] : search.skipped.filter((each) => !isReplacedIn(state.root, each));
-    this.#tidy();
-    if (!isUnclear && !lost.length) return;
-    search.giveUpOn(lost);
-    const first = state.root.firstChild?.routeConfig;
-    if (first) this.#startOverAt(first);
-    else this.#repeat(search);
+  #endSearch(): void {
+    this.#doubts = [];
+    this.#cancelTimeLimit?.();
+    this.#cancelTimeLimit = undefined;
   }
 
-  /** As a guard's answer, it keeps the app's `navigate()` waiting. */
-  readonly #startOver = (): RedirectCommand => {
-    this.#repeated = this.#search;
-    return new RedirectCommand(this.#router.parseUrl(this.#search!.url), this.#extras);
-  };
-
-  /** Has the `first` route that was found give that answer. No `canDeactivate` is asked before. */
-  #startOverAt(first: Route): void {
-    this.#restores = withDescendants(this.#router.routerState.snapshot.root)
-      .flatMap(({ routeConfig }) => (routeConfig?.canDeactivate ? routeConfig : []))
-      .map((route) => override(route, { canDeactivate: undefined }))
-      .concat(override(first, { canActivate: [this.#startOver], runGuardsAndResolvers: 'always' }));
-  }
-
-  #repeat(search: RouteSearch): void {
-    search.giveUpOn(search.skipped);
-    this.#repeated = search;
-    this.#zone.run(() => this.#redirects.repeat(search.url, this.#extras));
-  }
-
-  #waitForCode(search: RouteSearch, isCodeMissing: () => boolean): void {
-    const { env, state } = this.#session;
-    const giveUp = (): unknown => !state.isClosed && isCodeMissing() && this.#repeat(search);
-    this.#wait ??= { isCodeMissing, cancel: env.clock.after(env.timeoutMs, giveUp) };
-  }
-
-  #stopWaiting(): void {
-    this.#wait?.cancel();
-    this.#wait = undefined;
-  }
-
-  #finish(hasFailed: boolean): void {
-    const search = this.#search;
-    this.#tidy();
-    this.#search = undefined;
-    if (!hasFailed || !search?.skipped[0]) return;
-    // The app hears of the failure first, and may go somewhere itself.
-    queueMicrotask(() => this.#router.currentNavigation() ?? this.#repeat(search));
-  }
-
-  #tidy(): void {
-    this.#search?.end();
-    this.#restores.splice(0).forEach((restore) => restore());
-    this.#stopWaiting();
+  #repeat(lost: Doubt[]): void {
+    if (!lost.length || this.#session.state.isClosed) return;
+    this.#lost.push(...lost);
+    this.#zone.run(() => this.#redirects.repeat(lost[0].url, lost[0].extras));
   }
 }
 
-function lacksComponent({ root }: RouterStateSnapshot): boolean {
-  return withDescendants(root).some((each) => each.routeConfig?.loadComponent && !each.component);
+/** The router fills a named outlet from routes on the empty path by itself. It may stay empty. */
+function isUnnamedOutlet(routes: Route[]): boolean {
+  const addressed = routes.map(({ path }) => path !== '').lastIndexOf(true);
+  return !!outletOf(routes.slice(addressed + 1));
 }

@@ -71,6 +71,23 @@ const layouts: Record<string, [Routes, Record<string, Record<string, string>>]> 
     [login, page(':id', 'edit', admins), page(':id', 'view')],
     { visitor: { '/7': 'view' }, alice: { '/7': 'view' }, bob: { '/7': 'edit' } },
   ],
+  'one wildcard for each role': [
+    [
+      login,
+      lazy('app', [page('**', 'full')], admins),
+      lazy('app', [page('**', 'basic')], users),
+      notFound,
+    ],
+    {
+      visitor: { '/app/orders': toLogin('/app/orders') },
+      alice: { '/app/orders': 'basic' },
+      bob: { '/app/orders': 'full' },
+    },
+  ],
+  'a later parent with the same path and a 404 page of its own': [
+    [login, lazy('shop', inside, users), { path: 'shop', children: [signUp, notFound] }],
+    { visitor: { '/shop/notes': toLogin('/shop/notes'), '/shop/sign-up': 'sign-up' } },
+  ],
   'a role and a catch-all': [
     [landing, lazy('admin', inside, admins), notFound],
     { alice: { '/admin/notes': 'landing at /' }, bob: { '/admin/notes': 'notes' } },

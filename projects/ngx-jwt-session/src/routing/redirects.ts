@@ -71,7 +71,7 @@ export class Redirects {
   }
 
   /** Starts a navigation again, as part of the same chain. */
-  repeat(url: string, extras?: NavigationBehaviorOptions): void {
+  repeat(url: UrlTree, extras: NavigationBehaviorOptions): void {
     this.#doesChainGoOn = true;
     this.#router.navigateByUrl(url, extras).catch(ignore);
   }

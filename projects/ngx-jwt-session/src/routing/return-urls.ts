@@ -1,5 +1,5 @@
 import { Location } from '@angular/common';
-import { DOCUMENT, inject, Injectable } from '@angular/core';
+import { DOCUMENT, inject, Injectable, untracked } from '@angular/core';
 import { EventType, Router, type UrlTree } from '@angular/router';
 import { ignore } from '../core/auth-error';
 import { pathOf } from '../platform/path-of';
@@ -17,6 +17,8 @@ export class ReturnUrls {
   #navigator: 'last-user' | 'visitor' = 'visitor';
   /** Where `resume` last set out for, and the path at which it arrived. */
   #resumed?: { readonly url: string; readonly arrivedAt: string };
+  /** Noted at the start of a navigation, since a `**` that redirects changes the router's own copy. */
+  #urlAtStart = this.#presentUrl();
 
   constructor() {
     const router = this.#router;
@@ -30,6 +32,9 @@ export class ReturnUrls {
       // A login page may have stayed open in this tab all through the session.
       this.#dropFromAddress();
     });
+    router.events.subscribe(({ type }) => {
+      if (type === EventType.NavigationStart) this.#urlAtStart = this.#presentUrl();
+    });
     const onClick = (): void => {
       // While a navigation is under way, the click may be on the last user's page.
       if (!router.currentNavigation()) this.#navigator = 'visitor';
@@ -40,6 +45,11 @@ export class ReturnUrls {
     );
     router.events.subscribe(({ type }) => type === EventType.NavigationEnd && this.#reviewEntry());
     void this.#reviewEntry();
+  }
+
+  /** Where the present navigation has set out for. */
+  get wantedUrl(): string {
+    return this.#router.currentNavigation() ? this.#urlAtStart : this.#router.url;
   }
 
   /**
@@ -70,6 +80,10 @@ export class ReturnUrls {
     const hasArrived = await go(url).catch(() => go(options.homeRoute ?? '/'));
     if (hasArrived) this.#resumed = { url, arrivedAt: address() };
     return hasArrived;
+  }
+
+  #presentUrl(): string {
+    return String(untracked(this.#router.currentNavigation)?.extractedUrl);
   }
 
   /** The history may bring back a login page whose `returnUrl` was the last user's. */

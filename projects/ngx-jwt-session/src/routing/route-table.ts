@@ -1,42 +1,24 @@
-import { defaultUrlMatcher, UrlSegmentGroup } from '@angular/router';
-import type { Route, UrlSegment } from '@angular/router';
-
-/** Every route that is loaded, each with its parents, from the root down. */
-export function allRoutesIn(routes: Route[] = [], parents: Route[] = []): Route[][] {
-  return routes.flatMap((route) => {
-    const withParents = [...parents, route];
-    return [withParents, ...allRoutesIn(childrenOf(route), withParents)];
-  });
-}
+import type { Route } from '@angular/router';
 
 /** The router has no public way to the routes that it has loaded. */
 export function childrenOf(route: Route & { _loadedRoutes?: Route[] }): Route[] | undefined {
   return route.children ?? route._loadedRoutes;
 }
 
-/**
- * The routes below `route` that lead to its page for `segments`, as far as the paths tell. `undefined`
- * if it is plain that there is no such page.
- */
-export function wayToPage(route: Route, segments: UrlSegment[]): Route[] | undefined {
-  const { path, loadChildren, redirectTo } = route;
-  if (path === undefined || path.includes('**')) return [];
-  const group = new UrlSegmentGroup(segments, {});
-  const consumed = path ? defaultUrlMatcher(segments, group, route)?.consumed : [];
-  if (!consumed) return undefined;
-  const rest = segments.slice(consumed.length);
-  const children = childrenOf(route);
-  if (!rest.length || redirectTo !== undefined || (loadChildren && !children)) return [];
-  for (const child of children ?? []) {
-    const way = wayToPage(child, rest);
-    if (way) return [child, ...way];
+/** `wanted` with its parents, from the root down. `canMatch` is not told of them. */
+export function pathTo(wanted: Route, routes: Route[] = []): Route[] | undefined {
+  for (const route of routes) {
+    const rest = route === wanted ? [] : pathTo(wanted, childrenOf(route));
+    if (rest) return [route, ...rest];
   }
   return undefined;
 }
 
-/** Changes a route until the function that this returns is called. Routes are the router's copies. */
-export function override(route: Route, parts: Route): () => void {
-  const before = Object.keys(parts).map((name) => [name, route[name as keyof Route]]);
-  Object.assign(route, parts);
-  return () => Object.assign(route, Object.fromEntries(before));
+/** The named outlet that these routes lead into, if any. */
+export function outletOf(routes: Route[]): string | undefined {
+  return routes.find(({ outlet }) => outlet && outlet !== 'primary')?.outlet;
+}
+
+export function without<T>(these: T[], others: T[]): T[] {
+  return these.filter((each) => !others.includes(each));
 }

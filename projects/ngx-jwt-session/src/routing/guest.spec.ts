@@ -1,0 +1,88 @@
+import { Component } from '@angular/core';
+import { EventType, type Route, type Routes } from '@angular/router';
+import { authGuard } from 'ngx-jwt-session';
+import { deferred } from '../../test/fake-server';
+import { routedApp } from '../../test/routed-app';
+import { settle, until } from '../../test/waiting';
+
+@Component({ template: 'page' })
+class Page {}
+
+const page = (path, more = {}): Route => ({ path, component: Page, ...more });
+const users = { canMatch: [authGuard] };
+const [login, notes] = [page('login'), page('notes', users)];
+
+/** Notes each navigation that starts, and each table that a listener of the router sees. */
+async function watched(routes: Routes) {
+  const app = await routedApp(routes);
+  const table = () => String(app.router.config.map((it) => `${it.path}:${Object.keys(it)}`));
+  const [tables, starts] = [new Set([table()]), [] as string[]];
+  app.router.events.subscribe((event) => {
+    tables.add(table().replace(/,_\w+/g, ''));
+    if (event.type === EventType.NavigationStart) starts.push(event.url.split('?')[0]);
+  });
+  return { ...app, tables, starts, paths: () => app.router.config.map(({ path }) => path) };
+}
+
+describe('canMatch leaves the table alone, and answers in the same navigation,', () => {
+  const shell = { path: '', loadChildren: async () => [page('notes')], ...users };
+  const forAdmins = page('notes', { ...users, data: { roles: ['admin'] } });
+  const cases: Record<string, [Routes, string[], string?]> = {
+    'with no later route': [
+      [login, notes],
+      ['/notes', '/login'],
+    ],
+    'with a 404 page': [
+      [login, notes, page('**')],
+      ['/notes', '/login'],
+    ],
+    'with a wildcard that redirects': [
+      [login, notes, { path: '**', redirectTo: '/notes' }],
+      ['/notes', '/login'],
+    ],
+    'with a later page': [[shell, login, page('notes')], ['/notes']],
+    'with a later redirect': [
+      [shell, page('about'), { path: 'notes', redirectTo: 'about' }],
+      ['/notes'],
+    ],
+    'with lazy pages ahead of a 404 page': [
+      [shell, { path: '', loadChildren: async () => [page('notes')] }, page('**')],
+      ['/notes'],
+    ],
+    'for a user who passes': [[notes], ['/notes'], 'alice'],
+    'for a user who gets the page for their role': [[forAdmins, notes], ['/notes'], 'alice'],
+  };
+  for (const [name, [routes, starts, user]] of Object.entries(cases)) {
+    it(name, async () => {
+      const app = await watched(routes);
+      if (user) await app.login(user);
+      expect(await app.router.navigateByUrl('/notes')).toBeTrue();
+      expect([app.starts, app.tables.size, app.text()]).toEqual([starts, 1, 'page']);
+    });
+  }
+});
+
+it('takes its last route out again, also from a copy of the table', async () => {
+  const code = deferred<Routes>();
+  const app = await watched([login, notes, { path: '', loadChildren: () => code.promise }]);
+  const arrival = app.go('/notes');
+  await until(() => app.starts.length === 2);
+  await settle();
+  expect(app.paths()).toEqual(['login', 'notes', '', '']);
+  app.router.resetConfig([...app.router.config, page('added')]);
+  code.resolve([page('about')]);
+  expect([await arrival, app.errors]).toEqual(['/login?returnUrl=/notes', []]);
+  expect([await app.go('/added'), app.paths()]).toEqual([
+    '/added',
+    ['login', 'notes', '', 'added'],
+  ]);
+});
+
+it('leaves no route in the table after a change of user', async () => {
+  const app = await watched([login, notes]);
+  await app.login();
+  await app.go('/notes');
+  await app.login('bob');
+  await until(() => app.starts.length === 3 && !app.router.currentNavigation());
+  expect([app.paths(), app.text()]).toEqual([['login', 'notes'], 'page']);
+});
