@@ -66,6 +66,30 @@ describe('the guard', () => {
     });
   }
 
+  for (const [name, guard] of Object.entries({ function: authGuard, class: AuthGuard })) {
+    for (const more of [{}, { canMatch: [() => true] }]) {
+      it(`keeps lazy code from a visitor as canLoad, with the ${name}, beside [${Object.keys(more)}]`, async () => {
+        const loadChildren = jasmine.createSpy().and.resolveTo([child]);
+        const twin = { path: 'deep/a', component: Public };
+        const app = await start([
+          ...usual,
+          { path: 'deep', canLoad: [guard], loadChildren, ...more },
+          twin,
+        ]);
+        expect([await app.go('/deep/a'), loadChildren.calls.count()]).toEqual([
+          '/login?returnUrl=/deep/a',
+          0,
+        ]);
+        await app.login();
+        await app.auth.resumeNavigation();
+        expect(app.text()).toBe('private for alice');
+        await app.auth.logout();
+        await until(() => app.text() === 'public');
+        expect(app.errors).toEqual([]);
+      });
+    }
+  }
+
   it('waits for the restore', async () => {
     const storage = mapStorage();
     (await signedInTab({ storage })).close();
