@@ -90,11 +90,13 @@ export interface Parts {
   guard(sketches: Sketch[]): any;
   /** Hears that the router takes a redirect. Without it, redirects are plain text. */
   onRedirect?(sketches: Sketch[]): void;
+  /** Hears that the router has got past a redirect, whether that matches or not. */
+  onPassed?(redirect: Sketch): void;
 }
 
 /** Each route has its sketch, and those of its parents, in `data.made`. */
 export function routesOf(table: Sketch[], parts: Parts, parents: Sketch[] = []): Routes {
-  return table.map((sketch) => {
+  return table.flatMap((sketch) => {
     const { path, full, outlet, redirectTo, hasComponent, children, isLazy, ours } = sketch;
     const sketches = [...parents, sketch];
     const route: Route = path.startsWith('~')
@@ -103,9 +105,9 @@ export function routesOf(table: Sketch[], parts: Parts, parents: Sketch[] = []):
     route.data = { made: { sketches }, roles: ours === 'admins' ? ['admin'] : undefined };
     route.outlet = outlet;
     if (redirectTo !== undefined) {
-      const { onRedirect } = parts;
+      const { onRedirect, onPassed } = parts;
       route.redirectTo = onRedirect ? () => (onRedirect(sketches), redirectTo) : redirectTo;
-      return route;
+      return onPassed ? [route, { matcher: () => (onPassed(sketch), null), children: [] }] : route;
     }
     if (hasComponent) route.component = Page;
     const below = children && routesOf(children, parts, sketches);
