@@ -5,6 +5,7 @@ export const BUILT = join(import.meta.dirname, '../../.cache/real-servers');
 
 export const python = (...values) => ['/usr/bin/python3', '-B', ...values];
 export const node = (...values) => [process.execPath, ...values];
+export const nestjs = (server, ...values) => node(`node_modules/.cache/${server}.mjs`, ...values);
 export const aspNet = (setup) => ['dotnet', `${BUILT}/asp-net/bin/server/debug/server.dll`, setup];
 
 function java(program: string, folder: string, main: string) {

@@ -1,4 +1,4 @@
-import { aspNet, jhipster, node, python, spring } from './commands.ts';
+import { aspNet, jhipster, nestjs, node, python, spring } from './commands.ts';
 
 /** Why a server has no such endpoint. The checks then expect the library to do without. */
 interface Missing {
@@ -58,6 +58,16 @@ const apolloServer = {
   user: ['user', { name: 'alice' }],
   roles: ['editor'],
   forbidden: 'FORBIDDEN',
+  refresh: { call: /refresh\(/, onPageLoad: false },
+  logout: { call: /logout\(/ },
+  revocation: 'at-once',
+} satisfies Partial<Description>;
+
+const nestjsGraphql = {
+  api: 'graphql',
+  login: { email: 'alice@example.com' },
+  user: ['user', { name: 'alice' }],
+  roles: ['editor'],
   refresh: { call: /refresh\(/, onPageLoad: false },
   logout: { call: /logout\(/ },
   revocation: 'at-once',
@@ -154,7 +164,7 @@ export const descriptions: Description[] = [
   {
     name: 'NestJS',
     recipe: 'nestjs',
-    command: node('node_modules/.cache/nestjs.mjs'),
+    command: nestjs('nestjs'),
     origin: 'another',
     api: 'rest',
     login: { username: 'alice' },
@@ -164,6 +174,24 @@ export const descriptions: Description[] = [
     refresh: { none: 'the docs have one token', endsAs: 'expired' },
     logout: { none: 'the server keeps no sessions' },
     revocation: 'at-once',
+  },
+  {
+    ...nestjsGraphql,
+    name: 'NestJS with GraphQL',
+    recipe: 'nestjsGraphql',
+    command: nestjs('nestjs-graphql'),
+    origin: 'another',
+    forbidden: 'FORBIDDEN',
+    rejection: /^200 .*"code":"UNAUTHENTICATED"/,
+  },
+  {
+    ...nestjsGraphql,
+    name: 'NestJS with GraphQL and error codes of its own',
+    recipe: 'nestjsOwnCodes',
+    command: nestjs('nestjs-graphql', 'own-codes'),
+    origin: 'same',
+    forbidden: '403',
+    rejection: /^200 {"errors":\[{"message":"Unauthorized","code":401}]/,
   },
   {
     ...betterAuth,

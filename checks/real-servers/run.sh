@@ -22,9 +22,7 @@ fi
 bash "$here/need-jdk.sh"
 bash "$here/need-dotnet.sh"
 
-(cd "$here" && npm ci --ignore-scripts --no-audit --no-fund)
-# Node cannot run decorators by itself.
-esbuild "$here/servers/nestjs.ts" --log-level=warning --outfile="$here/node_modules/.cache/nestjs.mjs"
+bash "$here/build-node.sh"
 bash "$here/build.sh"
 NG_CLI_ANALYTICS=false ng build harness
 playwright test --config "$here/playwright.config.ts" "$@"

@@ -4,7 +4,7 @@ import { ApolloLink, gql, InMemoryCache } from '@apollo/client';
 import { BatchHttpLink } from '@apollo/client/link/batch-http';
 import { Apollo, provideApollo } from 'apollo-angular';
 import { HttpBatchLink, HttpLink } from 'apollo-angular/http';
-import { AuthService, provideAuth, withStorage } from 'ngx-jwt-session';
+import { AuthService, provideAuth, withBackend, withStorage } from 'ngx-jwt-session';
 import { authLink } from 'ngx-jwt-session/apollo';
 import { auth as apolloServer } from '../../../docs/recipes/apollo-server';
 import { auth as aspNet } from '../../../docs/recipes/asp-net';
@@ -26,9 +26,11 @@ import { auth as fastApi } from '../../../docs/recipes/fast-api';
 import { auth as flask } from '../../../docs/recipes/flask';
 import { auth as flaskCookie } from '../../../docs/recipes/flask-cookie';
 import { auth as flaskCookieOnly } from '../../../docs/recipes/flask-cookie-only';
+import { backend as ownCodes } from '../../../docs/recipes/graphql-own-codes';
 import { auth as jhipster, logIn as logInForJwt } from '../../../docs/recipes/jhipster';
 import { auth as keycloak } from '../../../docs/recipes/keycloak';
 import { auth as nestjs } from '../../../docs/recipes/nestjs';
+import { auth as nestjsGraphql } from '../../../docs/recipes/nestjs-graphql';
 import { auth as simpleJwt } from '../../../docs/recipes/simple-jwt';
 import { auth as spring } from '../../../docs/recipes/spring';
 
@@ -75,7 +77,7 @@ const withApollo = (recipe, createLink: () => ApolloLink) => [
       text.startsWith('mutation')
         ? client.mutate<any>({ mutation: gql(text) })
         : client.query<any>({ query: gql(text), fetchPolicy: 'no-cache' });
-    const codeOf = ({ extensions }) => extensions.code ?? extensions.classification;
+    const codeOf = ({ code, extensions }) => code ?? extensions.code ?? extensions.classification;
     window['operate'] = (text) =>
       run(text).then(
         ({ data }) => Object.values<any>(data)[0].name,
@@ -83,6 +85,8 @@ const withApollo = (recipe, createLink: () => ApolloLink) => [
       );
   }),
 ];
+
+const httpLink = () => inject(HttpLink).create({ uri: '/graphql' });
 
 /** Offers a recipe's own function for the login as `window.logIn(credentials)`. */
 const withLogIn = (recipe, logIn) => [
@@ -118,6 +122,8 @@ export const realServerRecipes = {
   passport: forAnyOrigin(passport),
   rails: forAnyOrigin(rails),
   nestjs: forAnyOrigin(nestjs),
+  nestjsGraphql: withApollo(nestjsGraphql, httpLink),
+  nestjsOwnCodes: withApollo([nestjsGraphql, provideAuth({}, withBackend(ownCodes))], httpLink),
   betterAuth: forAnyOrigin(betterAuth),
   betterAuthBearer: forAnyOrigin(betterAuthBearer),
   betterAuthJwt: forAnyOrigin(betterAuthJwt),
@@ -130,7 +136,7 @@ export const realServerRecipes = {
   springSession: forAnyOrigin(springSession),
   springSpa: forAnyOrigin(springSpa),
   springRest: forAnyOrigin(springInAllTabs),
-  springGraphql: withApollo(springInAllTabs, () => inject(HttpLink).create({ uri: '/graphql' })),
+  springGraphql: withApollo(springInAllTabs, httpLink),
   jhipster: withLogIn(jhipster, logInForJwt),
   jhipsterSession: withLogIn(jhipsterSession, logInToSession),
   keycloak: forAnyOrigin(keycloakOnThisHost),
