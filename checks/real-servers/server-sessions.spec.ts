@@ -182,6 +182,16 @@ function defineRequestChecks(check, framework) {
       await context.clearCookies({ name: framework.csrfCookie });
       expect(await tab.post()).toBe('alice');
     });
+
+    check('replaces a CSRF token that an earlier page has left', async ({ visit, context }) => {
+      const { tab } = await signIn(visit);
+      expect(await tab.post()).toBe('alice');
+      const cookie = (await context.cookies()).find(({ name }) => name === framework.csrfCookie);
+      await context.addCookies([{ ...cookie, value: 'unknown-to-the-server' }]);
+      await tab.reload();
+      await tab.call('whenReady');
+      expect(await tab.post()).toBe('alice');
+    });
   }
 
   if (framework.remember) {

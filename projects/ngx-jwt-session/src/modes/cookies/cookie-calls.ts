@@ -2,9 +2,13 @@ import { concatMap, merge, NEVER, of, take, tap, type Observable } from 'rxjs';
 import type { ServerCall, InterceptedReply, SendCall } from '../../core/ports';
 import type { CsrfToken } from './csrf';
 
+/** What servers say to a stale token. To a refresh, each would count as the end of the session. */
+const MAY_BE_FOR_TOKEN = [400, 403, 422];
+
 /**
  * For `cookieSession`: sends one of the library's own calls with the CSRF token. If the server
- * refuses that token, the call goes once more with a new one.
+ * refuses that token, or may have refused one from an earlier page, the call goes once more
+ * with a new one.
  */
 export function sendWithCsrfToken(
   call: ServerCall,
@@ -22,10 +26,15 @@ export function sendWithCsrfToken(
     fetching ? merge(fetching, lastChance).pipe(take(1), concatMap(sendNow)) : sendNow();
   // The server's session may have run out unnoticed, as while the login page stood open.
   if (name === 'login') csrf.forget();
-  return sendAfter(csrf.fetchIfNeeded(name)).pipe(
-    concatMap((reply) =>
-      csrf.isStaleIn(reply.original ?? reply) ? sendAfter(csrf.fetch(name)) : of(reply),
-    ),
+  const fetching = csrf.fetchIfNeeded(name);
+  const goesWithKeptToken = !fetching && csrf.isKept;
+  return sendAfter(fetching).pipe(
+    concatMap((reply) => {
+      const { original = reply } = reply;
+      if (goesWithKeptToken && csrf.mayExplain(original)) csrf.doubt();
+      const mayBeStale = goesWithKeptToken && MAY_BE_FOR_TOKEN.includes(original.status);
+      return mayBeStale || csrf.isStaleIn(original) ? sendAfter(csrf.fetch(name)) : of(reply);
+    }),
     tap(() => (name === 'login' || name === 'logout') && csrf.forget()),
   );
 }

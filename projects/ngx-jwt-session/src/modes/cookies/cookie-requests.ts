@@ -1,11 +1,12 @@
 import { canRefresh, type ActiveSession, type Authorization } from '../../core/active-session';
 import type { Environment } from '../../core/environment';
-import { isSuccess } from '../../core/flows/kinds-of-reply';
-import type { SessionPlugin } from '../../core/plugin';
-import type { RequestKind } from '../../core/requests/request-adapter';
+import { isRejectedReply, isSuccess } from '../../core/flows/kinds-of-reply';
+import type { Recovery, SessionPlugin } from '../../core/plugin';
+import type { Reply } from '../../core/ports';
+import type { RequestAuth, RequestKind } from '../../core/requests/request-adapter';
 import type { Session } from '../../core/session';
 import type { RequestsAfterLogout } from './after-logout';
-import type { CsrfToken } from './csrf';
+import { isBare400, type CsrfToken } from './csrf';
 import { isRedirectToPage } from '../../core/flows/pages-and-redirects';
 
 /** The backend's `headers` hold no token here, but what the server wants of every request. */
@@ -45,6 +46,18 @@ export function checksOfCookieRequests(
   const { env } = session;
   // A render could not pass the server's new cookie on to the browser.
   const isBrowser = env.cookies.header === undefined;
+  const mayBeForKeptToken = (reply: Reply): boolean =>
+    csrf.hasKeptToken && isBare400(reply) && !isRejectedReply(env.backend, reply);
+
+  /** A 400 may as well be the request's own fault, so only another token is worth a replay. */
+  async function replaceKeptToken({ active, added }: RequestAuth): Promise<Recovery> {
+    if (!csrf.isKeptIn(added)) return 'give-up';
+    // A token that is bound to its user also fails if the cookie has become another person's.
+    if (active) await session.user.lookup?.verify();
+    await csrf.fetchIfNeeded();
+    return csrf.isSentIn(added) ? 'give-up' : 'replay';
+  }
+
   return {
     beforeRequest({ needsCsrfToken }, { whyNoToken }) {
       if (!isBrowser) return undefined;
@@ -53,19 +66,24 @@ export function checksOfCookieRequests(
       return afterLogout.afterAttempt()?.then(fetchCsrfToken) ?? fetchCsrfToken();
     },
 
-    onApiReply({ added }, { status }) {
-      if (status >= 400 && status < 500 && csrf.isSentIn(added)) csrf.doubt();
+    onApiReply({ active, added }, reply) {
+      if (!csrf.mayExplain(reply) || !csrf.isSentIn(added)) return;
+      // A rejection gets its new token after the refresh, which would outdate one fetched before.
+      if (!canRefresh(env, active) || !isRejectedReply(env.backend, reply)) csrf.doubt();
     },
 
     isRejected(reply) {
       if (!isSuccess(reply) && csrf.isStaleIn(reply)) return true;
+      if (mayBeForKeptToken(reply)) return true;
       // Only the user's URL can tell these from a missing permission.
       if (!env.mode.forbiddenMeansSignedOut || !session.user.lookup) return false;
       return reply.status === 403 || reply.status === 419 || isRedirectToPage(env, reply);
     },
 
-    async afterRejection({ active, added }, request, rejection) {
+    async afterRejection(auth, request, rejection) {
+      const { active, added } = auth;
       if (!rejection || !csrf.isStaleIn(rejection)) {
+        if (rejection && mayBeForKeptToken(rejection)) return replaceKeptToken(auth);
         if (!request.needsCsrfToken || !csrf.canFetch || !canRefresh(env, active)) return undefined;
         // There is only one replay, and the refresh may change the token without saying so.
         await session.waitForToken(active!.userSessionId, active);

@@ -2,7 +2,8 @@ import type { Authorization } from '../../core/active-session';
 import { ignore } from '../../core/auth-error';
 import type { AuthReply } from '../../core/backend';
 import type { Environment } from '../../core/environment';
-import type { CallName } from '../../core/ports';
+import { isRedirectToPage } from '../../core/flows/pages-and-redirects';
+import type { CallName, Reply } from '../../core/ports';
 import type { Session } from '../../core/session';
 import type { StateMachine } from '../../core/state-machine';
 import { isObject, unlessItThrows } from '../../core/unknown-data';
@@ -34,6 +35,15 @@ export function isUsualCsrfRefusal({ status, body }: AuthReply): boolean {
   return isRails || REFUSAL_WORDS.test(JSON.stringify(body ?? ''));
 }
 
+/** A 400 with no reason in it: an empty body, or the problem details that ASP.NET puts there. */
+export function isBare400(reply: AuthReply): boolean {
+  if (reply.status !== 400) return false;
+  const { body } = reply;
+  if (!isObject(body)) return !body;
+  const isStockProblem = body['title'] === 'Bad Request' && !body['detail'] && !body['errors'];
+  return isStockProblem || (!(body instanceof Blob) && !Object.keys(body).length);
+}
+
 /** Has the server issue a token. Undefined in an outage. One that came in a cookie is not named. */
 export type RequestCsrfToken = () => Promise<{ token?: string; isInPage: boolean } | undefined>;
 
@@ -42,7 +52,8 @@ export type RequestCsrfToken = () => Promise<{ token?: string; isInPage: boolean
  *
  * A token belongs to one session. Some servers bind it to the user, and turn down a stale one with
  * a bare 400 that looks like any other. So with `csrfUrl`, a token counts only if it was fetched
- * during the present session: by this page or, if it sits in a cookie, by an earlier one.
+ * during the present session: by this page or, if it sits in a cookie, by an earlier one. The
+ * server may have forgotten such a "kept" token since, so it counts only until a write fails.
  */
 export class CsrfToken {
   readonly #env: Environment;
@@ -55,6 +66,8 @@ export class CsrfToken {
   #preparedPeriod?: string;
   /** The last answer of `csrfUrl`. It has no `token` if that came in a cookie. */
   #fetched?: { readonly token?: string; readonly period: string };
+  /** What the cookie held from an earlier page, unless the server has issued the same again. */
+  #kept?: string;
   #isFromPage = false;
   #fetching?: Promise<void>;
 
@@ -77,6 +90,16 @@ export class CsrfToken {
     return !!this.#request;
   }
 
+  /** Stays true when that token is replaced, since writes with it may still be on their way. */
+  get hasKeptToken(): boolean {
+    return !!this.#kept;
+  }
+
+  /** Whether the present token is the one from an earlier page. */
+  get isKept(): boolean {
+    return !!this.#kept && this.#kept === this.#inCookie();
+  }
+
   /** The header with the present token, or nothing if there is none. */
   headers(call?: CallName): Record<string, string> {
     return csrfHeaders(this.#options, this.#token(call));
@@ -84,8 +107,12 @@ export class CsrfToken {
 
   /** Whether a request that got `added` went with the present token. */
   isSentIn(added: Authorization | undefined): boolean {
-    const token = this.#token();
-    return !!added?.headers.some(([, value]) => value === token);
+    return carries(added, this.#token());
+  }
+
+  /** Whether it went with the token from an earlier page. */
+  isKeptIn(added: Authorization | undefined): boolean {
+    return carries(added, this.#kept);
   }
 
   /** Starts to fetch a token if the present session has none, and returns that promise. */
@@ -107,9 +134,19 @@ export class CsrfToken {
     this.doubt();
   }
 
-  /** The token may be the cause of a failure, so the next page is not to rely on it. */
+  /**
+   * The token may be the cause of a failure. The next page is not to rely on it, and this page only
+   * if it has fetched it itself.
+   */
   doubt(): void {
+    if (this.isKept) this.#fetched = undefined;
     if (this.#request) this.#note.remove();
+  }
+
+  /** Whether a stale token could be the cause of this reply. A check that throws gives a 500. */
+  mayExplain(reply: Reply): boolean {
+    if (!this.#request) return false;
+    return (reply.status >= 400 && reply.status <= 500) || isRedirectToPage(this.#env, reply);
   }
 
   /** Whether this reply turns a request down for its token, and a new one can be fetched. */
@@ -126,7 +163,10 @@ export class CsrfToken {
     this.#seenPeriod = this.#preparedPeriod = period;
     this.#note.isFor(this.#state.latest, (isCurrent) => {
       if (!isCurrent) this.#note.remove();
-      else if (isFirst) this.#fetched ??= { period };
+      else if (isFirst && !this.#fetched) {
+        this.#fetched = { period };
+        this.#kept = this.#inCookie();
+      }
       this.#preparedPeriod = undefined;
       this.#fetchAhead();
     });
@@ -161,7 +201,12 @@ export class CsrfToken {
     if (period !== this.#period(call)) return this.#ask(call);
     this.#isFromPage = issued.isInPage && !this.#inCookie();
     this.#fetched = { token: issued.token, period };
+    if (this.isKept) this.#kept = undefined;
     // Until its logout has reached the server, a token is still that of the session that has ended.
     if (this.#inCookie() && call !== 'logout') this.#note.write(this.#state.latest);
   }
+}
+
+function carries(added: Authorization | undefined, token: string | undefined): boolean {
+  return !!added?.headers.some(([, value]) => value === token);
 }
