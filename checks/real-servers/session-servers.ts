@@ -60,6 +60,12 @@ export const servers: Record<string, any> = {
     ...passport,
     command: node('servers/sessions/passport.ts', 'json'),
   },
+  "Passport with a redirect to the user's JSON, and logins by an address that it does not show": {
+    ...passport,
+    command: node('servers/sessions/passport.ts', 'user'),
+    fields: (name) => ({ username: `${name}@example.com` }),
+    confirmsPasswords: true,
+  },
   Django: django,
   'Django on another origin': { ...django, isElsewhere: true },
   'Django with a login page that sends a user on, to JSON': {

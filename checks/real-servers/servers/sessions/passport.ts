@@ -5,14 +5,14 @@ import { Strategy } from 'passport-local';
 import { listen } from '../listen.ts';
 
 // Passport's local strategy on express-session. The argument says how it answers: with redirects to
-// `pages`, with redirects to `json`, or with `statuses`.
+// `pages`, with redirects to `json`, with a redirect to the `user` or a 401, or with `statuses`.
 const answers = process.argv[2];
 
 const users = ['alice', 'bob'].map((username, id) => ({ id, username, name: username }));
 
 passport.use(
   new Strategy((username, password, done) => {
-    const user = users.find((each) => each.username === username);
+    const user = users.find((each) => each.username === username.split('@')[0]);
     done(null, password === 'right-horse' && user);
   }),
 );
@@ -36,6 +36,7 @@ app.get('/sorry', (_request, response) => response.json({ message: 'Try again' }
 const redirects = {
   pages: { successRedirect: '/', failureRedirect: '/login' },
   json: { successRedirect: '/welcome', failureRedirect: '/sorry' },
+  user: { successRedirect: '/api/user' },
 }[answers];
 app.post('/login', passport.authenticate('local', redirects ?? {}), (request: any, response) =>
   response.json(request.user),

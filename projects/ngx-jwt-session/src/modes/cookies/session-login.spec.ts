@@ -70,6 +70,62 @@ describe('the login to a server session', () => {
     });
   });
 
+  describe("that redirects to the user's JSON", () => {
+    const alice = { name: 'alice', permissions: ['user'] };
+    const toUser = (body: object = alice, url = '/api/user') =>
+      signingIn(redirectToJson(url, body));
+    const withoutId = {
+      ...session(),
+      features: [withBackend(cookieSession()), withUser({ url: '/api/user' })],
+    };
+
+    for (const [name, setup, body] of [
+      ['the user', session(), { name: 'alice', lastSeen: 1 }],
+      ['the user in a field', session(), { data: alice }],
+      ['a user with no id', withoutId, alice],
+    ] as const) {
+      it(`passes over the same user's session, if it ends at ${name}`, async () => {
+        const tab = await signedInTab(setup);
+        server.script('/api/login', toUser(body));
+        await expectAsync(tab.login()).toBeResolved();
+      });
+    }
+
+    for (const [name, open, options] of [
+      ['a visitor', openTab, {}],
+      ['the user who is signed in', signedInTab, {}],
+      [
+        'a user of a server with a CSRF token and an isRefused',
+        signedInTab,
+        { csrfUrl: '/api/public', isRefused },
+      ],
+    ] as const) {
+      it(`passes for ${name} with an address that the profile does not show`, async () => {
+        const tab = await open(session(options));
+        const profile = { name: 'alice', email: 'alice@work.test' };
+        server.script('/api/user', ...Array(9).fill({ body: profile }));
+        server.script('/api/login', toUser(profile));
+        await tab.auth.login({ email: 'alice@home.test', password: 'right-horse' });
+        expect(tab.auth.user()).toEqual(profile);
+      });
+    }
+
+    for (const [name, options, reply] of [
+      ['the server has a csrfUrl', { csrfUrl: '/api/public' }, toUser()],
+      ['the server has a CSRF cookie', { csrfCookie: 'csrftoken' }, toUser()],
+      ['that is another user', {}, toUser({ name: 'bob' })],
+      ['the reply says that it failed', {}, toUser({ success: false, user: alice })],
+      ['its URL names a failure', {}, toUser(alice, '/api/user?error')],
+    ] as const) {
+      it(`does not pass over the same user's session if ${name}`, async () => {
+        spyOnProperty(document, 'cookie').and.returnValue('csrftoken=one');
+        const tab = await signedInTab(session(options));
+        server.script('/api/login', reply);
+        await expectAsync(tab.login()).toBeRejected();
+      });
+    }
+  });
+
   describe('of a visitor', () => {
     it('is refused if a redirect to JSON leaves nobody signed in', async () => {
       const tab = await openTab(session());

@@ -50,7 +50,10 @@ export class SessionLogin {
     lookup.doubt();
     const after = await findCookieUser(this.#session, lookup);
     if (after.kind === 'failed') return after;
-    if (after.kind === 'somebody' && this.#isNewLogin(before, after, credentials, reply)) {
+    if (
+      after.kind === 'somebody' &&
+      (this.#isNewLogin(before, after, credentials, reply) || this.#endsAt(after, result, lookup))
+    ) {
       return 'error' in result ? after.issued : { ...after.issued, tokens: result.tokens };
     }
     if (!reply?.status) return result;
@@ -113,6 +116,24 @@ export class SessionLogin {
     // The app's own `isRefused` has seen the reply, and has found no fault with it. That proves
     // nothing with Devise, which has not looked at the password.
     return !!this.#options.isRefused && !this.#csrf.isFromPage;
+  }
+
+  /**
+   * Whether the login has been sent on to the JSON of this user, as by Passport's `successRedirect`.
+   * Django and Laravel may send a signed-in user there with no look at the password. Both have a
+   * CSRF token, so a server with one needs the app's `isRefused` to vouch for it.
+   */
+  #endsAt(somebody: Somebody, result: IssuedTokens | Failure, lookup: UserLookup): boolean {
+    const reply = result.reply?.original ?? result.reply;
+    if ('error' in result || !reply || !isObject(reply.body) || showsRefusal(reply)) return false;
+    const hasCsrfToken = this.#csrf.canFetch || !!Object.keys(this.#csrf.headers()).length;
+    if (this.#mayBeDevise() || (hasCsrfToken && !this.#options.isRefused)) return false;
+    const { userId, issued } = somebody;
+    return [reply.body, ...Object.values(reply.body)].some((found) =>
+      userId
+        ? lookup.idOf(newSession(0), found) === userId
+        : JSON.stringify(found) === JSON.stringify(issued.user),
+    );
   }
 }
 
