@@ -7,7 +7,7 @@ import { returnUrlOf } from './return-url';
 import { ReturnUrls } from './return-urls';
 
 /** A route and its parents, from the root down. */
-export type RoutePath = readonly (Pick<Route, 'data'> | null)[];
+export type RoutePath = readonly (Pick<Route, 'data' | 'canMatch'> | null)[];
 
 /** Whom a guarded page is for. */
 export interface Audience {
@@ -47,13 +47,18 @@ export const GUESTS: Audience = {
     return session.whenReady('answer');
   },
 
-  detourFrom(page, _path, { session, options }, router) {
+  detourFrom(page, path, { session, options }, router) {
     const { active } = session.state;
     if (!active) return undefined;
     // The account may be gone, and then its user has to be able to sign in with another. But it may
-    // also be fine, so a landing page at `homeRoute` must not take the place of the app.
+    // also be fine, so no guests' page may take the place of the app's: one at `homeRoute`, or one
+    // that `canMatch` chooses, other than the login.
     const isUnclear = session.user.profileOf(active).isUnclear || session.refresher.isUnclear;
-    if (isUnclear && pathOf(page) !== pathOf(options.homeRoute ?? '/')) return undefined;
+    const isAt = (url: string): boolean => pathOf(page) === pathOf(url);
+    const mayHideUsersPage =
+      isAt(options.homeRoute ?? '/') ||
+      (!isAt(options.loginRoute ?? '/login') && path.some((route) => route?.canMatch));
+    if (isUnclear && !mayHideUsersPage) return undefined;
     return router.parseUrl(returnUrlOf(router.parseUrl(page), options));
   },
 
