@@ -69,7 +69,8 @@ export class CurrentUser {
   /** Starts the first load, or the one for new tokens. */
   startLoad(answerAtHand?: Answer): void {
     const { loader, owner } = this;
-    const isRestart = this.#loadsUnderWay || this.#wasUpdatedInLoad;
+    const { isFromApp } = this.#parts.session.state.active!.record;
+    const isRestart = this.#loadsUnderWay || (isFromApp && this.#wasUpdatedInLoad);
     this.#restarts = isRestart && this.#hasAppLoad() ? this.#restarts + 1 : 0;
     if (this.#restarts <= MOST_RESTARTS) {
       this.#loadsUnderWay++;

@@ -25,6 +25,31 @@ describe('updateTokens during a load of the user', () => {
   });
 
   for (const url of ['/api/user', undefined]) {
+    it(`lets each later refresh() load the user, ${url ? 'with' : 'without'} a url`, async () => {
+      const firstMenu = deferred();
+      let loads = 0;
+      const load = async () => {
+        if (!loads++) await firstMenu.promise;
+        return { name: 'alice', refreshes: server.to('/api/refresh').length };
+      };
+      const features = [withUser<any>({ url, load, id: (user) => user.name })];
+      const { auth } = await openTab({ features });
+      const login = auth.setTokens(server.issue('alice'));
+      await until(() => loads);
+      await auth.updateTokens(server.issue('alice'));
+      firstMenu.resolve();
+      await login;
+      const seen: number[] = [];
+      while (seen.length < 6) {
+        await settle();
+        await auth.refresh();
+        seen.push(auth.user()?.['refreshes'] as number);
+      }
+      expect(seen).toEqual([1, 2, 3, 4, 5, 6]);
+    });
+  }
+
+  for (const url of ['/api/user', undefined]) {
     for (const opaque of [false, true]) {
       const variant = `${url ? 'with' : 'without'} a url, and ${opaque ? 'opaque tokens' : 'JWTs'}`;
       it(`comes to an end if each load calls it, ${variant}`, async () => {
