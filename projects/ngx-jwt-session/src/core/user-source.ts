@@ -59,6 +59,8 @@ export interface UserSource {
   set?(user: unknown): void;
   /** Throws if the server knew nobody right after this tab's login. */
   confirmLogin?(): void;
+  /** The API has rejected a replay too. A server may refresh tokens for a user who is gone. */
+  onSecondRejection?(): void;
   /** Decides whose new credentials are, and may ask the server for that. Never rejects. */
   ownerOf?(change: CredentialsChange): Promise<Ownership>;
   /**

@@ -26,7 +26,7 @@ export class RequestWithOneReplay {
   readonly #session: SessionCore;
   readonly #authorizer: Authorizer;
   #auth: RequestAuth = {};
-  #mayReplay = true;
+  #replayState: 'unused' | 'sent' | 'given-up' = 'unused';
 
   constructor(session: SessionCore, authorizer: Authorizer) {
     this.#authorizer = authorizer;
@@ -105,7 +105,9 @@ export class RequestWithOneReplay {
     const verdict = adapter.judge(outcome, isError);
     const reply = adapter.replyOf(outcome);
     if (reply) this.#session.plugins.onApiReply(auth, reply);
-    if (verdict === 'accepted' || !this.#mayReplay) return false;
+    if (verdict === 'accepted') return false;
+    if (this.#replayState === 'sent') this.#session.plugins.user.onSecondRejection?.();
+    if (this.#replayState !== 'unused') return false;
     if (verdict === 'partly-run') {
       // It is not replayed, but the next request should have a good token.
       this.#authorizer.reauthorize(auth, adapter).catch(ignore);
@@ -122,7 +124,7 @@ export class RequestWithOneReplay {
     const auth = this.#authorizer
       .reauthorize(this.#auth, adapter, adapter.replyOf(rejection))
       .then((next) => {
-        this.#mayReplay = false;
+        this.#replayState = next ? 'sent' : 'given-up';
         return next;
       });
     this.#sendWhenAuthorized(stage, auth, () => {

@@ -55,6 +55,7 @@ export class UserLoader {
   #lastStart = 0;
   #verifying?: { readonly doubts: number; readonly done: Promise<unknown> };
   #retry?: Retry;
+  #verifyPause?: Pause;
   #isUnclear = false;
 
   constructor(parts: UserLoaderParts, record: SessionRecord) {
@@ -164,6 +165,14 @@ export class UserLoader {
     });
     this.#verifying = { doubts: owner.doubts, done };
     return done;
+  }
+
+  /** For a cause that may come with every request. After a failed load, the retries ask anyway. */
+  verifyIfDue(): void {
+    const now = this.#parts.session.env.clock.now();
+    if (this.#retry || (this.#verifyPause && isRunning(this.#verifyPause, now))) return;
+    this.#verifyPause = nextPause(now, this.#verifyPause);
+    void this.verify();
   }
 
   async load(answerAtHand?: Answer): Promise<void> {

@@ -187,6 +187,11 @@ export class UserPlugin implements UserSource, SessionPlugin {
     throw new AuthError('bad-response', ngDevMode ? message + advice : message);
   }
 
+  onSecondRejection(): void {
+    // With no `url`, the rejected request may be that of the app's `load`.
+    if (this.#options.url) this.#current?.loader.verifyIfDue();
+  }
+
   async ownerOf(change: CredentialsChange): Promise<Ownership> {
     const { before } = change;
     await this.#notes.read();

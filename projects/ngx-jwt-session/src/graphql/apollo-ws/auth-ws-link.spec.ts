@@ -1,6 +1,6 @@
 import { NgZone } from '@angular/core';
 import { gql } from '@apollo/client';
-import { Reauthentication, withBackend, withReauthentication } from 'ngx-jwt-session';
+import { Reauthentication, withBackend, withReauthentication, withUser } from 'ngx-jwt-session';
 import { authWsLink } from 'ngx-jwt-session/apollo-ws';
 import { cookieSession } from 'ngx-jwt-session/backends';
 import { routedTab } from '../../../test/routed-tab';
@@ -158,6 +158,16 @@ describe('authWsLink', () => {
     await pass(60_000);
     expect(seen[0].message).toContain('4401');
     expect([sockets.length, refreshes(), auth.status()]).toEqual([2, 1, 'signed-in']);
+  });
+
+  it('signs out a deleted user whose refresh still works', async () => {
+    const open = () => signedInTab({ features: [withUser({ url: '/api/user' })] });
+    const { subscribe, auth } = await start({}, open);
+    server.script('/api/user', { status: 401 }, { status: 401 });
+    onInit = (socket) => socket.close(4401);
+    subscribe();
+    await until(() => auth.status() === 'signed-out');
+    expect([sockets.length, auth.signOutReason()]).toEqual([2, 'refused']);
   });
 
   const ownWays = {

@@ -49,7 +49,10 @@ export class SocketOperation implements RunningOperation {
     return defer(() => this.#connect(this.#rejected)).pipe(
       switchMap((connection) => (this.#connection = connection).request(this.#operation)),
       map((result) => {
-        if (this.#isRejection(result) && this.#mayRenew()) throw new CombinedGraphQLErrors(result);
+        if (this.#isRejection(result)) {
+          if (this.#mayRenew()) throw new CombinedGraphQLErrors(result);
+          this.#reportIfSecondRejection();
+        }
         this.#isOnLastChance &&= !!result.errors;
         return result;
       }),
@@ -70,6 +73,7 @@ export class SocketOperation implements RunningOperation {
       ? REJECTED.includes(loss.code) || loss.wasTurnedAway
       : CombinedGraphQLErrors.is(error) && this.#isRejection(error);
     if (isRejected) {
+      this.#reportIfSecondRejection();
       // Being turned away is worth a refresh, but says too little to end a session that has none.
       const wouldEndSession = !canRefresh(this.#session.env, this.#connection?.active);
       if (!this.#mayRenew() || (loss?.wasTurnedAway && wouldEndSession)) throw error;
@@ -89,6 +93,10 @@ export class SocketOperation implements RunningOperation {
 
   #mayRenew(): boolean {
     return !!this.#connection?.active && !this.#isOnLastChance;
+  }
+
+  #reportIfSecondRejection(): void {
+    if (this.#isOnLastChance) this.#session.user.onSecondRejection?.();
   }
 
   #isRejection(body: object): boolean {
