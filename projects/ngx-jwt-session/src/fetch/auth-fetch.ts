@@ -7,7 +7,7 @@ import type { Session } from '../core/session';
 import type { MaybePromise } from '../core/time-limit';
 import { Advisor } from '../diagnostics/advisor';
 import { adviseOnUnlistedFetch } from '../diagnostics/api-requests';
-import { ADDED_BY_LINK_OPTION } from '../platform/http/context';
+import { ADDED_BY_LINK_OPTION, FROM_OUTSIDE } from '../platform/http/context';
 import { injectRuntime } from '../runtime/runtime';
 import { FetchAdapter, withOptions } from './fetch-adapter';
 
@@ -33,7 +33,9 @@ export function authFetch(): typeof fetch {
     const isApi = isApiUrl(request.url);
     const addedByLink = init?.[ADDED_BY_LINK_OPTION];
     if (addedByLink) {
-      return isApi ? apiFetch(session)(request) : fetch(without(addedByLink, request));
+      if (isApi) return apiFetch(session)(request);
+      // The mark is on the reply, which all operations of a batch see.
+      return Object.assign(await fetch(without(addedByLink, request)), { [FROM_OUTSIDE]: true });
     }
     const userSessionId = session.requests.currentUserSession();
     // A server render waits for it.

@@ -3,6 +3,7 @@ import type { HttpContext, HttpErrorResponse } from '@angular/common/http';
 import type { HttpHandlerFn, HttpRequest } from '@angular/common/http';
 import type { AuthError } from '../../core/auth-error';
 import type { AuthReply } from '../../core/backend';
+import type { Reply } from '../../core/ports';
 import type { RequestAuth, SendOn, Verdict } from '../../core/requests/request-adapter';
 import { ReplayAdapter } from '../../http/replay-adapter';
 import { RUN_LAST } from '../../platform/http/last-interceptor';
@@ -16,6 +17,8 @@ export interface SentOperation {
   wasHandled?: boolean;
   /** Why it could not be replayed there. */
   failure?: AuthError;
+  /** It has gone outside `apiUrls`, with no token, so its reply says nothing of the session. */
+  isOutside?: boolean;
 }
 
 /** Each operation has a token of its own, so all are still there when a batch merges contexts. */
@@ -36,6 +39,17 @@ export function replayBelowInterceptors(
   context.set(RUN_LAST, (request, next) => sendOn(new GraphqlReplay(runtime, request, next, auth)));
 }
 
+/** Tells each operation in `request` where that goes. */
+export function noteDestination(request: HttpRequest<unknown>, isApi: boolean): void {
+  operationsIn(request).forEach((each) => (each.isOutside = !isApi));
+}
+
+function operationsIn({ context }: HttpRequest<unknown>): SentOperation[] {
+  return [...context.keys()]
+    .filter((token) => token instanceof SentOperationToken)
+    .map((token) => context.get(token)!);
+}
+
 class GraphqlReplay extends ReplayAdapter {
   override readonly isRead: boolean;
   readonly #operations: SentOperation[];
@@ -47,9 +61,7 @@ class GraphqlReplay extends ReplayAdapter {
     first: RequestAuth,
   ) {
     super(runtime, request, next, first);
-    this.#operations = [...request.context.keys()]
-      .filter((token) => token instanceof SentOperationToken)
-      .map((token) => request.context.get(token)!);
+    this.#operations = operationsIn(request);
     this.isRead = this.#operations.every(({ isRead }) => isRead);
   }
 
@@ -62,6 +74,10 @@ class GraphqlReplay extends ReplayAdapter {
     if (!results.length || !results.every(isRejected)) return 'accepted';
     this.#operations.forEach((each) => (each.wasHandled = true));
     return 'rejected';
+  }
+
+  override replyOf(outcome: unknown): Reply | undefined {
+    return this.#operations.some(({ isOutside }) => isOutside) ? undefined : super.replyOf(outcome);
   }
 
   override toError(error?: AuthError): HttpErrorResponse {

@@ -16,6 +16,7 @@ import {
   ADDED_BY_LINK_OPTION,
   CHECK_FOR_LINK,
   copyOf,
+  FROM_OUTSIDE,
   SKIP_AUTH,
 } from '../../platform/http/context';
 import { credentialsFor, withoutCredentials } from '../../platform/http/credentials';
@@ -24,7 +25,7 @@ import type { Runtime } from '../../runtime/runtime';
 import { ServerError, ServerParseError } from '../apollo-version';
 import type { RunningOperation } from '../cache-guard';
 import { isMutation, verdictOn } from '../verdict';
-import { replayBelowInterceptors, type SentOperation } from './graphql-replay';
+import { noteDestination, replayBelowInterceptors, type SentOperation } from './graphql-replay';
 
 /** The parts of an operation's context that apollo-angular's and Apollo's HTTP links share. */
 interface CallerContext {
@@ -120,6 +121,7 @@ export class OperationAdapter implements RequestAdapter<ApolloLink.Result>, Runn
     const body = outcome instanceof Error ? dig(outcome, 'result') : outcome;
     if (!body && !isHttpError) return undefined;
     const { response } = isHttpError ? outcome : (this.#operation.getContext() as CallerContext);
+    if (this.#sentOperation?.isOutside || (response && FROM_OUTSIDE in response)) return undefined;
     return {
       status: response?.status ?? 200,
       body: isHttpError ? parseBody(outcome.bodyText) : body,
@@ -148,9 +150,10 @@ export class OperationAdapter implements RequestAdapter<ApolloLink.Result>, Runn
         headers instanceof HttpHeaders
           ? added.headers.reduce((all, [name, value]) => all.set(name, value), headers)
           : { ...headers, ...Object.fromEntries(added.headers) },
-      httpContext: copyOf(httpContext).set(CHECK_FOR_LINK, (request, isApi) =>
-        keptInside(request, isApi, added),
-      ),
+      httpContext: copyOf(httpContext).set(CHECK_FOR_LINK, (request, isApi) => {
+        noteDestination(request, isApi);
+        return keptInside(request, isApi, added);
+      }),
       fetchOptions: { ...fetchOptions, [ADDED_BY_LINK_OPTION]: added },
       ...(added.withCredentials && { withCredentials: true }),
       ...(credentials && { credentials }),

@@ -21,6 +21,9 @@ export const CHECK_FOR_LINK = /* @__PURE__ */ new HttpContextToken<
 /** Among the options of `fetch`: what the link has added to the request. */
 export const ADDED_BY_LINK_OPTION = /* @__PURE__ */ Symbol();
 
+/** On a `Response`: `authFetch` has taken that off again, as the URL was outside `apiUrls`. */
+export const FROM_OUTSIDE = /* @__PURE__ */ Symbol();
+
 /**
  * Names the call on each request that the library makes for itself, and is null on all others.
  *
