@@ -2,6 +2,7 @@ import { HttpClient, HttpContext, provideHttpClient, withInterceptors } from '@a
 import {
   createEnvironmentInjector,
   importProvidersFrom,
+  inject,
   runInInjectionContext,
 } from '@angular/core';
 import { TestBed } from '@angular/core/testing';
@@ -104,6 +105,15 @@ const slips: Record<string, [() => Promise<() => Promise<unknown>>, RegExp]> = {
     async () => {
       server.script('/api/user', { body: '<!doctype html>' }, { body: '<!doctype html>' });
       return (await openTab({ features: [withUser({ url: '/api/user' })] })).login;
+    },
+    /load of the user got no JSON/,
+  ],
+  'a load of the user that gets a web page': [
+    async () => {
+      const page = { body: '<!doctype html>', headers: { 'Content-Type': 'text/html' } };
+      server.script('/api/user', page, page);
+      const user = withUser({ load: () => inject(HttpClient).get('/api/user') });
+      return (await openTab({ features: [user] })).login;
     },
     /load of the user got no JSON/,
   ],

@@ -33,6 +33,9 @@ export function adviseOnFields(advisor: Advisor, { name, body }: ServerCall, rep
     isPage(reply) &&
     unlessItThrows(() => env.backend.isRefused(reply, name));
   if (!(isBadRequest || isSentBack) || (name !== 'login' && name !== 'refresh')) return;
+  if (isBadRequest && typeof dig(body, 'query') === 'string') {
+    return adviseOnOperation(advisor, name, dig(body, 'variables'), reply);
+  }
   const outcome = isSentBack ? 'ended on an error page' : `got HTTP ${reply.status}`;
   const fields = keysOf(plainFields(typeof body === 'string' ? new URLSearchParams(body) : body));
   const sent = `with the fields ${fields.join(', ') || '(none)'}`;
@@ -45,12 +48,32 @@ export function adviseOnFields(advisor: Advisor, { name, body }: ServerCall, rep
   );
 }
 
+function adviseOnOperation(
+  advisor: Advisor,
+  name: string,
+  variables: unknown,
+  { status }: Reply,
+): void {
+  advisor.advise(
+    `fields of the ${name}`,
+    `The ${name} got HTTP ${status}, with the variables ${keysOf(variables).join(', ') || '(none)'}. ` +
+      "Compare those and the operation with the server's schema. If they fit, and this is how " +
+      'the server says no, isRefused has to know it.',
+    'the-server-answers-with-graphql-errors',
+  );
+}
+
 function usesDefaultRefresh({ runtime }: Advisor): boolean {
   const { backend, endpoints, mode } = runtime!.session.env;
   return !!endpoints.refresh && !mode.inCookies && backend.refresh === defaultParts.refresh;
 }
 
-/** The names of the fields, two levels deep. A key that looks like data is left out. */
+/** GraphQL has its results one level deeper, under `data` and the operation's field. */
+export function keysOfReply({ body }: Pick<AuthReply, 'body'>): string[] {
+  return keysOf(body, dig(body, 'data') ? 3 : 2);
+}
+
+/** The names of the fields, by default two levels deep. A key that looks like data is left out. */
 export function keysOf(body: unknown, depth = 2): string[] {
   if (!depth || !isObject(body) || Array.isArray(body)) return [];
   return Object.entries(body)

@@ -3,7 +3,7 @@ import { inject } from '@angular/core';
 import { tap } from 'rxjs';
 import { defaultParts } from '../backends/rest-backend';
 import type { AuthReply } from '../core/backend';
-import { isHtml, isSuccess } from '../core/flows/kinds-of-reply';
+import { isGraphqlError, isHtml, isRejectedReply, isSuccess } from '../core/flows/kinds-of-reply';
 import type { SessionPlugin } from '../core/plugin';
 import type { CallName, ServerCall } from '../core/ports';
 import { dig } from '../core/unknown-data';
@@ -12,13 +12,16 @@ import { hasLastInterceptor } from '../platform/http/last-interceptor';
 import { isResponse, replyOf } from '../platform/http/replies';
 import type { Runtime } from '../runtime/runtime';
 import { Advisor } from './advisor';
+import { adviseOnAttachedToken } from './attached-tokens';
 import { adviseOnCsrfCookie } from './csrf';
-import { adviseOnFields, adviseOnRefreshName, keysOf } from './field-names';
+import { adviseOnFields, adviseOnRefreshName, keysOfReply } from './field-names';
+import { adviseOnUnknownErrors } from './graphql-errors';
 import { adviseOnMissedRefusal } from './missed-refusal';
 import { adviseOnRolesInOneString } from './roles';
 
 /**
- * A plugin that explains a failed login, refresh or logout, and a request that CORS has stopped.
+ * A plugin that explains a failed login, refresh or logout, a request that CORS has stopped, and a
+ * token in a reply that is ignored.
  */
 export function adviseOnServerCalls(runtime: Runtime): SessionPlugin {
   const advisor = inject(Advisor);
@@ -54,6 +57,8 @@ export function adviseOnServerCalls(runtime: Runtime): SessionPlugin {
     aroundCall: (call, next) =>
       next(call).pipe(tap(({ isMadeUp }) => isMadeUp && adviseOnMadeUpReply(advisor, call))),
 
+    onApiReply: (_auth, reply) => adviseOnAttachedToken(advisor, reply),
+
     onChange() {
       const { env, state } = runtime.session;
       const claims = state.active?.claims;
@@ -68,8 +73,8 @@ export function adviseOnServerCalls(runtime: Runtime): SessionPlugin {
       advisor.advise(
         'no refresh token',
         'endpoints.refresh is set, but no refresh token was found in the reply to the login, which ' +
-          `has the keys ${keysOf(reply.body).join(', ') || '(none)'}. The session will end when the access ` +
-          'token does. In restBackend(), set readTokens if it is in the reply, refreshCookie if it is in a ' +
+          `has the keys ${keysOfReply(reply).join(', ') || '(none)'}. The session will end when the access ` +
+          'token does. In the backend, set readTokens if it is in the reply, refreshCookie if it is in a ' +
           'cookie, or renewWith if the server refreshes with the access token.',
         'users-are-signed-out-too-soon',
       );
@@ -78,14 +83,16 @@ export function adviseOnServerCalls(runtime: Runtime): SessionPlugin {
     onFailure(call, failure) {
       const { isTokenless, reply } = failure;
       if (call === 'login') adviseOnMissedRefusal(advisor, failure);
+      adviseOnUnknownErrors(advisor, call, failure);
       if (!isTokenless) return;
-      const keys = keysOf(reply!.body).join(', ');
+      const keys = keysOfReply(reply!).join(', ');
       advisor.advise(
         `no token in ${call}`,
         `The ${call} succeeded, but no access token was found in its reply, which has ` +
           `${keys ? `the keys ${keys}` : 'no keys'}. If the token is there, point to it with ` +
-          'withBackend(restBackend({ readTokens })). If the server set a cookie in its place, use ' +
-          'withBackend(cookieSession()). If it asks for a second factor, set readChallenge.',
+          "the backend's readTokens. If the server set a cookie in its place, use " +
+          'withBackend(cookieSession()). If it asks for a second factor, set readChallenge. If ' +
+          'this is its way to say no, set isRefused.',
         'the-login-fails-with-bad-response',
       );
     },
@@ -95,14 +102,17 @@ export function adviseOnServerCalls(runtime: Runtime): SessionPlugin {
 function adviseOnRefusedLogout(
   advisor: Advisor,
   { headers, withCredentials }: HttpRequest<unknown>,
-  { status }: AuthReply,
+  reply: AuthReply,
 ): void {
-  // A 401 to a request with credentials only means that those have expired.
-  const isExpired = status === 401 && (withCredentials || headers.has('Authorization'));
-  if (![400, 401, 403, 415, 419, 422].includes(status) || isExpired) return;
+  const { status } = reply;
+  const hasErrors = isGraphqlError(reply);
+  if (!hasErrors && ![400, 401, 403, 415, 419, 422].includes(status)) return;
+  // The rejection of a request with credentials only means that those have expired.
+  const isRejected = status === 401 || isRejectedReply(advisor.runtime!.session.env.backend, reply);
+  if (isRejected && (withCredentials || headers.has('Authorization'))) return;
   advisor.advise(
     'refused logout',
-    `The server answered the logout with HTTP ${status}, so the session may still be valid there. ` +
+    `The server answered the logout with ${hasErrors ? 'errors' : `HTTP ${status}`}, so the session may still be valid there. ` +
       'claims() and user() are already empty when the request passes your interceptors. If the ' +
       "server needs a header or another body, add it in the backend's logout function.",
     'the-server-refuses-the-logout',

@@ -1,6 +1,9 @@
 import type { AuthError } from '../core/auth-error';
+import { isObject } from '../core/unknown-data';
 import type { Runtime } from '../runtime/runtime';
 import type { Advisor } from './advisor';
+import { keysOfReply } from './field-names';
+import { describeErrors, hasGraphqlErrors } from './graphql-errors';
 import { adviseOnRolesInOneString } from './roles';
 
 /** Looks for slips in the options of `withUser`: at once, and in each user that is loaded. */
@@ -35,8 +38,26 @@ export function adviseOnCachedUser(advisor: Advisor): void {
 }
 
 export function adviseOnFailedUserLoad(advisor: Advisor, { reply }: AuthError): void {
-  // A load fails with 200 when a dev server answers an unknown path with the app's own page.
   if (!reply || ![200, 400, 404, 405, 410].includes(reply.status)) return;
+  if (hasGraphqlErrors(reply)) {
+    return advisor.advise(
+      'errors of the user',
+      `The load of the user got ${describeErrors(reply)}. If that is your server's answer to a bad ` +
+        'token or a deleted user, give the backend an isRejected that knows them. If not, compare ' +
+        "withUser's query with the server's schema.",
+      'the-server-answers-with-graphql-errors',
+    );
+  }
+  // What `load` gets from `HttpClient` for a web page is an object too.
+  const hasUrl = advisor.runtime?.session.user.lookup?.hasUrl;
+  if (hasUrl && reply.status === 200 && isObject(reply.body)) {
+    return advisor.advise(
+      'fromUrl threw',
+      `withUser's fromUrl threw on a reply with the keys ${keysOfReply(reply).join(', ') || '(none)'}.`,
+      'the-login-works-but-there-is-no-user',
+    );
+  }
+  // A load fails with 200 when a dev server answers an unknown path with the app's own page.
   advisor.advise(
     'wrong user url',
     `The load of the user got ${reply.status === 200 ? 'no JSON' : `HTTP ${reply.status}`}. ` +
