@@ -23,6 +23,15 @@ export async function findApp(tree: Tree, wanted?: string): Promise<App> {
   return { name, project, sourceRoot, sources: sourcesIn(tree, sourceRoot) };
 }
 
+/** Whether the workspace's `package.json` lists a package. */
+export function hasPackage(tree: Tree, name: string): boolean {
+  const manifest = (tree.exists('package.json') ? tree.readJson('package.json') : {}) as Record<
+    string,
+    object | undefined
+  >;
+  return name in { ...manifest['dependencies'], ...manifest['devDependencies'] };
+}
+
 function sourcesIn(tree: Tree, root: string): string[] {
   const paths: string[] = [];
   tree.getDir(root).visit((path) => paths.push(path));

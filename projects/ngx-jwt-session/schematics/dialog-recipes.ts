@@ -3,7 +3,7 @@ import { chain, url, type Rule, type Tree } from '@angular-devkit/schematics';
 import { addRootProvider } from '@schematics/angular/utility';
 import { insertImport } from '@schematics/angular/utility/ast-utils';
 import { applyToUpdateRecorder } from '@schematics/angular/utility/change';
-import type { App } from './app.ts';
+import { hasPackage, type App } from './app.ts';
 import { LIBRARY } from './providers.ts';
 import { importPath, parse, textOf } from './syntax.ts';
 
@@ -49,12 +49,7 @@ function hintOn({ needs, file }: Recipe): string {
 }
 
 function recipesFor(tree: Tree): Recipe[] {
-  const manifest = (tree.exists('package.json') ? tree.readJson('package.json') : {}) as Record<
-    string,
-    object | undefined
-  >;
-  const packages = { ...manifest['dependencies'], ...manifest['devDependencies'] };
-  return RECIPES.filter(({ needs }) => needs in packages);
+  return RECIPES.filter(({ needs }) => hasPackage(tree, needs));
 }
 
 function addRecipe(app: App, recipe: Recipe): Rule {

@@ -1,11 +1,14 @@
 import { posix } from 'node:path';
 import { apply, applyTemplates, filter, mergeWith, move, url } from '@angular-devkit/schematics';
 import type { Rule } from '@angular-devkit/schematics';
+import ts from 'typescript';
 import { BY_EMAIL, BY_USERNAME } from './account-fields.ts';
 import type { App } from './app.ts';
 import type { Options } from './options.ts';
 import { addLoginRoute, findList, findLoginPath, findRouterCall } from './routes.ts';
 import { parse } from './syntax.ts';
+
+const LOGIN_COMPONENT = /^(Auth|User)?(Log|Sign)[Ii]n(Page|View|Screen|Form)?(Component)?$/;
 
 /** Writes the login page and its route, unless the app has something in their place. */
 export function addLoginPage(app: App, { backend }: Options): Rule {
@@ -15,9 +18,10 @@ export function addLoginPage(app: App, { backend }: Options): Rule {
     const skip = (why: string): void => logger.info(`No login page was written: ${why}`);
 
     const ownPath = sources.map(findLoginPath).find(Boolean);
-    if (ownPath) {
+    const ownPage = sources.find(hasLoginComponent)?.fileName.slice(1);
+    if (ownPath || ownPage) {
       return skip(
-        `the app has the route '${ownPath}'. Call AuthService.login() there, and set loginRoute ` +
+        `the app has ${ownPath ? `the route ${ownPath}` : `one in ${ownPage}`}. Call AuthService.login() there, and set loginRoute ` +
           'if its URL is not /login.',
       );
     }
@@ -48,6 +52,15 @@ export function addLoginPage(app: App, { backend }: Options): Rule {
       ]),
     );
   };
+}
+
+function hasLoginComponent({ statements }: ts.SourceFile): boolean {
+  return statements
+    .filter(ts.isClassDeclaration)
+    .filter(({ name }) => LOGIN_COMPONENT.test(name?.text ?? ''))
+    .some((each) =>
+      ts.getDecorators(each)?.some((decorator) => decorator.getText().startsWith('@Component(')),
+    );
 }
 
 function wantsSpecs({ project }: App): boolean {

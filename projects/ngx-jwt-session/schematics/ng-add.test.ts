@@ -197,6 +197,16 @@ for (const [what, files, message, options, appOptions] of [
     { [`${APP}/account.ts`]: `export default [{ path: '', children: [{ path: "sign-in" }] }];` },
     /route 'sign-in'.*loginRoute/,
   ],
+  [
+    'a route whose path is a constant',
+    { [ROUTES]: `export const routes = [{ path: paths.logIn, component: Entry }];` },
+    /route paths.logIn\..*loginRoute/,
+  ],
+  [
+    'a login component elsewhere',
+    { [`${APP}/auth/log-in.ts`]: `@Component({}) export class LogInComponent {}` },
+    /has one in projects\/app\/src\/app\/auth\/log-in.ts.*loginRoute/,
+  ],
   ['a file in the way', { [PAGE]: 'export class Mine {}' }, /login is in use/],
   ['no router', {}, /no router/, {}, { routing: false }],
   ['--no-login-page', {}, /Next/, { loginPage: false }],
@@ -210,6 +220,15 @@ for (const [what, files, message, options, appOptions] of [
     for (const [path, text] of Object.entries(files)) assert.equal(tree.readText(path), text);
   });
 }
+
+test('writes the page beside other things that are named after the login', async () => {
+  const { made } = await addTo({
+    [`${APP}/other.ts`]: `export const call = { path: api.login, method: 'POST' };
+      export class Login {}
+      @Component({}) export class LoginButton {}`,
+  });
+  assert.ok(made.includes(PAGE));
+});
 
 test("proxies the endpoints' paths in ng serve", async () => {
   const { tree } = await addTo({}, { proxy: 'http://localhost:3000/', user: '/me?full' });
@@ -350,4 +369,80 @@ test('names the recipe where a file is in its way, or the library was there befo
   assert.match((await addTo(setUp)).log, hint);
   const copy = { [`${APP}/own.ts`]: readFileSync('docs/recipes/dialogs/material.ts', 'utf8') };
   assert.doesNotMatch((await addTo({ ...setUp, ...copy })).log, hint);
+});
+
+const GRAPHQL = { backend: 'graphql' };
+const allAt = (url) => `endpoints:{login:'${url}',refresh:'${url}',logout:'${url}'}`;
+const linkWith = (code) => `import { HttpLink } from 'apollo-angular/http';\n${code}`;
+
+for (const standalone of [true, false]) {
+  test(`writes the manual's GraphQL set-up in an app with standalone: ${standalone}`, async () => {
+    const options = { ...GRAPHQL, user: '/graphql', proxy: 'http://localhost:3000' };
+    const { tree, log } = await addTo({}, options, { standalone });
+    const root = squeezed(tree, standalone ? CONFIG : `${APP}/app-module.ts`);
+    const recipe = squeezed({
+      readText: () => readFileSync('docs/recipes/nestjs-graphql.ts', 'utf8'),
+    });
+    const [, operations] = /operations=(.*?);/.exec(recipe);
+    assert.ok(root.includes(allAt('/graphql')), root);
+    assert.ok(root.includes(`withBackend(graphqlBackend(${operations}))`), root);
+    assert.match(root, /withUser\({url:'\/graphql',request:{body:{query:'{me{.*fromUrl:/);
+    assert.ok(root.includes(`import{graphqlBackend}from'ngx-jwt-session/backends'`), root);
+    assert.deepEqual(Object.keys(tree.readJson(PROXY)), ['/graphql']);
+    assert.match(log, /Change the operations in graphqlBackend and withUser/);
+  });
+}
+
+test('writes no operation for an endpoint that there is none of, or a user with a REST URL', async () => {
+  const { tree } = await addTo({}, { ...GRAPHQL, login: '/gql', logout: 'none', user: '/api/me' });
+  assert.ok(squeezed(tree).includes(`endpoints:{login:'/gql',refresh:'/gql'}`));
+  assert.ok(squeezed(tree).includes(`withUser({url:'/api/me'})`));
+  assert.doesNotMatch(squeezed(tree), /logout/);
+});
+
+for (const [code, url] of [
+  [`link.create({ uri: 'https://api.test/gql' });`, 'https://api.test/gql'],
+  [`const uri = '/api/gql'; link.create({ uri });`, '/api/gql'],
+  [`const uri = ''; link.create({ uri });`, '/graphql'],
+  [`link.create({ uri: environment.api });`, '/graphql'],
+  // The one that is written out could be a third party's, which must not get the password.
+  [`link.create({ uri: environment.api }); link.create({ uri: 'https://cms.test' });`, '/graphql'],
+  [`link.create({ uri }); other.create({ uri: 'https://cms.test' });`, '/graphql'],
+]) {
+  test(`proposes ${url} after ${code}`, async () => {
+    const other = { [`${APP}/other.ts`]: `export const file = { uri: '/logo.png' };` };
+    const { tree, log } = await addTo({ ...other, [`${APP}/gql.ts`]: linkWith(code) }, GRAPHQL);
+    assert.ok(squeezed(tree).includes(allAt(url)), squeezed(tree));
+    assert.ok(log.includes(`The login goes to '${url}'`), log);
+  });
+}
+
+test('keeps the endpoints of other backends in an app with Apollo, and says where authLink goes', async () => {
+  const link = { [`${APP}/gql.ts`]: linkWith(`link.create({ uri: '/gql' });`) };
+  const { tree, log } = await addTo({ ...withPackages('apollo-angular'), ...link });
+  assert.ok(squeezed(tree).includes(`login:'/api/login',refresh:'/api/refresh'`));
+  assert.match(log, /authLink.*directly before the HTTP link in projects\/app\/src\/app\/gql.ts/);
+  assert.match((await addTo(withPackages('apollo-angular'))).log, /authLink.*the HTTP link\./);
+  assert.doesNotMatch((await addTo({}, GRAPHQL)).log, /authLink/);
+});
+
+test('names the files that set Authorization, and leaves them as they are', async () => {
+  const setting = {
+    [`${APP}/a.ts`]: 'request.clone({ setHeaders: { Authorization: token } });',
+    [`${APP}/b.ts`]: `request.headers.set('Authorization', token);`,
+    [`${APP}/c.ts`]: `new SetContextLink(() => ({ headers: { 'authorization': token } }));`,
+    [`${APP}/d.ts`]: `headers['Authorization'] = token;`,
+    [`${APP}/e.ts`]: `const NAME = 'Authorization'; request.headers.set(NAME, token);`,
+    [`${APP}/f.ts`]: 'operation.setContext({ headers: { authorization } });',
+  };
+  const { tree, log } = await addTo({
+    ...setting,
+    [`${APP}/reads.ts`]: `reply.headers.get('Authorization'); // Authorization: Bearer`,
+    [`${APP}/words.ts`]: `export const words = { authorization: 'Berechtigung' };`,
+    [`${APP}/a.spec.ts`]: setting[`${APP}/a.ts`],
+  });
+  const names = Object.keys(setting).map((path) => path.slice(1));
+  assert.ok(log.includes(`The Authorization header is set in ${names.join(', ')}. `), log);
+  for (const [path, text] of Object.entries(setting)) assert.equal(tree.readText(path), text);
+  assert.doesNotMatch((await addTo({})).log, /Authorization/);
 });

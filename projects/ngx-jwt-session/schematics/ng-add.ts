@@ -4,21 +4,24 @@ import { guessApiUrls } from './api-urls.ts';
 import { findApp } from './app.ts';
 import { addDialogRecipes, hintsOnDialogRecipes } from './dialog-recipes.ts';
 import { fixTypeImports, typeImportsIn } from './edits.ts';
+import { guessGraphqlUrl } from './graphql.ts';
 import { addLoginPage } from './login-page.ts';
-import { given, type Options } from './options.ts';
-import { addProviders, LIBRARY, quote } from './providers.ts';
+import { nextSteps } from './next-steps.ts';
+import { given, withDefaultEndpoints, type Options } from './options.ts';
+import { addProviders, LIBRARY } from './providers.ts';
 import { addProxy } from './proxy.ts';
 import { textOf } from './syntax.ts';
 
-export function ngAdd(options: Options): Rule {
+export function ngAdd(answers: Options): Rule {
   return async (tree, { logger }) => {
-    const app = await findApp(tree, options.project);
+    const app = await findApp(tree, answers.project);
     const isSetUp = (text: string): boolean =>
       text.includes(LIBRARY) && /\b(provideAuth|AuthModule)\b/.test(text);
     if (app.sources.some((path) => isSetUp(textOf(tree, path)))) {
       logger.info(`${app.name} has ${LIBRARY} already. Nothing was changed.`);
       return hintsOnDialogRecipes(tree, app).forEach((hint) => logger.info(hint));
     }
+    const options = withDefaultEndpoints(answers, guessGraphqlUrl(tree, app));
     checkUrls(options);
     const typeNamesIn = (path: string): Set<string> =>
       new Set(
@@ -27,13 +30,14 @@ export function ngAdd(options: Options): Rule {
     const typeImports = new Map(app.sources.map((path) => [path, typeNamesIn(path)]));
     const apiUrls = guessApiUrls(tree, options);
     const proxy = given(options.proxy);
+    const steps = nextSteps(tree, app, options, apiUrls);
     return chain([
       orByHand(addProviders(app, options, apiUrls)),
       addDialogRecipes(app),
       options.loginPage ? addLoginPage(app, options) : noop(),
       proxy ? addProxy(app, options, proxy) : noop(),
       (edited): void => typeImports.forEach((names, path) => fixTypeImports(edited, path, names)),
-      (): void => nextSteps(options, apiUrls).forEach((step) => logger.info(step)),
+      (): void => steps.forEach((step) => logger.info(step)),
     ]);
   };
 }
@@ -56,22 +60,4 @@ function orByHand(rule: Rule): Rule {
         );
       }),
     );
-}
-
-function nextSteps({ backend, clientId, user }: Options, apiUrls: string[]): string[] {
-  const steps = [
-    'Next: put canActivate: [authGuard] on the routes that need a signed-in user.',
-    `Check apiUrls, now [${apiUrls.map(quote).join(', ')}]. Only requests to those URLs ` +
-      "are sent as the signed-in user, so add the rest of your API, such as '/graphql' or another origin.",
-  ];
-  if (backend === 'oauth2') steps.push(`Check the clientId, now ${quote(clientId)}.`);
-  if (backend === 'cookie-session') {
-    steps.push(
-      'If your server wants a CSRF token, give cookieSession a csrfUrl (docs/cookies.md).',
-    );
-    if (!given(user)) {
-      steps.push('Add withUser({ url }) to know who is signed in, and their roles.');
-    }
-  }
-  return steps;
 }

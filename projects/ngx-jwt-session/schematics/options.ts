@@ -1,7 +1,8 @@
 /** The flags of `ng add`, as `schema.json` describes them. */
 export interface Options {
   readonly project?: string;
-  readonly backend: 'rest' | 'rest-cookie' | 'cookie-session' | 'oauth2' | 'simple-jwt' | 'hasura';
+  readonly backend:
+    'rest' | 'rest-cookie' | 'cookie-session' | 'graphql' | 'oauth2' | 'simple-jwt' | 'hasura';
   readonly login: string;
   readonly refresh: string;
   readonly logout: string;
@@ -14,6 +15,20 @@ export interface Options {
 /** The answer to a question that may be left empty, or answered with "none". */
 export function given(answer: string): string | undefined {
   return ['', 'none'].includes(answer.trim()) ? undefined : answer.trim();
+}
+
+/**
+ * Fills in each endpoint that was left at `auto`. A prompt's default cannot depend on an earlier
+ * answer, so the schema cannot do that.
+ */
+export function withDefaultEndpoints(options: Options, graphqlUrl: string): Options {
+  const isGraphql = options.backend === 'graphql';
+  const urlOf = (name: 'login' | 'refresh' | 'logout', forGraphql: string): string => {
+    if (options[name].trim() !== 'auto') return options[name];
+    return isGraphql ? forGraphql : `/api/${name}`;
+  };
+  const login = urlOf('login', graphqlUrl);
+  return { ...options, login, refresh: urlOf('refresh', login), logout: urlOf('logout', login) };
 }
 
 export function endpointsOf({ backend, login, refresh, logout }: Options): [string, string][] {

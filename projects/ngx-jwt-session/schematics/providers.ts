@@ -4,6 +4,7 @@ import { isStandaloneApp } from '@schematics/angular/utility/ng-ast-utils';
 import { getMainFilePath } from '@schematics/angular/utility/standalone/util';
 import type { App } from './app.ts';
 import { addInterceptor, importAuthModuleFirst } from './edits.ts';
+import { asksUserByQuery, operationsFor, USER_QUERY } from './graphql.ts';
 import { endpointsOf, given, type Options } from './options.ts';
 import { hasRootHttpClient, writeOutProviders } from './root-providers.ts';
 
@@ -55,6 +56,7 @@ function settings(options: Options, apiUrls: string[], external: External): stri
     const [preset, from, argument] = {
       'rest-cookie': ['restBackend', LIBRARY, '{ refreshCookie: true }'],
       'cookie-session': ['cookieSession', `${LIBRARY}/backends`, ''],
+      graphql: ['graphqlBackend', `${LIBRARY}/backends`, operationsFor(options)],
       oauth2: ['oauth2', `${LIBRARY}/backends`, `{ clientId: ${quote(clientId)} }`],
       'simple-jwt': ['simpleJwt', `${LIBRARY}/backends`, ''],
       hasura: ['hasura', `${LIBRARY}/backends`, ''],
@@ -62,7 +64,10 @@ function settings(options: Options, apiUrls: string[], external: External): stri
     parts.push(`${external('withBackend', LIBRARY)}(${external(preset, from)}(${argument}))`);
   }
   const user = given(options.user);
-  if (user) parts.push(`${external('withUser', LIBRARY)}({ url: ${quote(user)} })`);
+  if (user) {
+    const query = asksUserByQuery(options) ? `, ${USER_QUERY}` : '';
+    parts.push(`${external('withUser', LIBRARY)}({ url: ${quote(user)}${query} })`);
+  }
   return parts.join(', ');
 }
 

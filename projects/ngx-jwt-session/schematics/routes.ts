@@ -7,13 +7,24 @@ import { findCall, importPath, parse } from './syntax.ts';
 
 const LOGIN_PATH = /(^|\/)(log|sign)-?in$/i;
 
-/** The path of a route that looks like the app's own login page, at any depth. */
+/** A constant such as `paths.logIn` or `LOGIN_PATH`. */
+const LOGIN_CONSTANT = /(^|\.)(log|sign)_?in(_?(path|route|url))?$/i;
+
+/** The path of a route that looks like the app's own login page, at any depth, as it is written. */
 export function findLoginPath(source: ts.SourceFile): string | undefined {
   return findNodes(source, ts.isPropertyAssignment, Infinity, true)
     .filter(({ name }) => /^['"]?path['"]?$/.test(name.getText()))
-    .map(({ initializer }) => initializer)
-    .filter(ts.isStringLiteralLike)
-    .find(({ text }) => LOGIN_PATH.test(text))?.text;
+    .map(({ initializer: path, parent }) => {
+      if (ts.isStringLiteralLike(path)) return LOGIN_PATH.test(path.text) && `'${path.text}'`;
+      return LOGIN_CONSTANT.test(path.getText()) && showsPage(parent) && path.getText();
+    })
+    .find((path) => path !== false);
+}
+
+function showsPage({ properties }: ts.ObjectLiteralExpression): boolean {
+  return properties.some(({ name }) =>
+    /^(component|load(Component|Children))$/.test(name?.getText() ?? ''),
+  );
 }
 
 export function findRouterCall(source: ts.SourceFile): ts.CallExpression | undefined {
