@@ -172,6 +172,10 @@ export class RequestWithOneReplay {
     return this.#session.env.clock.now() - startedAt;
   }
 
+  /**
+   * Once this tab knows of another user's login, the last one's requests are neither sent, replayed
+   * nor answered. A cookie changes a moment earlier, so a request in between still goes with it.
+   */
   #failIfUserChanged<T>(stage: Stage<T>): boolean {
     const { state, plugins } = this.#session;
     const sent = this.#auth.active;
