@@ -7,6 +7,7 @@ import { buildSync } from 'esbuild';
 import { startDemoApi } from '../../projects/demo-api/src/server.ts';
 import { settingsFrom } from '../../projects/demo-api/src/settings.ts';
 import { withDevServer } from './dev-server.ts';
+import { checkGraphqlApp } from './graphql-app.ts';
 import { useApp } from './in-the-browser.ts';
 import { addGuardedPage, checkout, edit, env, folder, newApp, run, tarball } from './new-app.ts';
 
@@ -90,6 +91,8 @@ for (const { title, angular, flags = [], testFlags = [], packages, pins = {} } o
     });
   });
 }
+
+test('Angular 22, NgModule, with apollo-angular against NestJS with GraphQL', checkGraphqlApp);
 
 test('installs beside older GraphQL packages, and a link names the version that it needs', () => {
   const app = join(folder, 'older-peers');

@@ -2,23 +2,28 @@ import assert from 'node:assert/strict';
 import { chromium, expect } from '@playwright/test';
 import { findChromium, QUIET_FLAGS } from '../../scripts/find-chromium.ts';
 
-/** Uses the app that `api` serves, as a person would. Its tokens must last a few seconds. */
-export async function useApp(api) {
+export async function withPage(use) {
   const browser = await chromium.launch({
     executablePath: await findChromium(),
     args: QUIET_FLAGS,
   });
   try {
-    const page = await browser.newPage();
+    await use(await browser.newPage());
+  } finally {
+    await browser.close();
+  }
+}
+
+/** Uses the app that `api` serves, as a person would. Its tokens must last a few seconds. */
+export function useApp(api) {
+  return withPage(async (page) => {
     await page.goto(`${api.url}/page`);
     await explainsFailedLogins(page);
     await signIn(page, 'user-demo');
     await expect(page.getByRole('status')).toHaveText('1 loaded');
     await survivesAnExpiry(page, api);
     await replaysARejection(page, api);
-  } finally {
-    await browser.close();
-  }
+  });
 }
 
 async function signIn(page, password) {
