@@ -21,23 +21,31 @@ export function isAfterLogout({ env, state }: Session): boolean {
 export function isFromHistory(router: Router, location: Location): boolean {
   // The router gives each entry a state.
   const wasShown = !!dig(location.getState(), 'navigationId');
-  if (router.currentNavigation()?.trigger === 'popstate') {
+  const navigation = router.currentNavigation();
+  if (navigation?.trigger === 'popstate') {
     // The app may have cleared that state. But with hash URLs, a new link is a `popstate` too.
     return wasShown || !location.prepareExternalUrl('/').startsWith('#');
   }
+  // `resetConfig` makes `navigated` false again.
+  const isFirst = !router.navigated && !navigation?.previousNavigation;
   // With `urlUpdateStrategy: 'eager'`, the entry of a new link has its state by now.
   return (
-    !router.navigated &&
+    isFirst &&
     wasShown &&
     dig(performance.getEntriesByType('navigation'), 0, 'type') !== 'navigate'
   );
 }
 
 /** Whether there has been a login since the open entry was made. It dates a new entry for that. */
-export async function isEntryBeforeLogin({ env }: Session, location: Location): Promise<boolean> {
+export async function isEntryBeforeLogin(
+  { env }: Session,
+  router: Router,
+  location: Location,
+): Promise<boolean> {
   const path = location.path(true);
   const latestLogin = await enterLogin(env.tabs);
-  if (path !== location.path(true)) return false;
+  // Under the Navigation API, a change of the state would cancel a navigation that is under way.
+  if (path !== location.path(true) || router.currentNavigation()) return false;
   const state = location.getState() as Record<string, number | undefined> | null;
   const loginOfEntry = state?.[LATEST_LOGIN];
   if (loginOfEntry !== undefined) return loginOfEntry < latestLogin;

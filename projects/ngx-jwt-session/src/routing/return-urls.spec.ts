@@ -7,6 +7,7 @@ import { deferred } from '../../test/fake-server';
 import { routedApp } from '../../test/routed-app';
 import { mapStorage, server, signedInTab } from '../../test/tab';
 import { failure, settle, until } from '../../test/waiting';
+import { ReturnUrls } from './return-urls';
 
 @Component({ template: '' })
 class Page {}
@@ -112,6 +113,31 @@ it('takes the returnUrl off a login page that was open all through the session',
   await app.auth.logout();
   await until(() => !app.router.currentNavigation());
   expect(app.address()).toBe('/login');
+});
+
+it('keeps the returnUrl of a link after a reload, although the app has reset its routes', async () => {
+  spyOn(performance, 'getEntriesByType').and.returnValue([{ type: 'reload' } as any]);
+  const routes = [login, page('about'), page('notes', { canActivate: [authGuard] })];
+  const app = await routedApp(routes, { storage: 'local' });
+  await app.go('/about');
+  app.router.resetConfig(routes);
+  expect(await app.go('/notes')).toBe('/login?returnUrl=/notes');
+});
+
+it("does not change a history entry during the app's navigation", async () => {
+  const answer = deferred<boolean>();
+  const routes = [page('login'), page('about', { canActivate: [() => answer.promise] })];
+  const app = await routedApp(routes, { storage: 'local' });
+  const location = TestBed.inject(Location);
+  const isDated = () => 'ngx-jwt-session:login' in (location.getState() as object);
+  TestBed.inject(ReturnUrls);
+  await app.go('/login?returnUrl=/first');
+  void app.go('/about');
+  // The ledger answers in order, so by the end of this login the entry has been looked at.
+  await app.login();
+  expect(isDated()).toBeFalse();
+  await app.go('/login?returnUrl=/second');
+  await until(isDated);
 });
 
 describe('resumeNavigation', () => {

@@ -90,7 +90,7 @@ export class ReturnUrls {
   async #reviewEntry(): Promise<void> {
     const { session, destroyed } = this.#runtime;
     if (!/[?&]returnUrl=/.test(this.#location.path())) return;
-    const isOld = await isEntryBeforeLogin(session, this.#location);
+    const isOld = await isEntryBeforeLogin(session, this.#router, this.#location);
     await session.restored;
     if (isOld && isAfterLogout(session) && !destroyed.aborted) this.#dropFromAddress();
   }
