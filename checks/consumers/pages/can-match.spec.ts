@@ -6,7 +6,7 @@ import { TestBed } from '@angular/core/testing';
 import { ActivatedRoute, provideRouter, Router, RouterOutlet } from '@angular/router';
 import type { Route, Routes } from '@angular/router';
 import { RouterTestingHarness } from '@angular/router/testing';
-import { authGuard, AuthService, provideAuth, withStorage } from 'ngx-jwt-session';
+import { AuthGuard, authGuard, AuthService, provideAuth, withStorage } from 'ngx-jwt-session';
 
 // `canMatch` leans on how the router searches, which may differ between versions of Angular.
 // This file runs under both Jasmine and Vitest.
@@ -66,9 +66,7 @@ describe('canMatch', () => {
 
   it('redirects if the code of a later route fails', async () => {
     const failing = { path: '', loadChildren: () => Promise.reject(new Error('No such chunk')) };
-    // After a redirect the router leaves a failure unhandled, and a guard's first use redirects.
-    const app = await start([login, page('about', users), page('about'), notes, failing]);
-    await app.router.navigateByUrl('/about');
+    const app = await start([login, notes, failing, page('**')]);
     expect(await app.router.navigateByUrl('/notes').catch(String)).toContain('No such chunk');
     await app.expectToReach('login at /login?returnUrl=/notes');
   });
@@ -102,6 +100,57 @@ describe('canMatch', () => {
     );
     await app.auth.logout();
     await app.expectToReach('login at /login');
+  });
+
+  it('redirects with no error if lazy routes have no page, and leaves the table as it was', async () => {
+    const app = await start([login, notes, lazy([page('about')])]);
+    expect(await app.router.navigateByUrl('/notes')).toBe(true);
+    await app.expectToReach('login at /login?returnUrl=/notes');
+    expect(app.router.config.map(({ path }) => path)).toEqual(['login', 'notes', '']);
+  });
+
+  it('redirects if only a 404 page among lazy routes is left', async () => {
+    const app = await start([login, notes, lazy([page('about'), page('**')]), page('**')]);
+    await app.router.navigateByUrl('/notes');
+    await app.expectToReach('login at /login?returnUrl=/notes');
+  });
+
+  it('redirects at once, and asks no guard of a later catch-all', async () => {
+    let asked = 0;
+    const counting = () => !!++asked;
+    const own = page('notes', { canMatch: [counting, authGuard] });
+    const app = await start([login, own, page(':slug', { canMatch: [counting] })]);
+    await app.router.navigateByUrl('/notes');
+    await app.expectToReach('login at /login?returnUrl=/notes');
+    expect(asked).toBe(1);
+  });
+
+  it('redirects where a parent with no child to show is inside a layout', async () => {
+    const layout = page('', { children: [{ path: 'notes', children: [page('shared')] }] });
+    const app = await start([login, notes, layout]);
+    await app.router.navigateByUrl('/notes');
+    await app.expectToReach('login at /login?returnUrl=/notes');
+  });
+
+  it('gives each role its own wildcard', async () => {
+    const below = (title: string) => ({ path: 'app', children: [page('**', { title })], ...users });
+    const routes = [login, { ...below('full'), data: { roles: ['admin'] } }, below('basic')];
+    const app = await start(routes, '/app/orders');
+    await app.expectToReach('basic at /app/orders');
+  });
+
+  it("leaves a form without asking its canDeactivate, and keeps the form's guard", async () => {
+    const form = page('form', { ...users, canDeactivate: [() => false] });
+    const app = await start([login, form], '/form');
+    await app.auth.logout();
+    await app.expectToReach('login at /login');
+    expect(app.router.config[1].canDeactivate).toBe(form.canDeactivate);
+  });
+
+  it('serves as canLoad', async () => {
+    const app = await start([login, { ...lazy([page('')]), path: 'jobs', canLoad: [AuthGuard] }]);
+    await app.router.navigateByUrl('/jobs');
+    await app.expectToReach('login at /login?returnUrl=/jobs');
   });
 
   it('does not redirect where an earlier guard says no', async () => {
