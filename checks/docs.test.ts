@@ -41,10 +41,13 @@ test('every warning of development mode points to a heading of the troubleshooti
   );
 });
 
-test('every test that the guarantees cite is there', () => {
-  const cited = [...read('docs/guarantees.md').matchAll(/\[([^\]]+)\]\((\.\.\/[^)]+\.ts)\)/g)];
+test('every test that the index of tests cites is there', () => {
+  const page = 'docs/contributing/tests.md';
+  const cited = [...read(page).matchAll(/\[([^\]]+)\]\((\.\.\/[^)]+\.ts)\)/g)];
   assert.ok(cited.length);
-  const missing = cited.filter(([, title, path]) => !read(join('docs', path)).includes(title));
+  const missing = cited.filter(
+    ([, title, path]) => !read(join(dirname(page), path)).includes(title),
+  );
   assert.deepEqual(
     missing.map(([link]) => link),
     [],
