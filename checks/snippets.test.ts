@@ -29,7 +29,7 @@ test('every other snippet in the docs compiles as it stands', () => {
   cpSync('docs/recipes/login.ts', join(FOLDER, 'docs/getting-started.md/src/app/login/login.ts'));
   const config = join(FOLDER, 'tsconfig.json');
   // The architecture page shows a file of the library itself.
-  const rootDirs = [resolve('.'), resolve(FOLDER, 'docs/architecture.md')];
+  const rootDirs = [resolve('.'), resolve(FOLDER, 'docs/contributing/architecture.md')];
   const compilerOptions = { rootDir: resolve('.'), rootDirs };
   writeFileSync(
     config,
