@@ -35,6 +35,12 @@ test('a feature that the app does not name is not in its bundle', () => {
   }
 });
 
+test('onUserLeaves, which has no text of its own to look for, is only in an app that names it', () => {
+  const withCallback = buildApp('minimal-sign-in', { 'ngx-jwt-session': ['onUserLeaves'] });
+  // The name alone would add a few characters.
+  assert.ok(withCallback.code.length - core.code.length > 400);
+});
+
 test('a production bundle for the browser has no advice, no option checks and no server code', () => {
   const source = globSync('dist/ngx-jwt-session/fesm2022/*.mjs')
     .map((path) => readFileSync(path, 'utf8'))

@@ -5,6 +5,7 @@ export {
   withIdleTimeout,
   type IdleTimeoutOptions,
 } from './features/activity/idle-timeout';
+export { onUserLeaves } from './features/on-user-leaves';
 export { withSlidingSession } from './features/activity/sliding-session';
 export { AUTH_CALL, SKIP_AUTH } from './platform/http/context';
 export { AuthInterceptor, authInterceptor } from './http/interceptor';

@@ -1,7 +1,7 @@
 import { DOCUMENT, inject } from '@angular/core';
 import { Router } from '@angular/router';
-import type { UserSessionId } from '../core/active-session';
 import type { SessionPlugin } from '../core/plugin';
+import { injectLeavingUsers, shownUser } from '../features/on-user-leaves';
 import type { Runtime } from '../runtime/runtime';
 import { Advisor } from './advisor';
 
@@ -20,17 +20,10 @@ export function adviseOnDialogs({
 }: Runtime): SessionPlugin {
   if (isServer) return {};
   const [advisor, page] = [inject(Advisor), inject(DOCUMENT)];
-  let last: { userSessionId: UserSessionId; userId?: string } | undefined;
-
-  const present = (): typeof last => {
-    const { active, status } = session.state;
-    if (!active || status !== 'signed-in') return undefined;
-    return { userSessionId: active.userSessionId, userId: session.user.profileOf(active).userId };
-  };
 
   const lookLater = (dialogs: Element[], owner: string | undefined): void => {
     session.env.clock.after(TIME_TO_CLOSE_MS, () => {
-      if (destroyed.aborted || (owner && owner === present()?.userId)) return;
+      if (destroyed.aborted || (owner && owner === shownUser(session)?.userId)) return;
       // A dialog in a guarded page's template goes with that page.
       if (injector.get(Router).currentNavigation()) return lookLater(dialogs, owner);
       if (!dialogs.some(isShown)) return;
@@ -38,22 +31,18 @@ export function adviseOnDialogs({
         'open dialog',
         'A dialog that was open when the session ended is still in the page. The next user can read ' +
           'it, and what it saves is sent as them. Add the providers of the recipe for your dialogs: ' +
-          'docs/recipes/dialogs/material.ts, dialogs/ng-bootstrap.ts or ionic.ts.',
+          'docs/recipes/dialogs/material.ts, dialogs/ng-bootstrap.ts or ionic.ts. For any other, use onUserLeaves.',
         'a-dialog-stays-open-after-the-session',
       );
     });
   };
 
   // This is ahead of the app's listeners, so a dialog that they open does not count.
-  session.updates.subscribe(() => {
-    const before = last;
-    last = present();
-    if (!before || before.userSessionId === last?.userSessionId) return;
-    if (before.userId && before.userId === last?.userId) return;
+  injectLeavingUsers().subscribe(({ userId }) => {
     const dialogs = Array.from(page.querySelectorAll(DIALOGS)).filter(
       (dialog) => isShown(dialog) && !isLoginForm(dialog),
     );
-    if (dialogs.length) lookLater(dialogs, before.userId);
+    if (dialogs.length) lookLater(dialogs, userId);
   });
   return {};
 }

@@ -9,6 +9,7 @@ import {
   PendingTasks,
   PLATFORM_ID,
 } from '@angular/core';
+import { BehaviorSubject } from 'rxjs';
 import { restBackend } from '../backends/rest-backend';
 import type { Authorization } from '../core/active-session';
 import { badConfig } from '../core/auth-error';
@@ -75,6 +76,11 @@ export const RUNTIME = /* @__PURE__ */ new InjectionToken<Runtime | { readonly e
     },
   },
 );
+
+/** For code that listens to the session, but must not be the one to start it. */
+export const STARTED_SESSION = /* @__PURE__ */ new InjectionToken('', {
+  factory: (): BehaviorSubject<Session | null> => new BehaviorSubject<Session | null>(null),
+});
 
 /** Starts the session if this is its first use. Throws if the config is wrong. */
 export function injectRuntime(): Runtime {
@@ -167,6 +173,7 @@ function createRuntime(): Runtime {
     void session.restored.then(inject(PendingTasks).add());
   }
   session.start();
+  inject(STARTED_SESSION).next(session);
   return runtimeOf(session);
 }
 
