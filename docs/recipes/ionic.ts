@@ -1,43 +1,33 @@
+import { Location } from '@angular/common';
 import {
-  ApplicationInitStatus,
   Component,
   DOCUMENT,
-  effect,
   inject,
+  Injectable,
   Injector,
   provideAppInitializer,
-  runInInjectionContext,
-  untracked,
 } from '@angular/core';
-import { NavigationEnd, Router } from '@angular/router';
+import { NavigationEnd, Router, type Route } from '@angular/router';
 import { NavController } from '@ionic/angular';
-import { AuthService, type AuthEvent } from 'ngx-jwt-session';
+import { onUserLeaves } from 'ngx-jwt-session';
 import { filter, firstValueFrom } from 'rxjs';
 
-const EMPTY = 'between-users';
-const OVERLAYS = 'ion-action-sheet, ion-alert, ion-loading, ion-modal, ion-popover, ion-toast';
+/** `ion-loading` is not among them. It only shows a wait, which the app ends itself. */
+const OVERLAYS = 'ion-action-sheet, ion-alert, ion-modal, ion-popover, ion-toast';
+
+export const providers = [
+  provideAppInitializer(() => {
+    const [page, injector] = [inject(DOCUMENT), inject(Injector)];
+    onUserLeaves(() => {
+      page.querySelectorAll<Overlay>(OVERLAYS).forEach((overlay) => void dismiss(overlay));
+      void injector.get(KeptPages).drop();
+    });
+  }),
+];
 
 interface Overlay extends HTMLElement {
   canDismiss?: unknown;
   dismiss?(data: unknown, role: string): Promise<boolean>;
-}
-
-@Component({ selector: 'app-between-users', template: '' })
-class BetweenUsers {}
-
-/** Ionic destroys the pages in its stack, with their tabs, when another one becomes the root. */
-async function dropKeptPages(router: Router, nav: NavController): Promise<void> {
-  if (router.config[0]?.path !== EMPTY) {
-    router.config = [{ path: EMPTY, component: BetweenUsers }, ...router.config];
-  }
-  const { url } = router;
-  if (await nav.navigateRoot(`/${EMPTY}`, { skipLocationChange: true, animated: false })) {
-    await nav.navigateRoot(url, { replaceUrl: true, animated: false });
-    return;
-  }
-  // A navigation of the app has come first.
-  await firstValueFrom(router.events.pipe(filter((event) => event instanceof NavigationEnd)));
-  await dropKeptPages(router, nav);
 }
 
 /** Ionic dismisses an overlay only after its animations, so it is hidden at once. */
@@ -52,52 +42,54 @@ async function dismiss(overlay: Overlay): Promise<void> {
   overlay.style.removeProperty('display');
 }
 
-function clearBetweenUsers(): void {
-  const [page, router, nav] = [inject(DOCUMENT), inject(Router), inject(NavController)];
-  whenUserLeaves(() => {
-    page.querySelectorAll<Overlay>(OVERLAYS).forEach((overlay) => void dismiss(overlay));
-    void dropKeptPages(router, nav);
-  });
-}
-
-export const providers = [
-  provideAppInitializer(() => {
-    const injector = inject(Injector);
-    // Another initializer may still have to load the config that the session needs.
-    void inject(ApplicationInitStatus).donePromise.then(() =>
-      runInInjectionContext(injector, clearBetweenUsers),
-    );
-  }),
-];
+@Component({ selector: 'app-between-users', template: '' })
+class BetweenUsers {}
 
 /**
- * Calls `leave` as soon as the session ends or another user signs in. An event listener that comes
- * ahead of this one can call the returned function, to have that done first.
+ * Ionic destroys the pages in its stack, with their tabs, when another one becomes the root. It forgets
+ * that direction whenever a navigation is cancelled, so a guard sets it, and not `navigateRoot`.
  */
-function whenUserLeaves(leave: () => void): () => void {
-  const auth = inject(AuthService);
-  let wasSignedIn = false;
-  let lastKey: string | undefined;
-  // `userKey()` may still be the last user's while `withUser` loads the next one.
-  const confirmedKey = (): string | undefined => {
-    const key = auth.userKey();
-    const isInToken = Object.values(auth.claims() ?? {}).some((id) => JSON.stringify(id) === key);
-    return isInToken || auth.user() || auth.userStatus() === 'none' ? key : undefined;
-  };
-  const check = (event?: AuthEvent): void => {
-    const key = confirmedKey();
-    // If it cannot be told yet whose a login is, it counts as another user's.
-    const isAnother = key && lastKey ? key !== lastKey : event?.type === 'signed-in';
-    const hasLeft = wasSignedIn && (isAnother || !auth.isAuthenticated());
-    wasSignedIn = auth.isAuthenticated();
-    if (hasLeft || key) lastKey = key;
-    if (hasLeft) untracked(leave);
-  };
-  check();
-  // The event comes before anything can be sent. The effect sees a user who is known only later.
-  auth.events$.subscribe(check);
-  effect(() => check());
-  return () => {
-    if (wasSignedIn) untracked(check);
-  };
+function asRoot(): boolean {
+  inject(NavController).setDirection('root', false);
+  return true;
+}
+
+const EMPTY_PAGE = {
+  path: 'between-users',
+  component: BetweenUsers,
+  canActivate: [asRoot],
+  canDeactivate: [asRoot],
+} satisfies Route;
+
+@Injectable({ providedIn: 'root' })
+class KeptPages {
+  readonly #router = inject(Router);
+  readonly #location = inject(Location);
+  #isDropping = false;
+
+  /** Goes by way of an empty page to where the app was, or was going. */
+  async drop(): Promise<void> {
+    const router = this.#router;
+    // Before the first navigation has ended, Ionic has no pages.
+    if (this.#isDropping || !router.lastSuccessfulNavigation()) return;
+    this.#isDropping = true;
+    let url = router.currentNavigation()?.initialUrl ?? this.#location.path(true);
+    while (!(await this.#goToEmptyPage())) {
+      // A navigation of the app has come first, or a public page's `canDeactivate` has said no.
+      await firstValueFrom(router.events.pipe(filter((event) => event instanceof NavigationEnd)));
+      url = this.#location.path(true);
+    }
+    this.#isDropping = false;
+    if (!router.currentNavigation()) await router.navigateByUrl(url, { replaceUrl: true });
+  }
+
+  async #goToEmptyPage(): Promise<boolean> {
+    const router = this.#router;
+    router.config = [EMPTY_PAGE, ...router.config];
+    const hasArrived = await router
+      .navigateByUrl(EMPTY_PAGE.path, { skipLocationChange: true, onSameUrlNavigation: 'reload' })
+      .catch(() => false);
+    router.config = router.config.filter(({ path }) => path !== EMPTY_PAGE.path);
+    return hasArrived;
+  }
 }

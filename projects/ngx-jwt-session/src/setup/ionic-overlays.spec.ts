@@ -17,8 +17,6 @@ import { providers as recipe } from '../../../../docs/recipes/ionic';
 import { endpoints, openTab, server, signedInTab, type Setup } from '../../test/tab';
 import { settle, until } from '../../test/waiting';
 
-// The recipes for Material and ng-bootstrap notice a change of user with the same function.
-
 @Component({ selector: 'app-draft', template: '<input aria-label="Draft" />' })
 class Draft {}
 
@@ -44,7 +42,6 @@ const OVERLAYS = {
   popover: [PopoverController, { component: Draft }],
   alert: [AlertController, { message: 'Sure?', backdropDismiss: false }],
   'action sheet': [ActionSheetController, { buttons: ['Delete'] }],
-  loading: [LoadingController, { message: 'Saving' }],
   toast: [ToastController, { message: 'Saved' }],
 };
 
@@ -88,6 +85,14 @@ describe("Ionic's overlays, with the recipe", () => {
       await until(() => !overlay.isConnected && !overlay.style.display);
     });
   }
+
+  it('leaves a loading indicator for the app to dismiss', async () => {
+    const tab = await start();
+    const loadings = tab.app.injector.get(LoadingController);
+    await (await loadings.create()).present();
+    await tab.auth.logout().then(tab.rest);
+    expect(await loadings.dismiss()).toBeTrue();
+  });
 
   it('leaves a modal of a template as it was, for the next user', async () => {
     const tab = await start();
