@@ -53,9 +53,3 @@ test('every test that the index of tests cites is there', () => {
     [],
   );
 });
-
-test('the recipes that close dialogs, each a file to copy, notice a change of user alike', () => {
-  const recipes = globSync(['docs/recipes/dialogs/*.ts', 'docs/recipes/ionic.ts']);
-  const copies = recipes.map((path) => /^function whenUserLeaves[^]*?^}/m.exec(read(path))[0]);
-  assert.deepEqual(copies, [copies[0], copies[0], copies[0]]);
-});

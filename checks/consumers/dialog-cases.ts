@@ -196,6 +196,23 @@ export const casesOfVariants = {
     },
     MODALS,
   ),
+  ...Object.fromEntries(
+    ['show.bs.modal', 'shown.bs.modal', 'shown.bs.offcanvas'].map((event) => [
+      `plain Bootstrap leaves the login form usable after a logout at ${event}`,
+      async (app) => {
+        await app.signIn('plain Bootstrap');
+        await app.page.evaluate(
+          `addEventListener('${event}', () => setTimeout(() => auth.logout()))`,
+        );
+        await app.page.getByRole('button', { name: `plain ${event.split('.').at(-1)}` }).click();
+        await app.expectLoginPage();
+        await app.expectNothingLeft();
+        await expect(app.page.locator('body')).toHaveCSS('overflow', 'visible');
+        await app.signInWith(app.page, 'admin');
+        await app.page.waitForFunction('auth.isAuthenticated()');
+      },
+    ]),
+  ),
   async "a dialog that the app opens at a visitor's login stays"(app) {
     await app.signIn('welcome');
     await expect(app.page.getByRole('dialog')).toHaveText('Welcome');

@@ -41,6 +41,7 @@ for (const { title, angular, ngBootstrap, flags, skips } of [
       ...packages,
       `@ng-bootstrap/ng-bootstrap@${ngBootstrap}`,
       'bootstrap@5',
+      '@types/bootstrap@5',
     );
     setUpLooks(app, name);
     ng('add', 'ngx-jwt-session', '--defaults', '--skip-confirmation', '--user=/api/profile');
@@ -73,6 +74,7 @@ for (const { title, angular, ngBootstrap, flags, skips } of [
 
     cpSync('checks/consumers/pages/variants.ts', source('variants.ts'));
     cpSync('docs/recipes/sign-in-again.ts', source('login/sign-in-again.ts'));
+    cpSync('docs/recipes/dialogs/bootstrap.ts', source('plain-bootstrap.ts'));
     addVariants(source(isModule ? 'app-module.ts' : 'app.config.ts'));
     ng('build', '--configuration=development');
     await runAll(casesOfVariants);

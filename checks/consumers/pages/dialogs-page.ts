@@ -30,6 +30,12 @@ class Draft {
     @for (kind of kinds; track kind) {
       <button (click)="openers[kind]()">{{ kind }}</button>
     }
+    <button data-bs-toggle="modal" data-bs-target="#modal">plain modal</button>
+    <div id="modal" class="modal fade" tabindex="-1" data-bs-backdrop="static">
+      <div class="modal-dialog"><div class="modal-content">Private</div></div>
+    </div>
+    <button data-bs-toggle="offcanvas" data-bs-target="#offcanvas">plain offcanvas</button>
+    <div id="offcanvas" class="offcanvas offcanvas-start" tabindex="-1">Private</div>
   `,
 })
 export class Page {

@@ -12,6 +12,7 @@ import { NgbModal } from '@ng-bootstrap/ng-bootstrap';
 import { AuthService, provideAuth, withIdleTimeout, withReauthentication } from 'ngx-jwt-session';
 import { Login } from './login/login';
 import { SignInAgain } from './login/sign-in-again';
+import { providers as plainBootstrap } from './plain-bootstrap';
 
 @Component({ selector: 'app-welcome', template: 'Welcome' })
 class Welcome {}
@@ -50,6 +51,7 @@ const signInAgain = {
 };
 
 export const variantProviders = [
+  variant === 'plain Bootstrap' ? plainBootstrap : [],
   variant === 'welcome' ? welcomeDialog() : [],
   variant === 'idle' ? provideAuth({}, withIdleTimeout({ afterMs: 600_000 })) : [],
   variant === 'reauthentication' ? [provideAuth({}, withReauthentication()), signInAgain] : [],

@@ -33,9 +33,10 @@ export function addDialogRecipes(app: App): Rule {
 
 /** For an app that has the library already, and is left as it is. */
 export function hintsOnDialogRecipes(tree: Tree, app: App): string[] {
+  // Copies from version 1.1 have a function of their own, `whenUserLeaves`.
   const copies = app.sources
     .map((path) => textOf(tree, path))
-    .filter((text) => text.includes('whenUserLeaves'));
+    .filter((text) => /onUserLeaves|whenUserLeaves/.test(text));
   return recipesFor(tree)
     .filter(({ needs }) => !copies.some((text) => text.includes(needs)))
     .map(hintOn);
