@@ -48,6 +48,27 @@ test.describe('tokens of older code', () => {
     const duplicate = await openWithOldTokens(context, site, 'sessionStorage', tokens);
     expect([await duplicate.refresh(), await first.post(), api.reuses]).toEqual(['ok', 'alice', 0]);
   });
+
+  for (const storage of ['localStorage', 'sessionStorage']) {
+    for (const [title, next] of [
+      ['undo a logout', undefined],
+      ['replace the next user', 'bob'],
+    ]) {
+      test(`that an old tab writes to ${storage} again do not ${title}`, async ({
+        site,
+        api,
+        context,
+      }) => {
+        const first = await openWithOldTokens(context, site, storage, api.issue('alice'));
+        await first.logout();
+        if (next) await first.login(next);
+        const second = await openWithOldTokens(context, site, storage, api.issue('alice'));
+        await expect.poll(second.url).toContain(next ? '/private' : '/login');
+        if (next) expect(await second.post()).toBe(next);
+        expect(await second.page.evaluate(`${storage}.access_token`)).toBeUndefined();
+      });
+    }
+  }
 });
 
 test.describe("an app's own Playwright test", () => {
@@ -66,6 +87,15 @@ test.describe("an app's own Playwright test", () => {
     await tab.refresh();
     await tab.reload();
     expect([await tab.refresh(), await tab.post(), api.reuses]).toEqual(['ok', 'alice', 0]);
+  });
+
+  test('signs in as one user after another', async ({ site, page }) => {
+    site.setup.adopts = true;
+    for (const username of ['alice', 'bob']) {
+      await signIn(page, { username });
+      await page.goto('/#/private');
+      expect(await (await tabOf(page)).post()).toBe(username);
+    }
   });
 
   test('signs in to a cookie session with the request alone, given findSession', async ({

@@ -3,19 +3,22 @@ import { AuthService } from 'ngx-jwt-session';
 
 const ACCESS_KEY = 'access_token';
 const REFRESH_KEY = 'refresh_token';
+/** Set once the library has had a session. A tab with the old code may write its keys after that. */
+const OUTDATED_KEY = 'old-tokens-are-outdated';
 
 export const adoptOldTokens = provideAppInitializer(() => {
   const auth = inject(AuthService);
+  auth.events$.subscribe(() => localStorage.setItem(OUTDATED_KEY, 'true'));
+
   const adopt = async (): Promise<void> => {
     const storages = [localStorage, sessionStorage];
     const storage = storages.find((each) => each.getItem(ACCESS_KEY));
     if (!storage) return;
     const accessToken = storage.getItem(ACCESS_KEY)!;
     const refreshToken = storage.getItem(REFRESH_KEY) ?? undefined;
-    const persist = storage === localStorage;
-    // Each tab has its own sessionStorage, so another tab may have used these tokens already.
-    const isOutdated = !persist && (await auth.whenReady().then(auth.isAuthenticated));
-    if (!isOutdated) {
+    await auth.whenReady();
+    if (!auth.isAuthenticated() && !localStorage.getItem(OUTDATED_KEY)) {
+      const persist = storage === localStorage;
       await auth.setTokens({ accessToken, refreshToken }, { persist }).catch(console.error);
     }
     for (const each of storages) [ACCESS_KEY, REFRESH_KEY].forEach((key) => each.removeItem(key));

@@ -11,6 +11,8 @@ export async function signIn(page: Page, credentials: object): Promise<void> {
   await page.route('/empty', (route) => route.fulfill({ contentType: 'text/html', body: '' }));
   await page.goto('/empty');
   await page.evaluate(({ accessToken, refreshToken }) => {
+    // These would keep the app from adopting tokens, if the test has had another user before.
+    ['ngx-jwt-session', 'old-tokens-are-outdated'].forEach((key) => localStorage.removeItem(key));
     localStorage.setItem('access_token', accessToken);
     if (refreshToken) localStorage.setItem('refresh_token', refreshToken);
   }, tokens);
