@@ -69,7 +69,8 @@ export class Turns {
   /** Hears of the record that ends or replaces this session. */
   noteEnd(record: SessionRecord, before: SessionRecord): void {
     this.#isLoggedOut = isLoggedOut(record);
-    // The tab that logged out had not heard of these tokens.
+    // The tab that logged out had not heard of these tokens. If the logout and a refresh's reply come
+    // within milliseconds of each other, the new token may stay unrevoked.
     if (record.id === before.id && this.#isLoggedOut && before.rev > record.rev) {
       this.#session.plugins.flows.revokeLeftOver?.(before);
     }

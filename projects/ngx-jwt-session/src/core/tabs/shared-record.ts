@@ -165,7 +165,11 @@ export abstract class SharedRecord {
     this.#env.tabs.post(JSON.stringify(record));
   }
 
-  /** Rewrites a storage that is behind: a duplicated tab's own, or one that a slow tab set back. */
+  /**
+   * Rewrites a storage that is behind: a duplicated tab's own, or one that a slow tab set back, as
+   * when its refresh is stored over a login. If the tab that logged in closes within those
+   * milliseconds, the old session goes on.
+   */
   async #repair(stored: SessionRecord | undefined): Promise<void> {
     const isBehind = (record?: SessionRecord): boolean => {
       if (!record || this.isClosed) return false;
