@@ -3,7 +3,7 @@ import * as fc from 'fast-check';
 import { restBackend } from 'ngx-jwt-session';
 import { testToken } from 'ngx-jwt-session/testing';
 import { apiUrlMatcher } from './platform/http/api-urls';
-import { returnUrlOf } from './routing/return-url';
+import { returnUrlOf } from './routing/return-urls';
 import { parseRecord } from './core/tabs/record';
 import { claimsOf } from './core/tokens/claims';
 import { cleanTokens } from './core/tokens/clean';

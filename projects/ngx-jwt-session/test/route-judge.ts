@@ -69,6 +69,7 @@ export async function startJudge(table: Sketch[]) {
       person,
       url,
       steps: steps.filter((step) => !('redirect' in step && step.passes > 1)),
+      hasGoneBack: steps.some((step) => 'redirect' in step && step.passes > 1),
       shown: shownIn(router),
       place: hasArrived ? placeOf(router, table) : 'error',
     };
@@ -82,7 +83,8 @@ type Visit = Awaited<ReturnType<Awaited<ReturnType<typeof startJudge>>['visit']>
 export type OpenCase =
   | 'a fixed word below the guarded route'
   | 'a user at a parent that may have no page for the URL'
-  | 'a failure or a redirect in another outlet';
+  | 'a failure or a redirect in another outlet'
+  | "a redirect of the app's that leads nowhere";
 type Verdict = 'page' | 'redirect' | OpenCase;
 
 const wordsOf = (sketches: Sketch[]) => sketches.flatMap(({ path }) => path.match(/[^/]+/g) ?? []);
@@ -125,7 +127,7 @@ function isPage(own: Sketch[]) {
   return !!wordsOf(own).length && atAddress(own).some((it) => it.hasComponent || it.outlet);
 }
 
-function verdictOn({ steps, shown, place, url }: Visit, step: Refusal): Verdict {
+function verdictOn({ steps, hasGoneBack, shown, place, url }: Visit, step: Refusal): Verdict {
   const { refused, segmentCount } = step;
   const inOutlet = (sketches: Sketch[]) => outletOf(sketches) === outletOf(refused);
   // A named outlet that the URL does not name may stay empty.
@@ -133,6 +135,7 @@ function verdictOn({ steps, shown, place, url }: Visit, step: Refusal): Verdict 
   const hasOutlets = url.includes('(');
   if (place === 'error')
     return hasOutlets ? 'a failure or a redirect in another outlet' : 'redirect';
+  if (hasGoneBack) return "a redirect of the app's that leads nowhere";
   const redirects = steps
     .slice(steps.indexOf(step))
     .flatMap((each) => ('redirect' in each ? [each.redirect] : []));
@@ -142,9 +145,8 @@ function verdictOn({ steps, shown, place, url }: Visit, step: Refusal): Verdict 
   const found = shown.filter(inOutlet).at(-1);
   if (!found) return outletOf(refused) ? 'a failure or a redirect in another outlet' : 'redirect';
   const [first, ...later] = [...redirects, found];
-  if (!isPage(without(found, refused)) || isCatchAll(first, refused) || later.some(takesEveryUrl)) {
-    return 'redirect';
-  }
+  if (!isPage(without(found, refused)) || isCatchAll(first, refused)) return 'redirect';
+  if (later.some(takesEveryUrl)) return "a redirect of the app's that leads nowhere";
   const isOpenBelow = withDescendants(refused).some((each) => isOpenForWordOf(first, each));
   return isOpenBelow ? 'a fixed word below the guarded route' : 'page';
 }

@@ -6,6 +6,7 @@ import type { Advisor } from './advisor';
  * Warns, and returns the advice, if a visitor is being sent to a route that the app does not have.
  */
 export function adviseOnLoginRoute(advisor: Advisor, router: Router): string | undefined {
+  if (advisor.runtime?.session.state.active) return undefined;
   const { loginRoute = '/login' } = advisor.runtime?.options ?? {};
   if (mayMatch(router.config, segmentsOf(pathOf(loginRoute)))) return undefined;
   const advice = `No route matches ${loginRoute}, where the guard sends visitors. Set loginRoute to the URL of your login page`;

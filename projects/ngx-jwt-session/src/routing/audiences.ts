@@ -3,18 +3,14 @@ import { ignore } from '../core/auth-error';
 import type { Session } from '../core/session';
 import { pathOf } from '../platform/path-of';
 import type { Runtime } from '../runtime/runtime';
-import { returnUrlOf } from './return-url';
-import { ReturnUrls } from './return-urls';
-
-/** A route and its parents, from the root down. */
-export type RoutePath = readonly (Pick<Route, 'data' | 'canMatch'> | null)[];
+import { returnUrlOf, ReturnUrls } from './return-urls';
 
 /** Whom a guarded page is for. */
 export interface Audience {
   /** Resolves when enough is known of the session to decide. */
-  whenKnown(session: Session, path: RoutePath): Promise<unknown>;
+  whenKnown(session: Session, path: Route[]): Promise<unknown>;
   /** Where to go instead of `page`, if it is not for the present session. */
-  detourFrom(page: string, path: RoutePath, runtime: Runtime, router: Router): UrlTree | undefined;
+  detourFrom(page: string, path: Route[], runtime: Runtime, router: Router): UrlTree | undefined;
   /** Whether a page that is open may stay, whatever `detourFrom` says. */
   mayStay?(session: Session): boolean;
 }
@@ -50,14 +46,13 @@ export const GUESTS: Audience = {
   detourFrom(page, path, { session, options }, router) {
     const { active } = session.state;
     if (!active) return undefined;
-    // The account may be gone, and then its user has to be able to sign in with another. But it may
-    // also be fine, so no guests' page may take the place of the app's: one at `homeRoute`, or one
-    // that `canMatch` chooses, other than the login.
+    // The account may be gone, and then its user must be able to sign in with another. But it may be
+    // fine, so a guests' page must not take the place of the app's.
     const isUnclear = session.user.profileOf(active).isUnclear || session.refresher.isUnclear;
     const isAt = (url: string): boolean => pathOf(page) === pathOf(url);
     const mayHideUsersPage =
       isAt(options.homeRoute ?? '/') ||
-      (!isAt(options.loginRoute ?? '/login') && path.some((route) => route?.canMatch));
+      (!isAt(options.loginRoute ?? '/login') && path.some((route) => route.canMatch));
     if (isUnclear && !mayHideUsersPage) return undefined;
     return router.parseUrl(returnUrlOf(router.parseUrl(page), options));
   },
@@ -67,6 +62,6 @@ export const GUESTS: Audience = {
     active?.record.id === ownLogin?.id && !ownLogin?.isByServer,
 };
 
-export function rolesWantedBy(route: RoutePath[number]): string[] {
-  return [(route?.data?.['roles'] as unknown) ?? []].flat().map(String);
+export function rolesWantedBy(route: Route): string[] {
+  return [(route.data?.['roles'] as unknown) ?? []].flat().map(String);
 }

@@ -3,9 +3,8 @@ import { EventType, Router, type Route } from '@angular/router';
 import { withDescendants } from '../platform/route-tree';
 
 /**
- * Keeps the router from asking `canDeactivate` about a page that has to go, or is gone already. The
- * router has no way to overrule those guards, so they are off their routes for the moment in which it
- * reads them: from `GuardsCheckStart` to its next event.
+ * Keeps the router from asking `canDeactivate` about a page that has to go, or is gone. Those guards
+ * are off their routes while it reads them: from `GuardsCheckStart` to its next event.
  */
 export class CanDeactivateOverrule {
   /** The last navigation in which they were asked. It may be waiting for a person's answer. */

@@ -8,6 +8,7 @@ import type {
 } from '@angular/router';
 import { Router } from '@angular/router';
 import { pathOf } from '../platform/path-of';
+import { routesTo } from '../platform/route-tree';
 import { injectRuntime } from '../runtime/runtime';
 import { GUESTS, USERS, type Audience } from './audiences';
 import { LaterRoutes } from './later-routes';
@@ -83,11 +84,8 @@ async function guard(
   const navigation = router.currentNavigation();
   const page = 'url' in state ? state.url : inject(ReturnUrls).wantedUrl;
   // If the parents of a `canMatch` route are not found, `PageWatch` checks their roles later.
-  const matching = 'pathFromRoot' in route ? undefined : pathTo(route, router.config);
-  const routes =
-    'pathFromRoot' in route
-      ? route.pathFromRoot.map(({ routeConfig }) => routeConfig)
-      : (matching ?? [route]);
+  const path = 'pathFromRoot' in route ? routesTo(route) : pathTo(route, router.config);
+  const routes = path ?? [route as Route];
   pageWatch.watch(routes.at(-1) ?? {}, audience);
 
   await audience.whenKnown(runtime.session, routes);
@@ -100,14 +98,13 @@ async function guard(
   if (router.currentNavigation()?.id !== navigation?.id) return detour;
   // An empty-path parent is tried for every URL, that of the login page included.
   if (laterRoutes && pathOf(String(detour)) === pathOf(page)) return false;
-  return laterRoutes && matching && navigation
-    ? laterRoutes.refuse(matching, state as UrlSegment[], page, detour)
+  return laterRoutes && path && navigation
+    ? laterRoutes.refuse(path, state as UrlSegment[], page, detour)
     : redirects.to(detour, routes);
 }
 
 /** `canLoad` gets the same arguments as `canMatch`, but its `false` ends the navigation. */
 function isCanMatch(route: ActivatedRouteSnapshot | Route, self: unknown): boolean {
-  const { canMatch, canLoad } = route as Route;
-  const hasSelf = (guards?: unknown[]): boolean => !!guards?.includes(self);
-  return !!canMatch && (hasSelf(canMatch) || !hasSelf(canLoad));
+  const { canMatch, canLoad } = route as { canMatch?: unknown[]; canLoad?: unknown[] };
+  return !!canMatch && (canMatch.includes(self) || !canLoad?.includes(self));
 }

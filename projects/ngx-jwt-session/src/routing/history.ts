@@ -1,7 +1,6 @@
 import type { Location } from '@angular/common';
 import type { Router } from '@angular/router';
 import type { Session } from '../core/session';
-import { enterLogin } from '../core/tabs/ledger';
 import { dig } from '../core/unknown-data';
 import { noStorage } from '../platform/storage';
 
@@ -26,29 +25,17 @@ export function isFromHistory(router: Router, location: Location): boolean {
     // The app may have cleared that state. But with hash URLs, a new link is a `popstate` too.
     return wasShown || !location.prepareExternalUrl('/').startsWith('#');
   }
-  // `resetConfig` makes `navigated` false again.
-  const isFirst = !router.navigated && !navigation?.previousNavigation;
-  // With `urlUpdateStrategy: 'eager'`, the entry of a new link has its state by now.
-  return (
-    isFirst &&
-    wasShown &&
-    dig(performance.getEntriesByType('navigation'), 0, 'type') !== 'navigate'
-  );
+  const isReloaded = dig(performance.getEntriesByType('navigation'), 0, 'type') !== 'navigate';
+  // With `urlUpdateStrategy: 'eager'`, a new link's entry has its state by now. And `resetConfig`
+  // makes `navigated` false again.
+  return wasShown && isReloaded && !router.navigated && !navigation?.previousNavigation;
 }
 
-/** Whether there has been a login since the open entry was made. It dates a new entry for that. */
-export async function isEntryBeforeLogin(
-  { env }: Session,
-  router: Router,
-  location: Location,
-): Promise<boolean> {
-  const path = location.path(true);
-  const latestLogin = await enterLogin(env.tabs);
-  // Under the Navigation API, a change of the state would cancel a navigation that is under way.
-  if (path !== location.path(true) || router.currentNavigation()) return false;
+/** Whether the open entry was made before that login. It dates a new entry for that. */
+export function isEntryBefore(latestLogin: number, location: Location): boolean {
   const state = location.getState() as Record<string, number | undefined> | null;
   const loginOfEntry = state?.[LATEST_LOGIN];
   if (loginOfEntry !== undefined) return loginOfEntry < latestLogin;
-  location.replaceState(path, '', { ...state, [LATEST_LOGIN]: latestLogin });
+  location.replaceState(location.path(true), '', { ...state, [LATEST_LOGIN]: latestLogin });
   return false;
 }

@@ -2,23 +2,19 @@ import { inject, Injectable, NgZone } from '@angular/core';
 import type { Event, NavigationBehaviorOptions, Route, UrlSegment, UrlTree } from '@angular/router';
 import { EventType, RedirectCommand, Router } from '@angular/router';
 import { injectRuntime } from '../runtime/runtime';
-import { addRoute } from './added-route';
-import { isReplacedIn, readLaterRoutes, wayToPage, type Question } from './read-later-routes';
+import { addRoute } from './added-routes';
+import { isReplacedIn, readLaterRoutes } from './read-later-routes';
 import { Redirects, type Refusal } from './redirects';
-import { outletOf } from './route-table';
-
-/** If one search comes back to a route more often than this, the app's redirects go in a circle. */
-const MOST_TRIES = 4;
+import { waysInto, type Refused } from './ways';
 
 /** A refusal whose outcome the table does not show, in a navigation with these `extras`. */
-interface Doubt extends Question {
+interface Doubt extends Refused {
   readonly extras: NavigationBehaviorOptions;
 }
 
 /**
- * Lets a later route take a URL that `canMatch` has refused. Mostly the table shows whether one does.
- * If not, the guard says no and the router tries. If that brings no page, the navigation starts again,
- * and this time the guard redirects. So the router still decides whether the guard's answer counts.
+ * Lets a later route take a URL that `canMatch` has refused. If the table does not show whether one
+ * does, the router tries. If that brings no page, the navigation starts again, and the guard redirects.
  */
 @Injectable({ providedIn: 'root' })
 export class LaterRoutes {
@@ -38,41 +34,33 @@ export class LaterRoutes {
     this.#router.events.subscribe((event) => this.#follow(event));
   }
 
-  /** What `canMatch` answers on the way to `page`, for the last of `routes`, which is not for this person. */
+  /** What `canMatch` answers for the last of `routes`, which is not for this person. */
   refuse(routes: Route[], segments: UrlSegment[], page: string, detour: UrlTree): Refusal {
     const router = this.#router;
     const { env, state } = this.#session;
-    const route = routes.at(-1)!;
     const { id, finalUrl, extras } = router.currentNavigation()!;
-    const children = wayToPage(route, segments);
+    const children = waysInto(routes.slice(-1), segments)[0]?.routes.slice(1);
     // The router also asks about a route on the empty path that has no page for this URL.
-    const isUsersOtherPage = state.active && !children;
-    if (finalUrl || isUsersOtherPage || (!segments.length && isUnnamedOutlet(routes))) return false;
+    if (finalUrl || (state.active && !children)) return false;
 
     const url = router.parseUrl(page);
-    const doubt: Doubt = {
-      routes,
-      children,
-      segments,
-      url,
-      extras: { ...extras, onSameUrlNavigation: 'reload' },
-    };
+    const again = { ...extras, onSameUrlNavigation: 'reload' } as const;
+    const doubt = { routes, children, segments, url, extras: again };
     const outcome = readLaterRoutes(router.config, doubt);
     if (outcome === 'page') return false;
-    // `resetConfig` may have copied the route since.
-    const isAlike = (other: Doubt): boolean => {
-      const { path, canMatch } = other.routes.at(-1)!;
-      return path === route.path && canMatch === route.canMatch && `${other.url}` === `${url}`;
-    };
-    const isInCircle =
-      this.#doubts.filter((each) => each.routes.at(-1) === route).length > MOST_TRIES;
-    if (outcome === 'no-page' || isInCircle || this.#lost.some(isAlike)) {
+    // `resetConfig` may have copied the route since, but not its guards.
+    const isAlike = (other: Doubt): boolean =>
+      other.routes.at(-1)!.canMatch === routes.at(-1)!.canMatch &&
+      `${other.segments} ${other.url}` === `${segments} ${url}`;
+    // If the same question keeps coming in one search, the app's redirects go in a circle.
+    const isCircle = this.#doubts.filter(isAlike).length > 1;
+    if (outcome === 'no-page' || isCircle || this.#lost.some(isAlike)) {
       return this.#redirects.to(detour, routes);
     }
     // The router does not see a route that is added during its search.
     if (outcome === 'may-fail' && (this.#lastRouteAddedIn ?? id) === id) {
       this.#addLastRoute(id);
-      return new RedirectCommand(url, doubt.extras);
+      return new RedirectCommand(url, again);
     }
     this.#doubts.push(doubt);
     this.#cancelTimeLimit ??= env.clock.after(env.timeoutMs, () => this.#repeat(this.#doubts));
@@ -101,9 +89,7 @@ export class LaterRoutes {
     switch (event.type) {
       case EventType.RoutesRecognized:
         this.#endSearch();
-        return this.#repeat(
-          doubts.filter((it) => !isReplacedIn(event.state.root, router.config, it)),
-        );
+        return this.#repeat(doubts.filter((it) => !isReplacedIn(event, router.config, it)));
       case EventType.NavigationError:
         // The app hears of the failure first, and may go somewhere itself.
         queueMicrotask(() => router.currentNavigation() ?? this.#repeat(doubts));
@@ -126,10 +112,4 @@ export class LaterRoutes {
     this.#lost.push(...lost);
     this.#zone.run(() => this.#redirects.repeat(lost[0].url, lost[0].extras));
   }
-}
-
-/** The router fills a named outlet from routes on the empty path by itself. It may stay empty. */
-function isUnnamedOutlet(routes: Route[]): boolean {
-  const addressed = routes.map(({ path }) => path !== '').lastIndexOf(true);
-  return !!outletOf(routes.slice(addressed + 1));
 }

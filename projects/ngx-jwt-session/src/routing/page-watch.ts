@@ -5,11 +5,11 @@ import type { ActiveSession, UserSessionId } from '../core/active-session';
 import { ignore } from '../core/auth-error';
 import { isSameUser } from '../core/user-source';
 import { adviseOnPages } from '../diagnostics/pages';
-import { withDescendants } from '../platform/route-tree';
+import { routesTo, withDescendants } from '../platform/route-tree';
 import { injectRuntime } from '../runtime/runtime';
+import { blankPage } from './added-routes';
 import { isAtRest } from './at-rest';
 import { USERS, type Audience } from './audiences';
-import { blankPage } from './blank-page';
 import { CanDeactivateOverrule } from './can-deactivate';
 import { EmptiedOutlets } from './emptied-outlets';
 import { ReturnUrls } from './return-urls';
@@ -100,8 +100,7 @@ export class PageWatch {
     return this.#shown().flatMap((route) => {
       const audience = this.#audiences.get(route.routeConfig!);
       if (!audience || audience.mayStay?.(session)) return [];
-      const configs = route.pathFromRoot.map(({ routeConfig }) => routeConfig);
-      const detour = audience.detourFrom(router.url, configs, this.#runtime, router);
+      const detour = audience.detourFrom(router.url, routesTo(route), this.#runtime, router);
       return detour || (isAnotherUser && audience === USERS) ? { route, detour } : [];
     });
   }

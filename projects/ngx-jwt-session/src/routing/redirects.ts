@@ -1,5 +1,5 @@
 import { ErrorHandler, inject, Injectable } from '@angular/core';
-import type { NavigationBehaviorOptions, UrlTree } from '@angular/router';
+import type { NavigationBehaviorOptions, Route, UrlTree } from '@angular/router';
 import { EventType, NavigationCancellationCode, RedirectCommand, Router } from '@angular/router';
 import { badConfig, ignore } from '../core/auth-error';
 import { Advisor } from '../diagnostics/advisor';
@@ -7,8 +7,8 @@ import { adviseOnLoginRoute } from '../diagnostics/login-route';
 import { adviseOnRoles } from '../diagnostics/roles';
 import { pathOf } from '../platform/path-of';
 import { injectRuntime } from '../runtime/runtime';
-import { rolesWantedBy, type RoutePath } from './audiences';
-import { blankPage } from './blank-page';
+import { blankPage } from './added-routes';
+import { rolesWantedBy } from './audiences';
 
 /** What a guard answers when it does not let someone in. */
 export type Refusal = UrlTree | RedirectCommand | false;
@@ -19,7 +19,7 @@ export class Redirects {
   readonly #runtime = injectRuntime();
   readonly #router = inject(Router);
   readonly #errors = inject(ErrorHandler);
-  readonly #advisor = ngDevMode && inject(Advisor);
+  readonly #advisor = ngDevMode ? inject(Advisor) : undefined;
   /** The paths that guards have named in this navigation. The router goes to one at most. */
   readonly #named = new Set<string>();
   /** Those that it has gone to, in the present chain of navigations. */
@@ -43,27 +43,18 @@ export class Redirects {
   }
 
   /** Redirects from the last of `routes` to `detour`. */
-  to(detour: UrlTree, routes: RoutePath): Refusal {
+  to(detour: UrlTree, routes: Route[]): Refusal {
     const router = this.#router;
-    const advisor = this.#advisor;
-    if (ngDevMode && advisor) adviseOnRoles(advisor, routes.flatMap(rolesWantedBy));
-    const noLoginRoute =
-      ngDevMode &&
-      advisor &&
-      !this.#runtime.session.state.active &&
-      adviseOnLoginRoute(advisor, router);
+    if (ngDevMode) adviseOnRoles(this.#advisor!, routes.flatMap(rolesWantedBy));
+    const noLoginRoute = ngDevMode && adviseOnLoginRoute(this.#advisor!, router);
     // A server cannot tell a visitor from a user whose session it does not see. The browser can.
     if ((typeof ngServerMode === 'undefined' || ngServerMode) && this.#runtime.isServer) {
       return new RedirectCommand(blankPage(router), { skipLocationChange: true });
     }
     const target = pathOf(String(detour));
     if (this.#followed.has(target)) {
-      this.#errors.handleError(
-        badConfig(
-          ngDevMode &&
-            `the guards redirect in a circle. ${noLoginRoute || `Unguard ${target || '/'}`}`,
-        ),
-      );
+      const fix = ngDevMode && (noLoginRoute || `Unguard ${target || '/'}`);
+      this.#errors.handleError(badConfig(ngDevMode && `the guards redirect in a circle. ${fix}`));
       return false;
     }
     this.#named.add(target);

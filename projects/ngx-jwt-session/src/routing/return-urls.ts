@@ -2,10 +2,11 @@ import { Location } from '@angular/common';
 import { DOCUMENT, inject, Injectable, untracked } from '@angular/core';
 import { EventType, Router, type UrlTree } from '@angular/router';
 import { ignore } from '../core/auth-error';
+import { enterLogin } from '../core/tabs/ledger';
 import { pathOf } from '../platform/path-of';
+import type { AuthOptions } from '../runtime/injection-tokens';
 import { injectRuntime } from '../runtime/runtime';
-import { isAfterLogout, isEntryBeforeLogin, isFromHistory } from './history';
-import { returnUrlOf } from './return-url';
+import { isAfterLogout, isEntryBefore, isFromHistory } from './history';
 
 /** Takes the wanted URL to the login page, and the user back to it. */
 @Injectable({ providedIn: 'root' })
@@ -17,8 +18,8 @@ export class ReturnUrls {
   #navigator: 'last-user' | 'visitor' = 'visitor';
   /** Where `resume` last set out for, and the path at which it arrived. */
   #resumed?: { readonly url: string; readonly arrivedAt: string };
-  /** Noted at the start of a navigation, since a `**` that redirects changes the router's own copy. */
-  #urlAtStart = this.#presentUrl();
+  /** Where the navigation has set out for. A `**` that redirects changes the router's own copy. */
+  wantedUrl = this.#presentUrl();
 
   constructor() {
     const router = this.#router;
@@ -33,7 +34,8 @@ export class ReturnUrls {
       this.#dropFromAddress();
     });
     router.events.subscribe(({ type }) => {
-      if (type === EventType.NavigationStart) this.#urlAtStart = this.#presentUrl();
+      if (type === EventType.NavigationStart) this.wantedUrl = this.#presentUrl();
+      if (type === EventType.NavigationEnd) void this.#reviewEntry();
     });
     const onClick = (): void => {
       // While a navigation is under way, the click may be on the last user's page.
@@ -43,13 +45,7 @@ export class ReturnUrls {
     outside(() =>
       document.addEventListener('click', onClick, { capture: true, signal: destroyed }),
     );
-    router.events.subscribe(({ type }) => type === EventType.NavigationEnd && this.#reviewEntry());
     void this.#reviewEntry();
-  }
-
-  /** Where the present navigation has set out for. */
-  get wantedUrl(): string {
-    return this.#router.currentNavigation() ? this.#urlAtStart : this.#router.url;
   }
 
   /**
@@ -83,14 +79,18 @@ export class ReturnUrls {
   }
 
   #presentUrl(): string {
-    return String(untracked(this.#router.currentNavigation)?.extractedUrl);
+    return String(untracked(this.#router.currentNavigation)?.extractedUrl ?? this.#router.url);
   }
 
   /** The history may bring back a login page whose `returnUrl` was the last user's. */
   async #reviewEntry(): Promise<void> {
-    const { session, destroyed } = this.#runtime;
-    if (!/[?&]returnUrl=/.test(this.#location.path())) return;
-    const isOld = await isEntryBeforeLogin(session, this.#router, this.#location);
+    const { session, destroyed, isServer } = this.#runtime;
+    const path = this.#location.path(true);
+    if (isServer || !/[?&]returnUrl=/.test(path)) return;
+    const latestLogin = await enterLogin(session.env.tabs);
+    // Under the Navigation API, a change of the state would cancel a navigation that is under way.
+    if (path !== this.#location.path(true) || this.#router.currentNavigation()) return;
+    const isOld = isEntryBefore(latestLogin, this.#location);
     await session.restored;
     if (isOld && isAfterLogout(session) && !destroyed.aborted) this.#dropFromAddress();
   }
@@ -102,4 +102,12 @@ export class ReturnUrls {
     delete page.queryParams['returnUrl'];
     router.navigateByUrl(page, { replaceUrl: true }).catch(ignore);
   }
+}
+
+/** The `returnUrl` of a page, if it is a page of this app other than the login. Else home. */
+export function returnUrlOf(page: UrlTree, options: AuthOptions): string {
+  const { loginRoute = '/login', homeRoute = '/' } = options;
+  const url = page.queryParamMap.get('returnUrl') ?? '';
+  const isInside = /^\/(?!\/)[^\\\0-\x1f]*$/.test(url);
+  return isInside && pathOf(url) !== pathOf(loginRoute) ? url : homeRoute;
 }

@@ -19,6 +19,11 @@ export function outletOf(routes: Route[]): string | undefined {
   return routes.find(({ outlet }) => outlet && outlet !== 'primary')?.outlet;
 }
 
+/** The words of these routes' paths. A matcher stands for one fixed word. */
+export function wordsOf(routes: Route[]): string[] {
+  return routes.flatMap(({ path = '?' }) => path.split('/')).filter(Boolean);
+}
+
 export function without<T>(these: T[], others: T[]): T[] {
   return these.filter((each) => !others.includes(each));
 }

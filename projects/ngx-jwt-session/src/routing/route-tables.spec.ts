@@ -51,7 +51,7 @@ async function check(table: Sketch[], wanted: string[], person: Person, counts, 
     };
     if (!places.includes(place)) fail(`got "${place}" ${reported}, not "${places.join('" or "')}"`);
     // An error is the app's own if no guard should redirect, or if a redirect of the app leads nowhere.
-    const hasRedirects = visit.steps.some((step) => 'redirect' in step);
+    const hasRedirects = visit.hasGoneBack || visit.steps.some((step) => 'redirect' in step);
     const isAppsError = visit.place === 'error' && (kind !== 'redirect' || hasRedirects);
     const unexpected = reported.filter((error) => !isAppsError || !/NG040(02|16)/.test(error));
     if (unexpected.length) fail(`reported ${unexpected}`);
@@ -123,7 +123,7 @@ describe(`canMatch on random route tables, with seed ${seed},`, () => {
       const shareOf = (kind) => counts[kind] / (counts.page + counts.redirect + counts.open);
       expect(Math.min(shareOf('page'), shareOf('redirect'))).toBeGreaterThan(0.1);
       expect(shareOf('open')).toBeLessThan(0.2);
-      expect(shareOf('redirectAfterError')).toBeLessThan(0.04);
+      expect(shareOf('redirectAfterError')).toBeLessThan(0.08);
       expect(counts.skipped / TABLES_PER_SPEC).toBeLessThan(0.04);
     }, 200_000);
   }

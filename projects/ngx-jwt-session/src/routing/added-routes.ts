@@ -1,5 +1,12 @@
-import { EventType, type Route, type Router } from '@angular/router';
+import { EventType, type Route, type Router, type UrlTree } from '@angular/router';
 import { isAtRest } from './at-rest';
+
+/** A page that shows nothing. Go there at once, with `skipLocationChange`. */
+export function blankPage(router: Router): UrlTree {
+  const path = 'ngx-jwt-session-blank';
+  addRoute(router, 0, { path, children: [] });
+  return router.parseUrl(path);
+}
 
 /**
  * Puts `route` in the app's table, until the router has found its next page or has given up. A copy
@@ -16,8 +23,7 @@ export function addRoute(
   const subscription = router.events.subscribe((event) => {
     if (event.type !== EventType.RoutesRecognized && !isAtRest(event)) return;
     subscription.unsubscribe();
-    const { config } = router;
-    config.splice(0, Infinity, ...config.filter((each) => each.data !== data));
+    router.config.splice(0, Infinity, ...router.config.filter((each) => each.data !== data));
     onRemoved?.();
   });
 }
