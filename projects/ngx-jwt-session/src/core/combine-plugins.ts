@@ -33,7 +33,6 @@ export function combinePlugins(plugins: readonly SessionPlugin[]): Plugins {
   return {
     beforeUse: (now, isRequest) => each((plugin) => plugin.beforeUse?.(now, isRequest)),
     onChange: () => each((plugin) => plugin.onChange?.()),
-    onEvent: (event) => each((plugin) => plugin.onEvent?.(event)),
     onLogin: (record, issued) => each((plugin) => plugin.onLogin?.(record, issued)),
     onUnseenLogin: (id) => each((plugin) => plugin.onUnseenLogin?.(id)),
     onApiReply: (auth, reply) => each((plugin) => plugin.onApiReply?.(auth, reply)),

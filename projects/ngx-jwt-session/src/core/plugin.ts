@@ -1,7 +1,6 @@
 import type { HttpEvent, HttpHandlerFn, HttpRequest } from '@angular/common/http';
 import type { Observable } from 'rxjs';
 import type { AuthError } from './auth-error';
-import type { AuthEvent } from './events';
 import type { Failure } from './failure';
 import type { ModeFlows } from './flows/mode-flows';
 import type { Reply, ServerCall, SendCall, InterceptedReply, CallName } from './ports';
@@ -21,7 +20,6 @@ export interface SessionPlugin {
   beforeUse?(now: number, isRequest: boolean): void;
   /** The state or the record has changed. The app has not heard of it yet. */
   onChange?(): void;
-  onEvent?(event: AuthEvent): void;
   /** A login in this tab is about to begin the session of `record`. */
   onLogin?(record: SessionRecord, issued: IssuedTokens): void;
   /** Another tab has told of a session that this tab's storage may not show yet. */

@@ -91,7 +91,6 @@ export class Session {
       this.#watchEnd();
       this.updates.next();
     });
-    state.events.subscribe((event) => plugins.onEvent(event));
     void this.logins.learnLatestOrder();
 
     const readStorage = (): MaybePromise<void> => {

@@ -20,5 +20,8 @@ export function withDebugLogging(
     withheld: (url) => say(`no token for ${url.split(/[?#]/)[0]}: not in apiUrls`),
     storageFailed: () => say('the storage failed'),
   };
-  return authFeature(() => ({ log, onEvent: (event) => say(Object.values(event).join(': ')) }));
+  return authFeature(({ session }) => {
+    session.state.events.subscribe((event) => say(Object.values(event).join(': ')));
+    return { log };
+  });
 }

@@ -1,9 +1,12 @@
-import { Subscription } from 'rxjs';
+import { Subscription, type Observable } from 'rxjs';
 import type { SessionPlugin, Prompt } from '../../core/plugin';
 import type { Session } from '../../core/session';
 import { isLoggedOut, type SessionRecord } from '../../core/tabs/record';
-import type { AuthEvent } from '../../core/events';
 import type { GuardedPage } from '../same-user/same-user-check';
+
+export interface PromptedPage extends GuardedPage {
+  readonly navigations: Observable<unknown>;
+}
 
 /** The time in which the user is asked to sign in. */
 interface Asking {
@@ -16,14 +19,14 @@ interface Asking {
 export class LoginPrompt implements SessionPlugin, Prompt {
   readonly prompt: Prompt = this;
   readonly #session: Session;
-  readonly #page: GuardedPage;
+  readonly #page: PromptedPage;
   readonly #withinMs: number;
   readonly #show: (isNeeded: boolean) => void;
   #asking?: Asking;
 
   constructor(
     session: Session,
-    page: GuardedPage,
+    page: PromptedPage,
     withinMs: number,
     show: (isNeeded: boolean) => void,
   ) {
@@ -31,14 +34,13 @@ export class LoginPrompt implements SessionPlugin, Prompt {
     this.#page = page;
     this.#withinMs = withinMs;
     this.#show = show;
+    session.state.events.subscribe(({ type }) => {
+      if (type !== 'refreshed') this.#stopAsking({ hasSignedIn: false });
+    });
   }
 
   beforeUse(now: number): void {
     this.#cancelIfLate(now);
-  }
-
-  onEvent({ type }: AuthEvent): void {
-    if (type !== 'refreshed') this.#stopAsking({ hasSignedIn: false });
   }
 
   holds(record: SessionRecord): boolean {

@@ -1,5 +1,7 @@
-import { inject, Injectable, InjectionToken, signal, untracked } from '@angular/core';
+import { inject, Injectable, InjectionToken, Injector, signal, untracked } from '@angular/core';
 import type { Signal, WritableSignal } from '@angular/core';
+import { EventType, Router } from '@angular/router';
+import { defer, filter } from 'rxjs';
 import { badConfig } from '../../core/auth-error';
 import { check, POSITIVE_DURATION } from '../../runtime/config-checks';
 import { authFeature, type AuthFeature } from '../../runtime/feature';
@@ -58,7 +60,12 @@ export function withReauthentication(options: ReauthenticationOptions = {}): Aut
     if (runtime.isServer) return {};
     const isNeeded = inject(IS_NEEDED);
     const show = (value: boolean): void => untracked(() => isNeeded.set(value));
-    return new LoginPrompt(runtime.session, guardedPage(), withinMs, show);
+    const injector = inject(Injector);
+    // The router is got late, as it may need the session that is being made right now.
+    const navigations = defer(() => injector.get(Router).events).pipe(
+      filter(({ type }) => type === EventType.NavigationEnd),
+    );
+    return new LoginPrompt(runtime.session, { ...guardedPage(), navigations }, withinMs, show);
   });
   return withSameUserCheck(feature);
 }

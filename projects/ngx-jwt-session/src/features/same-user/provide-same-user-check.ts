@@ -1,6 +1,4 @@
 import { inject, Injector } from '@angular/core';
-import { EventType, Router } from '@angular/router';
-import { defer, filter } from 'rxjs';
 import type { SessionPlugin } from '../../core/plugin';
 import { PageWatch } from '../../routing/page-watch';
 import { authFeature, type AuthFeature } from '../../runtime/feature';
@@ -18,13 +16,8 @@ function sameUserCheck({ session, isServer }: Runtime): SessionPlugin {
   return isServer ? {} : new SameUserCheck(session, guardedPage());
 }
 
-/** The router's services are got late, as they need the session that is being made right now. */
+/** `PageWatch` is got late, as it needs the session that is being made right now. */
 export function guardedPage(): GuardedPage {
   const injector = inject(Injector);
-  return {
-    isOpen: () => injector.get(PageWatch).isGuardedPageOpen(),
-    navigations: defer(() => injector.get(Router).events).pipe(
-      filter(({ type }) => type === EventType.NavigationEnd),
-    ),
-  };
+  return { isOpen: () => injector.get(PageWatch).isGuardedPageOpen() };
 }

@@ -1,4 +1,3 @@
-import type { Observable } from 'rxjs';
 import { activate } from '../../core/active-session';
 import type { SessionPlugin } from '../../core/plugin';
 import type { Session } from '../../core/session';
@@ -7,7 +6,6 @@ import { sleep } from '../../core/time-limit';
 
 export interface GuardedPage {
   isOpen(): boolean;
-  readonly navigations: Observable<unknown>;
 }
 
 /** The stored record of another tab's login can lack the token. Its message follows this soon. */
