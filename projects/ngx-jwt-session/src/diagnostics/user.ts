@@ -1,5 +1,6 @@
 import type { AuthError } from '../core/auth-error';
-import { isObject } from '../core/unknown-data';
+import type { SessionId } from '../core/tabs/record';
+import { isObject, unlessItThrows } from '../core/unknown-data';
 import type { Runtime } from '../runtime/runtime';
 import type { Advisor } from './advisor';
 import { keysOfReply } from './field-names';
@@ -27,14 +28,24 @@ export function adviseOnUserOptions(
   });
 }
 
-export function adviseOnCachedUser(advisor: Advisor): void {
-  advisor.advise(
-    'cached user',
-    "After a new login, withUser's load gave the last user again, with no request through " +
-      "HttpClient, authFetch or authLink. If it reads a cache, such as shareReplay or Apollo's, " +
-      "the next person gets this one's name and roles. Give withUser a url, which is never cached.",
-    'the-next-user-has-the-last-ones-name',
-  );
+/** Hears of each user that `load` returns, and of how many requests that took. */
+export type CacheCheck = (sessionId: SessionId, user: unknown, requestCount: number) => void;
+
+export function adviseOnCachedUsers(advisor: Advisor): CacheCheck {
+  let last: { readonly sessionId: SessionId; readonly json?: string } | undefined;
+  return (sessionId, user, requestCount) => {
+    const before = last;
+    last = { sessionId, json: unlessItThrows(() => JSON.stringify(user)) };
+    if (requestCount || !before || before.sessionId === sessionId || before.json !== last.json)
+      return;
+    advisor.advise(
+      'cached user',
+      "After a new login, withUser's load gave the last user again, with no request through " +
+        "HttpClient, authFetch or authLink. If it reads a cache, such as shareReplay or Apollo's, " +
+        "the next person gets this one's name and roles. Give withUser a url, which is never cached.",
+      'the-next-user-has-the-last-ones-name',
+    );
+  };
 }
 
 export function adviseOnFailedUserLoad(advisor: Advisor, { reply }: AuthError): void {

@@ -5,11 +5,10 @@ import { AuthError } from '../../core/auth-error';
 import { isGraphqlError, isSuccess } from '../../core/flows/kinds-of-reply';
 import type { RequestAdapter, Sender, SendOn } from '../../core/requests/request-adapter';
 import type { Session } from '../../core/session';
-import type { SessionId } from '../../core/tabs/record';
 import { withinTime, type MaybePromise } from '../../core/time-limit';
-import { unlessItThrows } from '../../core/unknown-data';
 import type { Answer } from '../../core/user-source';
 import { isPage } from '../../core/flows/pages-and-redirects';
+import type { CacheCheck } from '../../diagnostics/user';
 import { bodyOf, isResponse, replyOf } from '../../platform/http/replies';
 import { answerIn, troubleFrom } from './answer';
 import type { Ask } from './ask-url';
@@ -42,14 +41,13 @@ interface Run {
 export class AskByLoad {
   readonly #session: Session;
   readonly #load: () => ObservableInput<unknown>;
-  readonly #onCachedUser?: () => void;
+  readonly #checkForCache?: CacheCheck;
   readonly #runs = new Set<Run>();
-  #last?: { readonly sessionId: SessionId; readonly json?: string };
 
-  constructor(session: Session, load: () => ObservableInput<unknown>, onCachedUser?: () => void) {
+  constructor(session: Session, load: () => ObservableInput<unknown>, checkForCache?: CacheCheck) {
     this.#session = session;
     this.#load = load;
-    this.#onCachedUser = onCachedUser;
+    if (ngDevMode) this.#checkForCache = checkForCache;
   }
 
   aroundRequests(next: Sender): Sender {
@@ -87,7 +85,7 @@ export class AskByLoad {
       const doubtful = requests.find(({ answer }) => !answer || answer === 'failed');
       return doubtful ? (doubtful.failure ?? troubleFrom()) : { kind: 'nobody' };
     }
-    if (ngDevMode) this.#checkForCache(active, user, requests.length);
+    if (ngDevMode) this.#checkForCache!(active.record.id, user, requests.length);
     // An answer that took no request may be the live session's user, from a cache.
     const mayBeCached = sendAs && this.#session.state.active && !requests.length;
     return mayBeCached ? { ...troubleFrom(), isUnclear: true } : { kind: 'user', user };
@@ -106,15 +104,6 @@ export class AskByLoad {
     const hasGotUser = requests.some((seen) => seen.isOwn && seen.answer === 'user');
     const isNobody = (isRejected || answer?.kind === 'nobody') && !hasGotUser;
     return isNobody ? { kind: 'nobody' } : troubleFrom();
-  }
-
-  #checkForCache({ record }: ActiveSession, user: unknown, requestCount: number): void {
-    const last = this.#last;
-    const json = unlessItThrows(() => JSON.stringify(user));
-    this.#last = { sessionId: record.id, json };
-    if (!requestCount && last && last.sessionId !== record.id && last.json === json) {
-      this.#onCachedUser?.();
-    }
   }
 
   /**

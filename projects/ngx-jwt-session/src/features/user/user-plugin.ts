@@ -164,7 +164,7 @@ export class UserPlugin implements UserSource, SessionPlugin {
   set(user: unknown): void {
     const { state } = this.#session;
     if (state.status !== 'signed-in') throw sessionGone();
-    if (!user) throw badConfig('setUser() needs a user. To sign out, call logout()');
+    if (!user) throw badConfig(ngDevMode && 'setUser() needs a user. To sign out, call logout()');
     const { record } = state.active!;
     // Where the claims give the id, two user objects can still be told apart by their own fields.
     const [before, after] = [this.#notes.of(record)?.user, user].map(this.#reader.ownIdOf);
@@ -180,11 +180,14 @@ export class UserPlugin implements UserSource, SessionPlugin {
   confirmLogin(): void {
     const { latest, ownLogin } = this.#session.state;
     if (latest?.id !== ownLogin?.id || latest?.ended !== 'refused') return;
-    const advice =
-      ' Check the url or load of withUser, and that its request carries the token. A browser may ' +
-      'not keep a cookie from another site.';
-    const message = 'The login worked, but the server then returned no user.';
-    throw new AuthError('bad-response', ngDevMode ? message + advice : message);
+    const advice = ngDevMode
+      ? ' Check the url or load of withUser, and that its request carries the token. A browser may ' +
+        'not keep a cookie from another site.'
+      : '';
+    throw new AuthError(
+      'bad-response',
+      `The login worked, but the server then returned no user.${advice}`,
+    );
   }
 
   onSecondRejection(): void {

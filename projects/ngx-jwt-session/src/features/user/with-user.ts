@@ -14,7 +14,7 @@ import { withinTime } from '../../core/time-limit';
 import { isObject } from '../../core/unknown-data';
 import { Advisor } from '../../diagnostics/advisor';
 import {
-  adviseOnCachedUser,
+  adviseOnCachedUsers,
   adviseOnFailedUserLoad,
   adviseOnUserOptions,
 } from '../../diagnostics/user';
@@ -69,9 +69,9 @@ function userPlugin(runtime: Runtime, options: UserOptions<unknown>): UserPlugin
       'The load of the user',
       defer(() => load(user)).pipe(filter(Boolean)),
     );
-  const onCachedUser = ngDevMode ? (): void => adviseOnCachedUser(advisor!) : undefined;
+  const checkForCache = ngDevMode ? adviseOnCachedUsers(advisor!) : undefined;
   const askByLoad =
-    options.load && !options.url ? new AskByLoad(session, load, onCachedUser) : undefined;
+    options.load && !options.url ? new AskByLoad(session, load, checkForCache) : undefined;
   return new UserPlugin(session, options, {
     ask: options.url ? askAtUrl(session, options) : askByLoad?.ask,
     aroundRequests: askByLoad && ((next) => askByLoad.aroundRequests(next)),
