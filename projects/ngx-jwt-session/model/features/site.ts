@@ -51,6 +51,7 @@ interface Answer {
 }
 
 const PAGE = '<!doctype html>';
+const NO_ROUTE = { message: 'No such route' };
 
 /** A server and the browser's cookies for it, behind a network whose every leg is a step. */
 export class Site {
@@ -59,8 +60,6 @@ export class Site {
   roles: Record<string, string[]> = {};
   /** How the user's URL behaves. */
   userUrl: 'up' | 'down' | 'odd' | 'hanging' = 'up';
-  /** It has been `odd`, which in time counts as a refusal. */
-  wasOdd = false;
   /** It has turned down a token that came from a refresh, which looks like a session that is gone. */
   hasVoidedRefresh = false;
   /** For a time, the server knew nobody. */
@@ -175,10 +174,7 @@ export class Site {
     if (url === 'login') return this.#logIn(call.body, key);
     if (url === 'logout') return this.#logOut(key);
     if (url === 'me' && this.userUrl === 'down') return { status: 503 };
-    if (url === 'me' && this.userUrl === 'odd') {
-      this.wasOdd = true;
-      return { status: 404, body: { message: 'No such route' } };
-    }
+    if (url === 'me' && this.userUrl === 'odd') return { status: 404, body: NO_ROUTE };
     if (!key?.grant.isLive) return url === 'me' ? this.#nobody() : this.#rejection();
     if (url === 'refresh') {
       return this.#issue({ ...this.reissue(key.grant.movedTo ?? key.grant), isRefreshed: true });
