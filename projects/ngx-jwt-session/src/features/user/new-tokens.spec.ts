@@ -3,8 +3,8 @@ import { inject } from '@angular/core';
 import { AuthService, withUser } from 'ngx-jwt-session';
 import { firstValueFrom, tap } from 'rxjs';
 import { deferred } from '../../../test/fake-server';
-import { openTab, server, signedInTab } from '../../../test/tab';
-import { settle, until } from '../../../test/waiting';
+import { openTab, server, signedInTab, type Setup } from '../../../test/tab';
+import { settle, until, useFakeClock } from '../../../test/waiting';
 
 describe('updateTokens during a load of the user', () => {
   it('waits for its own load, and not for the earlier one', async () => {
@@ -194,4 +194,47 @@ describe('an interceptor that hands the token of each reply to updateTokens', ()
     await tab.idle();
     expect([await tab.post(), tab.auth.user()]).toEqual([{ user: 'bob' }, { name: 'bob' }]);
   });
+});
+
+describe('new tokens whose user the server has yet to name', () => {
+  useFakeClock();
+  const setup = (): Setup => ({
+    storage: 'local',
+    features: [withUser<any>({ url: '/api/user', id: (user) => user.name })],
+  });
+  const refreshes = () => server.to('/api/refresh').length;
+
+  for (const count of [1, 3]) {
+    for (const [name, renew] of Object.entries({
+      'refresh()': (auth) => auth.refresh(),
+      'updateTokens()': (auth) => auth.updateTokens(server.issue('alice')),
+    })) {
+      it(`end the session of a deleted user after ${name}, in ${count} tab(s)`, async () => {
+        const tabs = [await signedInTab(setup())];
+        while (tabs.length < count) tabs.push(await openTab(setup()));
+        await until(() => tabs.every(({ auth }) => auth.user()));
+        // The server refreshes without looking the user up.
+        server.script('/api/user', ...Array(200).fill({ status: 401 }));
+        await renew(tabs[0].auth).catch(() => undefined);
+        await until(() => refreshes() > 5 || tabs.every(({ auth }) => auth.signOutReason()));
+        expect(tabs[0].auth.signOutReason()).toBe('refused');
+        expect(refreshes()).toBeLessThanOrEqual(1 + count);
+      });
+    }
+  }
+
+  for (const [when, answer] of [
+    ['it has named the user', { body: { name: 'alice' } }],
+    ['an outage has come between', { status: 503 }],
+  ] as const) {
+    it(`get another refresh at a later rejection, if ${when}`, async () => {
+      const { auth } = await signedInTab(setup());
+      server.script('/api/user', { status: 401 }, answer, answer);
+      await auth.refresh();
+      await until(() => server.to('/api/user').length === 4).then(settle);
+      server.voidAccessTokens();
+      await auth.reloadUser();
+      expect([auth.status(), refreshes()]).toEqual(['signed-in', 3]);
+    });
+  }
 });

@@ -20,6 +20,11 @@ export interface VerifyParts {
   isOtherUser(record: SessionRecord, user: unknown): boolean;
   /** Whose the credentials are. Only the session's own user confirms that: an outage says nothing. */
   readonly owner: CredentialsOwner;
+  /**
+   * The tokens that were turned down and then refreshed, until a call ends. The calls share this,
+   * since new tokens may start another call, which would refresh them again, and so on without end.
+   */
+  refreshed?: ActiveSession;
 }
 
 /** An answer that leaves the session as it is. */
@@ -44,7 +49,6 @@ export async function verifySession(
   const { env, state } = session;
   const { id } = first.record;
   const isOver = (): boolean => state.latest?.id !== id || !!state.latest.ended;
-  let hasRefreshed = false;
   let { doubts } = owner;
   try {
     while (!isOver()) {
@@ -60,6 +64,7 @@ export async function verifySession(
         continue;
       }
 
+      const hasRefreshed = parts.refreshed && parts.refreshed !== active;
       const isUnclear = answer.kind === 'failed' && answer.isUnclear;
       const addingUp = addsUpToRefusal(env, `${id}:user`, { isUnclear });
       if (answer.kind === 'user') {
@@ -90,12 +95,14 @@ export async function verifySession(
       } else {
         // Perhaps only the access token is invalid, so try one refresh. If newer tokens are here
         // already, or come from `updateTokens`, none is sent, and the next round has to try it.
-        hasRefreshed = state.active === active;
+        if (state.active === active) parts.refreshed = active;
         await session.waitForToken(first.userSessionId, active);
       }
     }
   } catch (error) {
     if (!isOver() && !state.isClosed) return troubleFrom(error);
+  } finally {
+    parts.refreshed = undefined;
   }
   throw sessionGone(state.latest?.ended ? undefined : state.latest);
 }
