@@ -26,7 +26,8 @@ export class RequestWithOneReplay {
   readonly #session: SessionCore;
   readonly #authorizer: Authorizer;
   #auth: RequestAuth = {};
-  #replayState: 'unused' | 'sent' | 'given-up' = 'unused';
+  /** Undefined until the one chance of a replay has been used, or given up. */
+  #wasReplayed?: boolean;
 
   constructor(session: SessionCore, authorizer: Authorizer) {
     this.#authorizer = authorizer;
@@ -106,8 +107,8 @@ export class RequestWithOneReplay {
     const reply = adapter.replyOf(outcome);
     if (reply) this.#session.plugins.onApiReply(auth, reply);
     if (verdict === 'accepted') return false;
-    if (this.#replayState === 'sent') this.#session.plugins.user.onSecondRejection?.();
-    if (this.#replayState !== 'unused') return false;
+    if (this.#wasReplayed) this.#session.plugins.user.onSecondRejection?.();
+    if (this.#wasReplayed !== undefined) return false;
     if (verdict === 'partly-run') {
       // It is not replayed, but the next request should have a good token.
       this.#authorizer.reauthorize(auth, adapter).catch(ignore);
@@ -124,7 +125,7 @@ export class RequestWithOneReplay {
     const auth = this.#authorizer
       .reauthorize(this.#auth, adapter, adapter.replyOf(rejection))
       .then((next) => {
-        this.#replayState = next ? 'sent' : 'given-up';
+        this.#wasReplayed = !!next;
         return next;
       });
     this.#sendWhenAuthorized(stage, auth, () => {
