@@ -16,6 +16,8 @@ const actions: Actions<Scene> = {
   rest: [4, (scene) => scene.rest()],
   wait: [2, (scene, n) => scene.world.pass(n * 500)],
   leaveAlone: [1, (scene, n) => scene.rest().then(() => scene.world.pass((IDLE_MS * n) / 25))],
+  // No request times out meanwhile, so 404s from the user's URL can add up to a refusal.
+  stayOpen: [1, (scene, n) => scene.pass(n * 25_000)],
 
   read: [2, (scene, n) => void scene.tabs[n % TABS].request('api')],
   write: [5, (scene, n) => void scene.tabs[n % TABS].request('api', 'POST')],
@@ -179,6 +181,11 @@ const examples = (
     [
       { mode: 'a server session', user: 'url', reauthentication: true },
       'askForLogin 0, userUrl 9, wait 20, login 13',
+    ],
+    [{ mode: 'stored tokens', user: 'url' }, 'viewAs 9, userUrl 1, stayOpen 20'],
+    [
+      { mode: 'a server session', framework: 'passport', user: 'url' },
+      'logout 6, userUrl 1, replaceCookie 22, write 4',
     ],
   ] as const
 ).map(([setup, story]): [any, Story] => [{ framework: 'json', ...setup }, parseStory(story)]);

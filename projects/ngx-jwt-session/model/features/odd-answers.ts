@@ -6,7 +6,6 @@ const OVER_MS = 300_000;
 
 /** The 404s that pages have got from the user's URL, and what those can explain. */
 export class OddAnswers {
-  /** The grants for which they have added up to a refusal. */
   #refused = new Set<Grant | undefined>();
   /** When each has come, since the server last named a user. */
   #times: number[] = [];
@@ -24,6 +23,7 @@ export class OddAnswers {
     }
   }
 
+  /** Whether three in a row, over five minutes, have counted as a refusal of `grant`. */
   haveRefused(grant: Grant) {
     return this.#refused.has(grant);
   }

@@ -9,7 +9,7 @@ export class Oracle {
   violations: string[] = [];
   #unsettled = new Set<{ page: Page; since: number }>();
   lastInputAt: number;
-  readonly oddAnswers = new OddAnswers();
+  readonly #oddAnswers = new OddAnswers();
   /** The grants that there were at a logout, or when the browser closed on an unremembered one. */
   loggedOut = new Set<Grant>();
   /** A later person's, which no earlier logout may end. */
@@ -26,7 +26,7 @@ export class Oracle {
     this.lastInputAt = site.world.now;
     site.onSend = (page, call, key) => this.#checkCall(page, call, key);
     site.onReply = (page, { url }, status, key) => {
-      if (url === 'me') this.oddAnswers.note(page, status, key?.grant);
+      if (url === 'me') this.#oddAnswers.note(page, status, key?.grant);
       if (url === 'me' && status === 200 && key?.grant.isLive && site.userUrl === 'up') {
         this.#tell(page, key.grant);
       }
@@ -95,7 +95,7 @@ export class Oracle {
     const hasRunOut = hasLostToken && sinceShown.some((each) => each.hasNoRefreshToken);
     const isCookieGone = usesCookies(site.setup) && site.cookie?.grant !== grant;
     const isMisleading =
-      site.hasVoidedRefresh || sinceShown.some((each) => this.oddAnswers.haveRefused(each));
+      site.hasVoidedRefresh || sinceShown.some((each) => this.#oddAnswers.haveRefused(each));
     const hasCause =
       !grant || isDropped || hasRunOut || isCookieGone || isMisleading || this.#cannotRenew();
     this.expect(hasCause, `A session that the server honours was ended (${reason}).`);
@@ -159,7 +159,7 @@ export class Oracle {
     }
     if (url === 'logout') {
       this.expect(
-        !this.spared.has(grant) || this.oddAnswers.haveHidden(grant, page),
+        !this.spared.has(grant) || this.#oddAnswers.haveHidden(grant, page),
         "An earlier logout ended a later person's session.",
       );
     }

@@ -43,6 +43,15 @@ export class Scene {
     await this.world.drain();
   }
 
+  /** Lets time pass with a network that answers. */
+  async pass(ms: number, stepMs = 2000) {
+    for (let passed = 0; passed < ms; passed += stepMs) {
+      await this.rest();
+      await this.world.pass(stepMs);
+    }
+    await this.rest();
+  }
+
   /** A page takes longer to go away than its messages and its ledger writes take to arrive. */
   async reload(tab: number, url = '/') {
     await this.world.drain((step) => step.sender === this.tabs[tab].page);
@@ -145,10 +154,10 @@ export class Scene {
 
   async finish() {
     const { oracle, site } = this;
-    await this.#pass(TIMEOUT_MS * 8);
+    await this.pass(TIMEOUT_MS * 8);
     oracle.checkSettledWithin(TIMEOUT_MS * 8);
     const countBefore = site.requestCount;
-    if (!this.setup.idle) await this.#pass(3_600_000, 60_000);
+    if (!this.setup.idle) await this.pass(3_600_000, 60_000);
     const quietCount = site.requestCount - countBefore;
     oracle.expect(quietCount <= MOST_QUIET_REQUESTS * TABS, `Quiet tabs sent ${quietCount} calls.`);
 
@@ -157,13 +166,13 @@ export class Scene {
     site.userUrl = 'up';
     site.refusesLogouts = false;
     for (const tab of this.tabs) tab.page.signal('online');
-    await this.#pass(TIMEOUT_MS * 4);
+    await this.pass(TIMEOUT_MS * 4);
     if (!usesCookies(this.setup)) this.#checkUsers({ isReloaded: false });
     if (this.setup.mode === 'stored tokens') {
       // The refresh token has to be the same person's as the access token.
       site.voidAccessTokens();
       void this.tabs[0].request('api');
-      await this.#pass(TIMEOUT_MS);
+      await this.pass(TIMEOUT_MS);
       this.#checkUsers({ isReloaded: false });
     }
     this.tabs.forEach((_, tab) => this.input(tab));
@@ -171,7 +180,7 @@ export class Scene {
       await this.reload(tab);
       await this.rest();
       void this.tabs[tab].request('api');
-      await this.#pass(TIMEOUT_MS);
+      await this.pass(TIMEOUT_MS);
     }
     this.#checkUsers({ isReloaded: true });
     this.#checkOutcome();
@@ -214,15 +223,6 @@ export class Scene {
   #noteLogout() {
     this.oracle.spared.clear();
     this.site.grants.forEach((grant) => this.oracle.loggedOut.add(grant));
-  }
-
-  /** Lets time pass with a network that answers. */
-  async #pass(ms: number, stepMs = 2000) {
-    for (let passed = 0; passed < ms; passed += stepMs) {
-      await this.rest();
-      await this.world.pass(stepMs);
-    }
-    await this.rest();
   }
 
   #load(tab: number, url = '/') {

@@ -28,7 +28,6 @@ function update(scene: Scene, { app, page }: Tab, key: Key, { isAccessOnly = fal
   const checkFailure = (error) => {
     const isLoggedOut = oracle.loggedOut.size || app.reason() === 'idle';
     const hasRunOut = site.voidCount && key.grant.hasNoRefreshToken;
-    const isMisleading = oracle.oddAnswers.haveRefused(key.grant) || site.hasVoidedRefresh;
     // Earlier tokens have turned out to be another person's. The call has lost to that change of
     // session, and is not meant for the next one, whatever becomes of it.
     const records = page.writes.map((text) => JSON.parse(text ?? '{}'));
@@ -39,7 +38,8 @@ function update(scene: Scene, { app, page }: Tab, key: Key, { isAccessOnly = fal
         index >= writesBefore &&
         index === records.findIndex((each) => each.id === id),
     );
-    const isExcused = isLoggedOut || isOvertaken || !key.grant.isLive || hasRunOut || isMisleading;
+    const isExcused =
+      isLoggedOut || isOvertaken || !key.grant.isLive || hasRunOut || site.hasVoidedRefresh;
     oracle.expect(
       error.code !== 'session-expired' || isExcused,
       'updateTokens() lost to a refusal.',
