@@ -102,21 +102,20 @@ describe('authWsLink', () => {
     await until(() => sockets[0].readyState === FakeSocket.CLOSED);
   });
 
+  it('delivers results inside the zone, so that a zone.js app shows them', async () => {
+    const { app, subscribe, seen } = await start();
+    subscribe();
+    const socket = await live(1);
+    const held: (() => unknown)[] = [];
+    spyOn(app.injector.get(NgZone), 'run').and.callFake((task): any => void held.push(task));
+    socket.push(1);
+    await settle();
+    expect(seen).toEqual([]);
+    held.forEach((task) => task());
+    await until(() => seen.length);
+    expect(seen).toEqual([1]);
+  });
   for (const code of [4401, 4403, 1006]) {
-    it('delivers results inside the zone, so that a zone.js app shows them', async () => {
-      const { app, subscribe, seen } = await start();
-      subscribe();
-      const socket = await live(1);
-      const held: (() => unknown)[] = [];
-      spyOn(app.injector.get(NgZone), 'run').and.callFake((task): any => void held.push(task));
-      socket.push(1);
-      await settle();
-      expect(seen).toEqual([]);
-      held.forEach((task) => task());
-      await until(() => seen.length);
-      expect(seen).toEqual([1]);
-    });
-
     it(`carries subscriptions across expiries that close with ${code}`, async () => {
       const { subscribe, seen } = await start();
       subscribe('A');
