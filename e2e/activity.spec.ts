@@ -36,3 +36,25 @@ for (const [name, addEditor] of Object.entries(editors)) {
     await expect.poll(() => api.liveUsers()).toEqual([]);
   });
 }
+
+test('exceptRemembered follows each login, in every tab', async ({ site, api, open, context }) => {
+  await context.clock.install();
+  site.setup.idle = { afterMs: 100_000, exceptRemembered: true };
+  const tabs = [await open(), await open()];
+  const each = (read) => () => Promise.all(tabs.map((tab) => tab[read]()));
+  const login = async (username, persist) => {
+    await tabs[0].call('login', { username, password: 'right-horse' }, { persist });
+    await expect.poll(each('user')).toEqual([username, username]);
+  };
+  await login('alice', true);
+  await context.clock.fastForward(200_000);
+  await tabs[1].reload();
+  expect(await each('post')()).toEqual(['alice', 'alice']);
+
+  await login('bob', false);
+  await context.clock.fastForward(60_000);
+  expect(await each('post')()).toEqual(['bob', 'bob']);
+  await context.clock.fastForward(40_000);
+  await expect.poll(each('reason')).toEqual(['idle', 'idle']);
+  await expect.poll(() => api.liveUsers()).not.toContain('bob');
+});

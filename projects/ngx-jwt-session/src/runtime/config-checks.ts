@@ -19,6 +19,7 @@ export function isUrl(value: unknown): boolean {
 }
 
 const ROUTE: Rule = [(value) => isText(value) && /^\/(?!\/)/.test(value), "a route like '/login'"];
+export const BOOLEAN: Rule = [(value) => typeof value === 'boolean', 'true or false'];
 export const DURATION: Rule = [
   (value) => Number.isFinite(value) && (value as number) >= 0,
   'a number of milliseconds',

@@ -1,4 +1,4 @@
-import { IdleTimeout, withIdleTimeout } from 'ngx-jwt-session';
+import { IdleTimeout, restBackend, withBackend, withIdleTimeout } from 'ngx-jwt-session';
 import { usePerson } from '../../../test/person';
 import { openTab, server, signedInTab } from '../../../test/tab';
 import { failure, jump, pass, until, useFakeClock } from '../../../test/waiting';
@@ -122,5 +122,107 @@ describe('withIdleTimeout', () => {
     jump(-86_400_000);
     await pass(1_200_000);
     expect(auth.signOutReason()).toBe('idle');
+  });
+});
+
+describe('withIdleTimeout({ exceptRemembered: true })', () => {
+  useFakeClock();
+  const act = usePerson();
+  const options = { afterMs: 600_000, warnBeforeMs: 60_000, exceptRemembered: true };
+  const open = (...more) =>
+    openTab({ features: [withIdleTimeout(options), ...more], storage: 'local' });
+  const login = ({ auth }, persist?, username = 'alice') =>
+    auth.login({ username, password: 'right-horse' }, { persist });
+  const secondsLeft = ({ app }) => app.injector.get(IdleTimeout).secondsLeft();
+
+  for (const persist of [true, undefined]) {
+    it(`neither warns nor signs out after a login with persist: ${persist}`, async () => {
+      const tab = await open();
+      await login(tab, persist);
+      await pass(570_000);
+      expect(secondsLeft(tab)).toBeNull();
+      await pass(60_000);
+      act('keydown');
+      expect(await tab.post()).toEqual({ user: 'alice' });
+      tab.close();
+      jump(700_000);
+      expect(await (await open()).post()).toEqual({ user: 'alice' });
+    });
+  }
+
+  it('ends a session with persist: false, also after a refresh and a reload', async () => {
+    const tab = await open();
+    await login(tab, false);
+    await tab.auth.refresh();
+    tab.close();
+    const reloaded = await open();
+    await reloaded.auth.whenReady();
+    await pass(570_000);
+    expect(secondsLeft(reloaded)).toBe(30);
+    await pass(30_000);
+    expect(reloaded.auth.signOutReason()).toBe('idle');
+    await until(() => server.liveRefreshTokens() === 0);
+  });
+
+  it('ends the warning in every tab when the user signs in to be remembered', async () => {
+    const tabs = [await open(), await open()];
+    await login(tabs[0], false);
+    await until(() => tabs[1].auth.isAuthenticated());
+    await pass(570_000);
+    expect(tabs.map(secondsLeft)).toEqual([30, 30]);
+    await login(tabs[0], true);
+    await until(() => tabs[1].auth.expiresAt() === tabs[0].auth.expiresAt());
+    expect(tabs.map(secondsLeft)).toEqual([null, null]);
+    await pass(700_000);
+    expect(tabs.map(({ auth }) => auth.status())).toEqual(['signed-in', 'signed-in']);
+  });
+
+  for (const refreshCookie of [false, true]) {
+    it(`keeps a remembered login that a sleeping tab has missed (cookie: ${refreshCookie})`, async () => {
+      if (refreshCookie) server.jar = {};
+      const backend = withBackend(restBackend({ refreshCookie }));
+      const [awake, asleep] = [await open(backend), await open(backend)];
+      await login(awake, false);
+      await until(() => asleep.auth.isAuthenticated());
+      const post = spyOn(BroadcastChannel.prototype, 'postMessage');
+      await login(awake, true);
+      post.and.callThrough();
+      await pass(700_000);
+      await until(() => asleep.auth.expiresAt() === awake.auth.expiresAt());
+      await awake.auth.refresh();
+      expect([await awake.post(), await asleep.post()]).toEqual([
+        { user: 'alice' },
+        { user: 'alice' },
+      ]);
+    });
+  }
+
+  it('gives the next user the whole time in every tab, if they are not remembered', async () => {
+    const tabs = [await open(), await open()];
+    await login(tabs[0], true);
+    await pass(700_000);
+    await login(tabs[0], false, 'bob');
+    await until(() => tabs[1].user() === 'bob');
+    await pass(570_000);
+    expect(tabs.map(secondsLeft)).toEqual([30, 30]);
+    await pass(30_000);
+    expect(tabs.map(({ auth }) => auth.signOutReason())).toEqual(['idle', 'idle']);
+  });
+
+  it('counts input in a remembered tab for a tab with a session of its own', async () => {
+    await login(await open(), true);
+    const other = await signedInTab({ features: [withIdleTimeout(options)] });
+    await login(other, false);
+    await pass(570_000);
+    expect(secondsLeft(other)).toBe(30);
+    // Only the remembered tab takes a mere movement for input, as it shows no warning.
+    act('pointermove');
+    await until(() => secondsLeft(other) === null);
+  });
+
+  it('takes only true or false', () => {
+    expect(() => withIdleTimeout({ ...options, exceptRemembered: 'false' as any })).toThrowError(
+      /withIdleTimeout: exceptRemembered must be true or false/,
+    );
   });
 });

@@ -2,7 +2,7 @@ import type { Signal, WritableSignal } from '@angular/core';
 import { inject, Injectable, InjectionToken, signal, untracked } from '@angular/core';
 import { Subject } from 'rxjs';
 import { badConfig } from '../../core/auth-error';
-import { check, DURATION, POSITIVE_DURATION } from '../../runtime/config-checks';
+import { BOOLEAN, check, DURATION, POSITIVE_DURATION } from '../../runtime/config-checks';
 import { authFeature, type AuthFeature } from '../../runtime/feature';
 import { injectRuntime } from '../../runtime/runtime';
 import { onHumanInput } from './human-input';
@@ -14,6 +14,8 @@ export interface IdleTimeoutOptions {
   readonly afterMs: number;
   /** How long before that `IdleTimeout.secondsLeft` starts to count. Default: no warning. */
   readonly warnBeforeMs?: number;
+  /** If true, only a session that began with `persist: false` ends when idle. Default: false. */
+  readonly exceptRemembered?: boolean;
 }
 
 interface Countdown {
@@ -56,10 +58,10 @@ export class IdleTimeout {
  */
 export function withIdleTimeout(options: IdleTimeoutOptions): AuthFeature {
   if (ngDevMode) {
-    const rules = { afterMs: POSITIVE_DURATION, warnBeforeMs: DURATION };
+    const rules = { afterMs: POSITIVE_DURATION, warnBeforeMs: DURATION, exceptRemembered: BOOLEAN };
     check('withIdleTimeout: ', options, rules, 'afterMs');
   }
-  const { afterMs, warnBeforeMs = 0 } = options;
+  const { afterMs, warnBeforeMs = 0, exceptRemembered } = options;
   if (!(warnBeforeMs < afterMs)) {
     throw badConfig('withIdleTimeout: make warnBeforeMs less than afterMs');
   }
@@ -71,6 +73,7 @@ export function withIdleTimeout(options: IdleTimeoutOptions): AuthFeature {
     const { plugin, countInput } = watchIdleness(runtime.session, inputSharing(runtime), {
       afterMs,
       warnBeforeMs,
+      exceptRemembered,
       show,
     });
     countdown.staySignedIn.subscribe(() => countInput(true));

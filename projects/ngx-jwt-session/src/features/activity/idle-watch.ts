@@ -6,6 +6,7 @@ import { LastInput, type InputSharing } from './last-input';
 export interface IdleWatchOptions {
   readonly afterMs: number;
   readonly warnBeforeMs: number;
+  readonly exceptRemembered?: boolean;
   /** Gets the whole seconds until the logout while the warning is on, and else null. */
   readonly show: (secondsLeft: number | null) => void;
 }
@@ -20,7 +21,7 @@ export interface IdleWatch {
 export function watchIdleness(
   session: Session,
   sharing: InputSharing,
-  { afterMs, warnBeforeMs, show }: IdleWatchOptions,
+  { afterMs, warnBeforeMs, exceptRemembered, show }: IdleWatchOptions,
 ): IdleWatch {
   const { state, env } = session;
   const shareEveryMs = Math.min((afterMs - warnBeforeMs) / 4, 10_000);
@@ -32,7 +33,9 @@ export function watchIdleness(
 
   const review = (): void => {
     const now = env.clock.now();
-    const leftMs = state.active ? lastInput.read(now) + afterMs - now : Infinity;
+    const record = state.active?.record;
+    const hasDeadline = record && (!exceptRemembered || record.endsWithBrowser);
+    const leftMs = hasDeadline ? lastInput.read(now) + afterMs - now : Infinity;
     const isWarning = leftMs > 0 && leftMs <= warnBeforeMs;
     warnAt = now + leftMs - warnBeforeMs;
     show(isWarning ? Math.ceil(leftMs / 1000) : null);
