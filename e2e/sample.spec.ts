@@ -1,5 +1,5 @@
 import { expect, test } from '@playwright/test';
-import { addNote, press, signIn, useSample } from './support/sample.ts';
+import { addNote, press, signIn, slowDown, useSample } from './support/sample.ts';
 
 const sample = useSample();
 
@@ -10,6 +10,20 @@ async function enter(page, email, password) {
   await page.getByLabel('E-mail address').fill(email);
   await page.getByLabel('Password').fill(password);
   await page.keyboard.press('Enter');
+}
+
+async function signInRemembered(page, path = '/') {
+  await page.goto(sample.api.url + path);
+  await page.getByLabel('Remember me').check();
+  await enter(page, 'user@example.com', 'user-demo');
+  await expect(page.getByText('remembers you')).toBeVisible();
+}
+
+/** Has the server end the session, and the page find that out with the focus left where it is. */
+async function loseSession(page) {
+  await sample.api.database.exec('delete from auth.sessions');
+  await page.getByRole('button', { name: '1. Expire' }).dispatchEvent('click');
+  await expect(page.getByRole('dialog').getByLabel('Password')).toBeFocused();
 }
 
 /** Writes half a note, has the server end the session, and then adds the note. */
@@ -139,14 +153,43 @@ test("the keyboard's focus outlasts sign-in, Delete and sign-out", async ({ page
 
 test('a remembered user is not signed out for being away', async ({ page }) => {
   await page.clock.install();
-  await page.goto(`${sample.api.url}/profile`);
-  await page.getByLabel('Remember me').check();
-  await enter(page, 'user@example.com', 'user-demo');
-  await expect(page.getByText('remembers you')).toBeVisible();
+  await signInRemembered(page, '/profile');
   await expect(page.getByRole('definition').first()).toBeVisible();
   await page.clock.fastForward('20:00');
   await page.getByRole('link', { name: 'Notes' }).click();
   await expect(page.getByText('No notes yet.')).toBeVisible();
+});
+
+test('a browser that an earlier sample has remembered stays signed in', async ({ page }) => {
+  await signInRemembered(page);
+  // That sample had no idle timeout for such a user, so the last input on record can be old.
+  await page.addInitScript(`localStorage['sample.isRemembered'] = 'true';
+    localStorage['ngx-jwt-session:last-input'] = Date.now() - 86_400_000`);
+  await page.reload();
+  await addNote(page, 'Still here');
+  await expect.poll(sample.savedNotes).toEqual(['Still here']);
+});
+
+test('"Remember me" loads no page again, and leads to "No access" too', async ({ page }) => {
+  await slowDown(page);
+  let loads = 0;
+  page.on('domcontentloaded', () => loads++);
+  await signInRemembered(page, '/admin');
+  await expect(page.getByRole('heading', { name: 'No access' })).toBeVisible();
+  expect(loads).toBe(1);
+});
+
+test('a draft stays when its user signs in again in another tab, to be remembered', async ({
+  page,
+  context,
+}) => {
+  await signIn(sample, page);
+  await page.getByLabel('New note').fill('Half a');
+  await loseSession(page);
+  await signInRemembered(await context.newPage());
+  await expect(page.getByText('remembers you')).toBeVisible();
+  await expect(page.getByRole('dialog')).toBeHidden();
+  await expect(page.getByLabel('New note')).toHaveValue('Half a');
 });
 
 test("sign-up shows the server's objections, and ends on the wanted page", async ({ page }) => {

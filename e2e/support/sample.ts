@@ -40,6 +40,14 @@ export async function signIn({ api }, page, role = 'user', path = '/') {
   await expect(page.getByRole('navigation')).toBeVisible();
 }
 
+/** Gives each request of the page the latency of a phone's network. */
+export async function slowDown(page, latency = 150) {
+  const devTools = await page.context().newCDPSession(page);
+  await devTools.send('Network.enable');
+  const conditions = { offline: false, latency, downloadThroughput: -1, uploadThroughput: -1 };
+  await devTools.send('Network.emulateNetworkConditions', conditions);
+}
+
 export async function addNote(page, text) {
   await page.getByLabel('New note').fill(text);
   await page.keyboard.press('Enter');

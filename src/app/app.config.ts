@@ -15,7 +15,6 @@ import {
 import { authLink } from 'ngx-jwt-session/apollo';
 import { authWsLink } from 'ngx-jwt-session/apollo-ws';
 import { routes } from './app.routes';
-import { isRememberedHere } from './remember-me';
 import { watchRefreshes } from './tour/refresh-line';
 import type { User } from './user';
 
@@ -39,7 +38,7 @@ export const appConfig: ApplicationConfig = {
       withUser<User>({ url: '/api/profile', roles: (user) => user.roles }),
       withReauthentication(),
       withSlidingSession(),
-      ...(isRememberedHere() ? [] : [withIdleTimeout({ afterMs: 900_000, warnBeforeMs: 60_000 })]),
+      withIdleTimeout({ afterMs: 900_000, warnBeforeMs: 60_000, exceptRemembered: true }),
     ),
     provideApollo(() => {
       // A list of notes always arrives whole.

@@ -3,7 +3,6 @@ import { RouterLink, RouterLinkActive, RouterOutlet } from '@angular/router';
 import { IdleWarning } from './idle-warning/idle-warning';
 import { keepFocusAcrossPages } from './keep-focus';
 import { UnsavedNote } from './notes/unsaved-note';
-import { followRememberMe } from './remember-me';
 import { SessionPanel } from './session-panel/session-panel';
 import { SignInAgain } from './sign-in-again/sign-in-again';
 import { injectAuth } from './user';
@@ -18,7 +17,6 @@ export class App {
   protected readonly auth = injectAuth();
 
   constructor() {
-    followRememberMe();
     keepFocusAcrossPages();
     // It drops a stored note when its user leaves, on whichever page that happens.
     inject(UnsavedNote);

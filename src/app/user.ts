@@ -1,5 +1,5 @@
 import { inject } from '@angular/core';
-import { AuthService, type Claims } from 'ngx-jwt-session';
+import { AuthService } from 'ngx-jwt-session';
 
 /** What the API answers at `/api/profile`. */
 export interface User {
@@ -8,7 +8,9 @@ export interface User {
   readonly remember: boolean;
 }
 
-/** `AuthService`, with the type of this app's user. */
-export function injectAuth(): AuthService<Claims, User> {
-  return inject<AuthService<Claims, User>>(AuthService);
+type Auth = AuthService<{ iat: number; exp: number }, User>;
+
+/** `AuthService`, with the types of this app's claims and user. */
+export function injectAuth(): Auth {
+  return inject<Auth>(AuthService);
 }

@@ -1,10 +1,10 @@
 import { DatePipe, JsonPipe } from '@angular/common';
 import { Component, computed, effect, inject, signal } from '@angular/core';
 import { takeUntilDestroyed, toSignal } from '@angular/core/rxjs-interop';
-import { AuthService, Reauthentication, type AuthEvent } from 'ngx-jwt-session';
+import { Reauthentication, type AuthEvent } from 'ngx-jwt-session';
 import { interval, map } from 'rxjs';
-import { isRememberedHere } from '../remember-me';
 import { Tour } from '../tour/tour';
+import { injectAuth } from '../user';
 
 interface Entry {
   readonly at: number;
@@ -21,11 +21,10 @@ const KEPT_ENTRIES = 50;
   styleUrl: './session-panel.css',
 })
 export class SessionPanel {
-  protected readonly auth = inject<AuthService<{ iat: number; exp: number }>>(AuthService);
+  protected readonly auth = injectAuth();
   private readonly tick = toSignal(interval(250).pipe(map(Date.now)), { initialValue: 0 });
   private readonly reauthentication = inject(Reauthentication);
 
-  protected readonly isRemembered = isRememberedHere();
   protected readonly entries = signal<readonly Entry[]>([]);
   protected readonly secondsLeft = computed(() => {
     const leftMs = (this.auth.expiresAt() ?? 0) - Math.max(this.tick(), Date.now());
