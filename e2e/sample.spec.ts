@@ -179,6 +179,15 @@ test('"Remember me" loads no page again, and leads to "No access" too', async ({
   expect(loads).toBe(1);
 });
 
+test('"No access" stays through a reload', async ({ page }) => {
+  await signIn(sample, page, 'user', '/admin');
+  await expect(page.getByRole('heading', { name: 'No access' })).toBeVisible();
+  await slowDown(page);
+  await page.reload();
+  await expect(page.getByRole('banner')).toContainText('user@example.com');
+  await expect(page.getByRole('heading', { level: 1 })).toHaveText('No access');
+});
+
 test('a draft stays when its user signs in again in another tab, to be remembered', async ({
   page,
   context,

@@ -1,5 +1,6 @@
+import { inject } from '@angular/core';
 import type { Routes } from '@angular/router';
-import { authGuard, guestGuard } from 'ngx-jwt-session';
+import { authGuard, AuthService, guestGuard } from 'ngx-jwt-session';
 import { Login } from './login/login';
 import { NotLoaded } from './not-loaded';
 import { Notes } from './notes/notes';
@@ -23,6 +24,12 @@ export const routes: Routes = [
     canMatch: [authGuard],
     data: { roles: ['admin'] },
   },
-  { path: 'unauthorized', title: 'No access', component: Unauthorized },
+  {
+    path: 'unauthorized',
+    title: 'No access',
+    component: Unauthorized,
+    // It has no guard to wait for the session after a reload.
+    resolve: { session: () => inject(AuthService).whenReady() },
+  },
   { path: '**', redirectTo: 'notes' },
 ];
