@@ -201,6 +201,27 @@ test('a draft stays when its user signs in again in another tab, to be remembere
   await expect(page.getByLabel('New note')).toHaveValue('Half a');
 });
 
+for (const [role, isRemembered] of [
+  ['user', true],
+  ['admin', false],
+] as const) {
+  test(`"Remember me" ${isRemembered ? 'holds for its own' : 'is not passed to another'} user at the dialog`, async ({
+    page,
+    context,
+  }) => {
+    await signInRemembered(page, '/profile');
+    await loseSession(page);
+    await enter(page, `${role}@example.com`, `${role}-demo`);
+    await expect(page.getByRole('dialog')).toBeHidden();
+    await expect(page.getByRole('definition')).toContainText([
+      `${role}@example.com`,
+      isRemembered ? 'Yes' : 'No',
+    ]);
+    const [{ expires }] = await serverCookies(context);
+    expect(expires > 0).toBe(isRemembered);
+  });
+}
+
 test("sign-up shows the server's objections, and ends on the wanted page", async ({ page }) => {
   await page.goto(`${sample.api.url}/profile`);
   await page.getByRole('link', { name: 'Create an account' }).click();

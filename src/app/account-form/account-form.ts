@@ -1,7 +1,7 @@
 import { Component, inject, input, signal } from '@angular/core';
 import { NonNullableFormBuilder, ReactiveFormsModule, Validators } from '@angular/forms';
-import { AuthService } from 'ngx-jwt-session';
-import { explainLoginError } from '../explain-error';
+import { explainError } from '../explain-error';
+import { injectAuth } from '../user';
 
 /** Signs in, or signs up. The two differ only in their URL and their words. */
 @Component({
@@ -15,7 +15,7 @@ export class AccountForm {
   /** Shown until there is an error to show. */
   readonly notice = input<string | null>(null);
 
-  private readonly auth = inject(AuthService);
+  private readonly auth = injectAuth();
   protected readonly form = inject(NonNullableFormBuilder).group({
     email: ['', Validators.required],
     password: ['', Validators.required],
@@ -28,7 +28,7 @@ export class AccountForm {
   protected readonly isBusy = signal(false);
   protected readonly error = signal('');
 
-  fillIn(fields: { email?: string; password?: string; remember?: boolean }): void {
+  fillIn(fields: { email?: string; password?: string }): void {
     this.form.patchValue(fields);
   }
 
@@ -38,13 +38,17 @@ export class AccountForm {
     this.error.set('');
     this.isBusy.set(true);
     const fields = this.form.getRawValue();
+    // The dialog does not ask. Its user keeps their choice, and anyone else is not remembered.
+    const user = this.auth.user();
+    if (this.purpose() === 'sign-in-again')
+      fields.remember = user?.email === fields.email && user.remember;
     const url = this.purpose() === 'sign-up' ? '/api/cookie/register' : undefined;
     try {
       // The server reads `remember` for its cookie, and the library reads `persist`.
       await this.auth.login(fields, { url, persist: fields.remember });
       if (this.purpose() !== 'sign-in-again') await this.auth.resumeNavigation();
     } catch (error) {
-      this.error.set(explainLoginError(error));
+      this.error.set(explainError(error));
     } finally {
       this.isBusy.set(false);
     }

@@ -57,7 +57,7 @@ export class SignInAgain {
       const form = this.form();
       if (!form) return dialog.close();
       const user = untracked(this.auth.user);
-      form.fillIn({ email: user?.email ?? '', remember: user?.remember ?? false });
+      form.fillIn({ email: user?.email ?? '' });
       dialog.showModal();
       if (user) dialog.querySelector<HTMLElement>('[type=password]')?.focus();
     });
