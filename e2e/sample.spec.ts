@@ -222,6 +222,27 @@ for (const [role, isRemembered] of [
   });
 }
 
+test('typing goes on where it was, after each of the dialogs', async ({ page }) => {
+  await page.clock.install();
+  await signIn(sample, page);
+  const { keyboard } = page;
+  await page.getByLabel('New note').click();
+  await keyboard.type('milk!');
+  await keyboard.press('ArrowLeft');
+  await loseSession(page);
+  await keyboard.type('user-demo');
+  await keyboard.press('Enter');
+  await expect(page.getByRole('dialog')).toBeHidden();
+  await keyboard.type(', eggs');
+  await expect(page.getByLabel('New note')).toHaveValue('milk, eggs!');
+
+  await page.clock.fastForward('14:10');
+  await page.getByText('Are you still there?').click();
+  await expect(page.getByRole('alertdialog')).toBeHidden();
+  await keyboard.type(', tea');
+  await expect(page.getByLabel('New note')).toHaveValue('milk, eggs, tea!');
+});
+
 test("sign-up shows the server's objections, and ends on the wanted page", async ({ page }) => {
   await page.goto(`${sample.api.url}/profile`);
   await page.getByRole('link', { name: 'Create an account' }).click();

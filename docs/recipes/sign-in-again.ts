@@ -49,9 +49,9 @@ export class SignInAgain {
   constructor() {
     // After the render, so that the form is there to take the focus.
     afterRenderEffect((onCleanup) => {
+      if (!this.again.isNeeded()) return;
       const { nativeElement: dialog } = this.dialog();
-      if (!this.again.isNeeded()) return dialog.close();
-      dialog.showModal();
+      onCleanup(showModal(dialog));
       onCleanup(keepReadable(dialog));
     });
   }
@@ -77,6 +77,21 @@ export class SignInAgain {
     this.error.set('');
     this.again.cancel();
   }
+}
+
+/** Returns a function that closes the dialog, so that the user can type on where they were. */
+function showModal(dialog: HTMLDialogElement): () => void {
+  const selection = getSelection();
+  const isInEditor = (document.activeElement as HTMLElement | null)?.isContentEditable;
+  const caret = isInEditor && selection?.rangeCount ? selection.getRangeAt(0).cloneRange() : null;
+  dialog.showModal();
+  return () => {
+    // Chromium gives a field its focus back, but ignores typing while the selection is elsewhere.
+    selection?.removeAllRanges();
+    // Unlike an input, a rich-text editor does not remember where its caret was.
+    if (caret) selection?.addRange(caret);
+    dialog.close();
+  };
 }
 
 /** A dialog of Material or ng-bootstrap hides the app from screen readers, now or once it is open. */

@@ -21,3 +21,9 @@ export function keepFocusAcrossPages(): void {
     )
     .subscribe(() => afterNextRender(focusHeading, { injector }));
 }
+
+/** Chromium gives a field its focus back, but ignores typing while the selection is in the dialog. */
+export function closeDialog(dialog: HTMLDialogElement): void {
+  if (dialog.open) getSelection()?.removeAllRanges();
+  dialog.close();
+}

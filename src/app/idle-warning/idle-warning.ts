@@ -1,5 +1,6 @@
 import { Component, computed, effect, inject, viewChild, type ElementRef } from '@angular/core';
 import { AuthService, IdleTimeout } from 'ngx-jwt-session';
+import { closeDialog } from '../keep-focus';
 
 @Component({
   selector: 'app-idle-warning',
@@ -31,7 +32,7 @@ export class IdleWarning {
     effect(() => {
       const dialog = this.dialog().nativeElement;
       if (isWarning()) dialog.showModal();
-      else dialog.close();
+      else closeDialog(dialog);
     });
   }
 }

@@ -2,6 +2,7 @@ import { afterRenderEffect, Component, inject, signal, untracked, viewChild } fr
 import type { ElementRef } from '@angular/core';
 import { Reauthentication } from 'ngx-jwt-session';
 import { AccountForm } from '../account-form/account-form';
+import { closeDialog } from '../keep-focus';
 import { injectAuth } from '../user';
 
 /** Covers the page when its session has ended, and leaves the page as it is underneath. */
@@ -55,7 +56,7 @@ export class SignInAgain {
     afterRenderEffect(() => {
       const dialog = this.dialog().nativeElement;
       const form = this.form();
-      if (!form) return dialog.close();
+      if (!form) return closeDialog(dialog);
       const user = untracked(this.auth.user);
       form.fillIn({ email: user?.email ?? '' });
       dialog.showModal();
