@@ -18,6 +18,8 @@ const typeDefs = /* GraphQL */ `
   type Note {
     id: ID!
     text: String!
+    "What addNote was given. By it, a client finds the note of a save whose reply was lost."
+    key: ID
   }
   type Account {
     email: String!
@@ -45,7 +47,7 @@ export async function notesSchema(database: Database): Promise<GraphQLSchema> {
   await database.listen('notes_changed', (userId) => changes.publish('notes', userId, null));
   const notes = (_: unknown, __: unknown, context: Context): Promise<unknown[]> =>
     database.query(
-      'select id::text, text from notes where user_id = $1 order by notes.id desc',
+      'select id::text, text, key from notes where user_id = $1 order by notes.id desc',
       signedIn(context).userId,
     );
 
@@ -71,7 +73,7 @@ export async function notesSchema(database: Database): Promise<GraphQLSchema> {
           refuse('BAD_USER_INPUT', 'A key is 1 to 64 letters, digits, hyphens or underscores.');
         }
         const sql = `insert into notes (user_id, text, key) values ($1, $2, $3)
-          on conflict (user_id, key) do update set text = notes.text returning id::text, text`;
+          on conflict (user_id, key) do update set text = notes.text returning id::text, text, key`;
         return (await database.query(sql, userId, text, key ?? null))[0];
       },
       async deleteNote(_: unknown, { id }: { id: string }, context: Context): Promise<boolean> {

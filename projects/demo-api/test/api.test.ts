@@ -182,6 +182,8 @@ test("adds one note for each of a user's keys, and any number with none", async 
     ids.push(await add(token, key));
   }
   assert.deepEqual([ids[1], new Set(ids).size], [ids[0], 4]);
+  const { notes } = (await graphql(user, '{ notes { key } }')).data;
+  assert.deepEqual(notes, [{ key: null }, { key: null }, { key: 'k' }]);
   assert.match((await graphql(user, query, { key: 'a b' })).errors[0].message, /^A key is/);
   await api.database.exec("delete from notes where text = 'keyed'");
 });
