@@ -1,9 +1,11 @@
 import { expect, test } from '@playwright/test';
-import { addNote, press, signIn, useSample } from './support/sample.ts';
+import { addNote, press, signIn, slowDown, useSample } from './support/sample.ts';
 
 const sample = useSample();
 
 const isSave = (route) => route.request().postData()?.includes('AddNote');
+const isDelete = (route) => route.request().postData()?.includes('DeleteNote');
+const loseReply = (route) => route.fetch().then(() => route.abort());
 const texts = (page) => page.getByRole('listitem').locator('span');
 
 async function openNotes(page) {
@@ -17,7 +19,7 @@ test('a save that hangs is shown, and keeps its text through a reload', async ({
   let isHanging = true;
   await page.route('**/graphql', (route) => (isHanging && isSave(route)) || route.fallback());
   await addNote(page, 'Slow');
-  await expect(page.getByRole('main').getByRole('status')).toHaveText(/Slow\s*Saving…/);
+  await expect(page.getByRole('main').getByRole('status')).toHaveText('Saving…');
   await expect(page.getByLabel('New note')).toHaveValue('Slow');
   await page.reload();
   await expect(page.getByLabel('New note')).toHaveValue('Slow');
@@ -49,8 +51,9 @@ test('the list follows a save and a delete while the subscription is down', asyn
 });
 
 test('a save whose reply is lost can be sent again, and makes one note', async ({ page }) => {
+  await page.routeWebSocket('**/graphql', () => undefined);
   await openNotes(page);
-  await page.route('**/graphql', (route) => route.fetch().then(() => route.abort()), { times: 1 });
+  await page.route('**/graphql', loseReply, { times: 1 });
   await addNote(page, 'Once');
   await expect(page.getByRole('alert')).toContainText('could not be reached');
   await press(page, 'Add');
@@ -58,6 +61,105 @@ test('a save whose reply is lost can be sent again, and makes one note', async (
   expect(await sample.savedNotes()).toEqual(['Once']);
   await addNote(page, 'Once');
   await expect(texts(page)).toHaveText(['Once', 'Once']);
+});
+
+test('a save whose reply is lost is done once the note is in the list', async ({ page }) => {
+  await openNotes(page);
+  await page.route('**/graphql', loseReply, { times: 1 });
+  await Promise.all([page.waitForEvent('requestfailed'), addNote(page, 'Once')]);
+  await expect(texts(page)).toHaveText(['Once']);
+  await expect(page.getByLabel('New note')).toHaveValue('');
+  await expect(page.getByRole('alert')).toHaveCount(0);
+  await page.reload();
+  await expect(texts(page)).toHaveText(['Once']);
+  await expect(page.getByLabel('New note')).toHaveValue('');
+  await addNote(page, 'Once');
+  await expect(texts(page)).toHaveText(['Once', 'Once']);
+});
+
+test('an older note with the same text is not taken for the save', async ({ page }) => {
+  await openNotes(page);
+  await addNote(page, 'Milk');
+  await expect(page.getByLabel('New note')).toHaveValue('');
+  await page.route('**/graphql', (route) => route.abort(), { times: 1 });
+  await addNote(page, 'Milk');
+  await expect(page.getByRole('alert')).toContainText('could not be reached');
+  await page.reload();
+  await expect(texts(page)).toHaveText(['Milk']);
+  await expect(page.getByLabel('New note')).toHaveValue('Milk');
+});
+
+test('text that is cleared after a failed save stays away', async ({ page }) => {
+  await openNotes(page);
+  await page.route('**/graphql', (route) => route.abort(), { times: 1 });
+  await addNote(page, 'Never mind');
+  await expect(page.getByRole('alert')).toContainText('could not be reached');
+  await page.getByLabel('New note').clear();
+  await expect(page.getByRole('alert')).toHaveCount(0);
+  await page.reload();
+  await expect(page.getByText('No notes yet.')).toBeVisible();
+  await expect(page.getByLabel('New note')).toHaveValue('');
+});
+
+test('a delete whose reply is lost is done once the note has left the list', async ({ page }) => {
+  await openNotes(page);
+  await addNote(page, 'Goes');
+  await expect(page.getByLabel('New note')).toHaveValue('');
+  await page.route('**/graphql', loseReply, { times: 1 });
+  await Promise.all([page.waitForEvent('requestfailed'), press(page, 'Delete Goes')]);
+  await expect(page.getByText('No notes yet.')).toBeVisible();
+  await expect(page.getByRole('alert')).toHaveCount(0);
+});
+
+test('a save and a delete that hang say so, give up, and can be tried again', async ({ page }) => {
+  await page.clock.install();
+  await openNotes(page);
+  await addNote(page, 'Old');
+  await expect(page.getByLabel('New note')).toHaveValue('');
+  let isHanging = true;
+  const hanging = [];
+  await page.route('**/graphql', (route) =>
+    isHanging && (isSave(route) || isDelete(route)) ? hanging.push(route) : route.fallback(),
+  );
+  await addNote(page, 'New');
+  await press(page, 'Delete Old');
+  await expect(page.getByRole('listitem')).toContainText('Deleting…');
+  await expect.poll(() => hanging.length).toBe(2);
+  await page.clock.fastForward(10_000);
+  await expect(page.getByRole('alert')).toHaveText([/not be reached/, /not be reached/]);
+  await expect(page.getByText(/Saving…|Deleting…/)).toHaveCount(0);
+  await expect(page.getByLabel('New note')).toBeEditable();
+  isHanging = false;
+  await press(page, 'Add');
+  await expect(texts(page)).toHaveText(['New', 'Old']);
+  await press(page, 'Delete Old');
+  await expect(texts(page)).toHaveText(['New']);
+});
+
+test('a save waits at the dialog for longer than it would for the network', async ({ page }) => {
+  await page.clock.install();
+  await openNotes(page);
+  await sample.api.database.exec('delete from auth.sessions');
+  await addNote(page, 'Patient');
+  await expect(page.getByRole('dialog')).toBeVisible();
+  await page.clock.fastForward('02:00');
+  await page.getByLabel('Password').fill('user-demo');
+  await page.keyboard.press('Enter');
+  await expect(texts(page)).toHaveText(['Patient']);
+});
+
+test('Delete leaves a long list where it is', async ({ page }) => {
+  await sample.api.database.exec(`insert into notes (user_id, text)
+    select id, 'Note ' || n from auth.users, generate_series(1, 60) n order by n`);
+  await signIn(sample, page);
+  await slowDown(page);
+  const button = page.getByRole('button', { name: 'Delete Note 30', exact: true });
+  await button.hover();
+  const scrolled = await page.evaluate('scrollY');
+  expect(scrolled).toBeGreaterThan(0);
+  await button.dblclick();
+  await expect(texts(page)).toHaveCount(59);
+  expect(await page.evaluate('scrollY')).toBe(scrolled);
 });
 
 test('a double click on Delete removes one note', async ({ page }) => {
@@ -75,13 +177,24 @@ test('a double click on Delete removes one note', async ({ page }) => {
   await expect(texts(page)).toHaveText(['Later', 'Stays']);
 });
 
-test('the pause after a failed refresh says how long to wait', async ({ page }) => {
+test('the pause after a failed refresh says how long to wait, until it is over', async ({
+  page,
+}) => {
   await page.clock.install();
   await openNotes(page);
+  await addNote(page, 'Old');
+  await expect(page.getByLabel('New note')).toHaveValue('');
   await page.route('**/refresh', (route) => route.fulfill({ status: 503 }));
   await page.clock.fastForward('06:00');
   await addNote(page, 'Later');
-  await expect(page.getByRole('alert')).toContainText('Wait up to 30 seconds');
+  await press(page, 'Delete Old');
+  await expect(page.getByRole('alert')).toHaveText([/Wait up to 30 s/, /Wait up to 30 s/]);
+  await page.unrouteAll();
+  await page.clock.fastForward(30_000);
+  await page.getByRole('button', { name: '1. Expire' }).click();
+  await expect(page.getByRole('alert')).toHaveText([/server is back/, /server is back/]);
+  await press(page, 'Add');
+  await expect(texts(page)).toHaveText(['Later', 'Old']);
 });
 
 for (const [what, url] of [

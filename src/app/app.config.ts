@@ -1,11 +1,11 @@
-import { provideHttpClient, withInterceptors } from '@angular/common/http';
+import { provideHttpClient, withInterceptors, type HttpInterceptorFn } from '@angular/common/http';
 import { inject, provideBrowserGlobalErrorListeners, type ApplicationConfig } from '@angular/core';
 import { provideRouter } from '@angular/router';
 import { ApolloLink, InMemoryCache } from '@apollo/client';
 import { provideApollo } from 'apollo-angular';
 import { HttpLink } from 'apollo-angular/http';
 import { OperationTypeNode } from 'graphql';
-import { authInterceptor, provideAuth, restBackend, withBackend } from 'ngx-jwt-session';
+import { AUTH_CALL, authInterceptor, provideAuth, restBackend, withBackend } from 'ngx-jwt-session';
 import {
   withIdleTimeout,
   withReauthentication,
@@ -18,11 +18,15 @@ import { routes } from './app.routes';
 import { watchRefreshes } from './tour/refresh-line';
 import type { User } from './user';
 
+/** Counts only the time on the network, not the wait for a login. The library limits its own calls. */
+const limitTime: HttpInterceptorFn = (request, next) =>
+  next(request.context.get(AUTH_CALL) ? request : request.clone({ timeout: 10_000 }));
+
 export const appConfig: ApplicationConfig = {
   providers: [
     provideBrowserGlobalErrorListeners(),
     provideRouter(routes),
-    provideHttpClient(withInterceptors([authInterceptor, watchRefreshes])),
+    provideHttpClient(withInterceptors([authInterceptor, limitTime, watchRefreshes])),
     provideAuth(
       {
         endpoints: {

@@ -3,6 +3,7 @@ import { gql, type Apollo } from 'apollo-angular';
 export interface Note {
   readonly id: string;
   readonly text: string;
+  readonly key: string | null;
 }
 
 export interface NoteList {
@@ -16,6 +17,7 @@ export const NOTES = gql<NoteList, None>`
     notes {
       id
       text
+      key
     }
   }
 `;
@@ -24,6 +26,7 @@ export const LIVE_NOTES = gql<NoteList, None>`
     notes {
       id
       text
+      key
     }
   }
 `;
@@ -32,6 +35,7 @@ export const ADD_NOTE = gql<{ addNote: Note }, { text: string; key: string }>`
     addNote(text: $text, key: $key) {
       id
       text
+      key
     }
   }
 `;

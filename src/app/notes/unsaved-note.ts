@@ -1,82 +1,73 @@
-import { inject, Injectable, linkedSignal, type WritableSignal } from '@angular/core';
+import { computed, effect, inject, Injectable, linkedSignal } from '@angular/core';
 import { Apollo } from 'apollo-angular';
 import { AuthService } from 'ngx-jwt-session';
-import { firstValueFrom } from 'rxjs';
-import { ADD_NOTE, changeNotes } from './operations';
+import { ADD_NOTE, changeNotes, type Note } from './operations';
+import { WriteStatus } from './write-status';
 
 const STORAGE_KEY = 'sample.unsavedNote';
 
-/** A note that has been sent, and that the server has yet to confirm. */
-interface Sent {
+interface Draft {
   readonly text: string;
-  /** The server adds one note for each key, so it is safe to send this again. */
+  /** The server adds one note for each key, so it is safe to send a draft again. */
   readonly key: string;
   readonly userKey?: string;
 }
 
-/** The note that is being written and saved. It outlasts the notes page, but not its user. */
+/** The note that is being written and saved. It outlasts its page and a reload, but not its user. */
 @Injectable({ providedIn: 'root' })
 export class UnsavedNote {
   private readonly auth = inject(AuthService);
   private readonly apollo = inject(Apollo);
-  private sent = readStored();
+  private readonly draft = linkedSignal(() => storedDraftOf(this.auth.userKey()));
 
-  readonly draft = this.perUser(() => this.ownSent()?.text ?? '');
-  readonly isSaving = this.perUser(() => false);
-  readonly error = this.perUser<unknown>(() => undefined);
+  readonly text = computed(() => this.draft()?.text ?? '');
+  /** Each draft has its own, so that a late failure of an earlier one is not shown. */
+  readonly status = linkedSignal({
+    source: this.draft,
+    computation: () => new WriteStatus(this.auth.expiresAt),
+  });
 
   constructor() {
-    this.auth.events$.subscribe(() => this.ownSent() ?? this.keep(undefined));
+    effect(() => this.auth.status() !== 'restoring' && store(this.draft()));
   }
 
-  /** The text stays in `draft` until it is saved. To save the same text again is a retry. */
+  write(text: string): void {
+    this.draft.set({ text, key: crypto.randomUUID(), userKey: this.auth.userKey() });
+  }
+
   async save(): Promise<void> {
-    const text = this.draft();
-    if (!text.trim()) return;
-    const last = this.ownSent();
-    const key = last?.text === text ? last.key : crypto.randomUUID();
-    this.keep({ text, key, userKey: this.auth.userKey() });
-    this.isSaving.set(true);
-    this.error.set(undefined);
-    const { data, error } = await firstValueFrom(
-      this.apollo.mutate({ mutation: ADD_NOTE, variables: { text, key } }),
-    ).catch((error: unknown) => ({ data: undefined, error }));
-    // Another try has saved this note first, or its user has left.
-    if (this.ownSent()?.key !== key) return;
-    this.isSaving.set(false);
-    this.error.set(error);
-    if (!data) return;
-    const note = data.addNote;
-    this.keep(undefined);
-    this.draft.update((own) => (own === text ? '' : own));
+    const draft = this.draft();
+    if (!draft?.text.trim()) return;
+    const variables = { text: draft.text, key: draft.key };
+    const result = await this.status().follow(
+      this.apollo.mutate({ mutation: ADD_NOTE, variables }),
+    );
+    // The list may have shown the note first, or its user may have left.
+    if (!result?.data || this.draft() !== draft) return;
+    const note = result.data.addNote;
+    this.draft.set(null);
     changeNotes(this.apollo, (notes) => [note, ...notes.filter(({ id }) => id !== note.id)]);
   }
 
-  /** A signal that starts anew for each user. */
-  private perUser<T>(first: () => T): WritableSignal<T> {
-    return linkedSignal({ source: this.auth.userKey, computation: first });
-  }
-
-  private ownSent(): Sent | undefined {
-    return this.sent?.userKey === this.auth.userKey() ? this.sent : undefined;
-  }
-
-  /** It is stored, so that it is still there after a reload. */
-  private keep(sent: Sent | undefined): void {
-    this.sent = sent;
-    try {
-      if (sent) sessionStorage.setItem(STORAGE_KEY, JSON.stringify(sent));
-      else sessionStorage.removeItem(STORAGE_KEY);
-    } catch {
-      // With no storage, the note lasts until a reload.
-    }
+  /** Once the note is in the list, the save is done, even if its reply never comes. */
+  clearIfListed(notes: readonly Note[]): void {
+    if (notes.some(({ key }) => key === this.draft()?.key)) this.draft.set(null);
   }
 }
 
-function readStored(): Sent | undefined {
+function storedDraftOf(userKey: string | undefined): Draft | null {
   try {
-    return (JSON.parse(sessionStorage.getItem(STORAGE_KEY) ?? '') as Sent | null) ?? undefined;
+    const draft = JSON.parse(sessionStorage.getItem(STORAGE_KEY) ?? '') as Draft | null;
+    return draft && draft.userKey === userKey ? draft : null;
   } catch {
-    return undefined;
+    return null;
+  }
+}
+
+function store(draft: Draft | null): void {
+  try {
+    sessionStorage.setItem(STORAGE_KEY, JSON.stringify(draft));
+  } catch {
+    // With no storage, the draft lasts until a reload.
   }
 }

@@ -2,7 +2,8 @@ import { HttpClient } from '@angular/common/http';
 import { inject, Injectable } from '@angular/core';
 import { Router } from '@angular/router';
 import { AuthService } from 'ngx-jwt-session';
-import { filter, firstValueFrom, map, of, retry, Subject, timeout } from 'rxjs';
+import { filter, firstValueFrom, map, of, retry, timeout } from 'rxjs';
+import { UnsavedNote } from '../notes/unsaved-note';
 import { RefreshLine } from './refresh-line';
 
 const BURST = 50;
@@ -10,8 +11,7 @@ const BURST = 50;
 /** Four ways to make the library's life hard. Each resolves with one line on what happened. */
 @Injectable({ providedIn: 'root' })
 export class TourSteps {
-  /** Text for the notes page to show as a draft, if it has none. */
-  readonly drafts = new Subject<string>();
+  private readonly unsaved = inject(UnsavedNote);
   private readonly auth = inject(AuthService);
   private readonly http = inject(HttpClient);
   private readonly router = inject(Router);
@@ -49,7 +49,7 @@ export class TourSteps {
   async revoke(): Promise<string> {
     await this.router.navigateByUrl('/notes');
     await this.tellServer('revoke');
-    this.drafts.next('Half a thought');
+    if (!this.unsaved.text()) this.unsaved.write('Half a thought');
     return (await this.request())
       ? 'You signed in again. The draft stayed, and the waiting request went.'
       : 'The session ended, and the waiting request was not sent.';
