@@ -17,7 +17,7 @@ export class AccountForm {
 
   private readonly auth = injectAuth();
   protected readonly form = inject(NonNullableFormBuilder).group({
-    email: ['', Validators.required],
+    email: [this.auth.user()?.email ?? '', Validators.required],
     password: ['', Validators.required],
     remember: false,
   });
@@ -27,10 +27,6 @@ export class AccountForm {
   ];
   protected readonly isBusy = signal(false);
   protected readonly error = signal('');
-
-  fillIn(fields: { email?: string; password?: string }): void {
-    this.form.patchValue(fields);
-  }
 
   protected async submit(): Promise<void> {
     if (this.isBusy()) return;

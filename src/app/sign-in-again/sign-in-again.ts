@@ -1,9 +1,7 @@
-import { afterRenderEffect, Component, inject, signal, untracked, viewChild } from '@angular/core';
-import type { ElementRef } from '@angular/core';
+import { afterRenderEffect, Component, ElementRef, inject, signal, viewChild } from '@angular/core';
 import { Reauthentication } from 'ngx-jwt-session';
 import { AccountForm } from '../account-form/account-form';
 import { closeDialog } from '../keep-focus';
-import { injectAuth } from '../user';
 
 /** Covers the page when its session has ended, and leaves the page as it is underneath. */
 @Component({
@@ -48,19 +46,15 @@ import { injectAuth } from '../user';
 export class SignInAgain {
   protected readonly reauthentication = inject(Reauthentication);
   protected readonly isAsking = signal(false);
-  private readonly auth = injectAuth();
   private readonly dialog = viewChild.required<ElementRef<HTMLDialogElement>>('dialog');
-  private readonly form = viewChild(AccountForm);
 
   constructor() {
     afterRenderEffect(() => {
       const dialog = this.dialog().nativeElement;
-      const form = this.form();
-      if (!form) return closeDialog(dialog);
-      const user = untracked(this.auth.user);
-      form.fillIn({ email: user?.email ?? '' });
+      if (!this.reauthentication.isNeeded()) return closeDialog(dialog);
       dialog.showModal();
-      if (user) dialog.querySelector<HTMLElement>('[type=password]')?.focus();
+      // The first empty field: the password, if the user is known.
+      dialog.querySelector<HTMLElement>('input.ng-invalid')?.focus();
     });
   }
 

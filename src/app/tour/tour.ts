@@ -21,10 +21,6 @@ interface Step {
     }
   `,
   styles: `
-    h3 {
-      margin: 1rem 0 0.5rem;
-      font-size: inherit;
-    }
     button {
       width: 100%;
       text-align: start;
