@@ -8,7 +8,8 @@ export const RELEASES = {
   first: '535de581f2192b15dd19a49fa5d6a96a775562ba',
   second: 'fd138e505c9d876db126b097aef3cfc0dd9ac341',
   third: '155f520ff8b7a1e74a278b756364c3d86b368fec',
-  latest: '1ec7ab5d59905fe08a0ab1f6e16ea7cba651ffd3',
+  fourth: '1ec7ab5d59905fe08a0ab1f6e16ea7cba651ffd3',
+  latest: 'edcd80df58cb76f883e1830e84813de77b109de6',
 };
 
 const CACHE = resolve('.cache/released-harness');
