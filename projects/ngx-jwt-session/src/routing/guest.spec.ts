@@ -62,6 +62,27 @@ describe('canMatch leaves the table alone, and answers in the same navigation,',
   }
 });
 
+describe('in a named outlet, canMatch', () => {
+  const chat = (more) => page('chat', { outlet: 'aside', ...more });
+  const url = '/about(aside:chat)';
+  const cases: Record<string, [Routes, string]> = {
+    'redirects with no error if no route is left': [[chat(users)], `/login?returnUrl=${url}`],
+    'redirects from a parent with no child to show': [
+      [chat({ children: [page('', users)] })],
+      `/login?returnUrl=${url}`,
+    ],
+    'lets a later page take the outlet': [[chat(users), chat({})], url],
+  };
+  for (const [name, [routes, end]] of Object.entries(cases)) {
+    it(name, async () => {
+      const app = await watched([login, page('about'), ...routes]);
+      await app.go(url);
+      await until(() => decodeURIComponent(app.router.url) === end);
+      expect([app.errors, app.paths().length]).toEqual([[], routes.length + 2]);
+    });
+  }
+});
+
 it('takes its last route out again, also from a copy of the table', async () => {
   const code = deferred<Routes>();
   const app = await watched([login, notes, { path: '', loadChildren: () => code.promise }]);

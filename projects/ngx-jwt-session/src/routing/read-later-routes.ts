@@ -1,5 +1,4 @@
 import type { Route, RoutesRecognized } from '@angular/router';
-import { pathOf } from '../platform/path-of';
 import { routesTo, withDescendants } from '../platform/route-tree';
 import { isReplacement } from './catch-alls';
 import { outletOf, without } from './route-table';
@@ -12,10 +11,9 @@ import { isOpenEnded, waysAfter, type Refused } from './ways';
 export type Outcome = 'page' | 'no-page' | 'depends' | 'may-fail';
 
 export function readLaterRoutes(table: Route[], refused: Refused): Outcome {
-  // Only the primary outlet is read.
-  if (pathOf(`${refused.url}`).includes('(')) return 'may-fail';
-  // A named outlet that is not in the URL may stay empty.
-  if (outletOf(refused.routes)) return 'page';
+  const outlet = outletOf(refused.routes);
+  // Only the primary outlet is read. A named one that is not in the URL may stay empty.
+  if (outlet) return `${refused.url}`.includes(`${outlet}:`) ? 'may-fail' : 'page';
   const outcomes = new Set<Outcome>();
   let mayFail = true;
   for (const { routes, rest } of waysAfter(table, refused)) {
