@@ -36,8 +36,9 @@ export class AccountForm {
     const fields = this.form.getRawValue();
     // The dialog does not ask. Its user keeps their choice, and anyone else is not remembered.
     const user = this.auth.user();
-    if (this.purpose() === 'sign-in-again')
+    if (this.purpose() === 'sign-in-again') {
       fields.remember = user?.email === fields.email && user.remember;
+    }
     const url = this.purpose() === 'sign-up' ? '/api/cookie/register' : undefined;
     try {
       // The server reads `remember` for its cookie, and the library reads `persist`.
