@@ -125,7 +125,7 @@ test('a save and a delete that hang say so, give up, and can be tried again', as
   await press(page, 'Delete Old');
   await expect(page.getByRole('listitem')).toContainText('Deleting…');
   await expect.poll(() => hanging.length).toBe(2);
-  await page.clock.fastForward(10_000);
+  await page.clock.runFor(10_000);
   await expect(page.getByRole('alert')).toHaveText([/not be reached/, /not be reached/]);
   await expect(page.getByText(/Saving…|Deleting…/)).toHaveCount(0);
   await expect(page.getByLabel('New note')).toBeEditable();
@@ -142,7 +142,8 @@ test('a save waits at the dialog for longer than it would for the network', asyn
   await sample.api.database.exec('delete from auth.sessions');
   await addNote(page, 'Patient');
   await expect(page.getByRole('dialog')).toBeVisible();
-  await page.clock.fastForward('02:00');
+  await page.clock.runFor(15_000);
+  await expect(page.getByText('Saving…')).toBeAttached();
   await page.getByLabel('Password').fill('user-demo');
   await page.keyboard.press('Enter');
   await expect(texts(page)).toHaveText(['Patient']);

@@ -6,21 +6,23 @@ import { provideApollo } from 'apollo-angular';
 import { HttpLink } from 'apollo-angular/http';
 import { OperationTypeNode } from 'graphql';
 import { AUTH_CALL, authInterceptor, provideAuth, restBackend, withBackend } from 'ngx-jwt-session';
-import {
-  withIdleTimeout,
-  withReauthentication,
-  withSlidingSession,
-  withUser,
-} from 'ngx-jwt-session';
+import { Reauthentication, withIdleTimeout, withReauthentication } from 'ngx-jwt-session';
+import { withSlidingSession, withUser } from 'ngx-jwt-session';
 import { authLink } from 'ngx-jwt-session/apollo';
 import { authWsLink } from 'ngx-jwt-session/apollo-ws';
+import { concat, filter, ignoreElements, interval, take, takeUntil, throwError } from 'rxjs';
 import { routes } from './app.routes';
 import { watchRefreshes } from './tour/refresh-line';
 import type { User } from './user';
 
-/** Counts only the time on the network, not the wait for a login. The library limits its own calls. */
-const limitTime: HttpInterceptorFn = (request, next) =>
-  next(request.context.get(AUTH_CALL) ? request : request.clone({ timeout: 10_000 }));
+/** Gives up after 10 s. A request's own `timeout` would also count the wait at the sign-in dialog. */
+const limitTime: HttpInterceptorFn = (request, next) => {
+  if (request.context.get(AUTH_CALL)) return next(request);
+  const again = inject(Reauthentication);
+  const seconds = interval(1000).pipe(filter(() => !again.isNeeded()));
+  const failure = throwError(() => new Error('The request timed out.'));
+  return next(request).pipe(takeUntil(concat(seconds.pipe(take(10), ignoreElements()), failure)));
+};
 
 export const appConfig: ApplicationConfig = {
   providers: [
