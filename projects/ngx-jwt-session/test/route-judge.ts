@@ -130,11 +130,16 @@ function isPage(own: Sketch[]) {
 function verdictOn({ steps, hasGoneBack, shown, place, url }: Visit, step: Refusal): Verdict {
   const { refused, segmentCount } = step;
   const inOutlet = (sketches: Sketch[]) => outletOf(sketches) === outletOf(refused);
-  // A named outlet that the URL does not name may stay empty.
-  if (!segmentCount && atAddress(refused).some((it) => it.outlet && !it.path)) return 'page';
   const hasOutlets = url.includes('(');
-  if (place === 'error')
-    return hasOutlets ? 'a failure or a redirect in another outlet' : 'redirect';
+  // A named outlet that the URL does not name may stay empty.
+  if (!segmentCount && atAddress(refused).some((it) => it.outlet && !it.path)) {
+    return hasOutlets && place === 'error' ? 'a failure or a redirect in another outlet' : 'page';
+  }
+  if (place === 'error') {
+    // The router gets to a named outlet only when it has found the primary one's page.
+    const mayBeElsewhere = hasOutlets && !outletOf(refused);
+    return mayBeElsewhere ? 'a failure or a redirect in another outlet' : 'redirect';
+  }
   if (hasGoneBack) return "a redirect of the app's that leads nowhere";
   const redirects = steps
     .slice(steps.indexOf(step))

@@ -9,8 +9,8 @@ export function blankPage(router: Router): UrlTree {
 }
 
 /**
- * Puts `route` in the app's table, until the router has found its next page or has given up. A copy
- * that `resetConfig` makes meanwhile is taken out too: it has the same `data`.
+ * Puts `route` in the app's table until the router's next search ends. A copy that `resetConfig`
+ * makes meanwhile is taken out too: it has the same `data`.
  */
 export function addRoute(
   router: Router,

@@ -98,9 +98,8 @@ async function guard(
   if (router.currentNavigation()?.id !== navigation?.id) return detour;
   // An empty-path parent is tried for every URL, that of the login page included.
   if (laterRoutes && pathOf(String(detour)) === pathOf(page)) return false;
-  return laterRoutes && path && navigation
-    ? laterRoutes.refuse(path, state as UrlSegment[], page, detour)
-    : redirects.to(detour, routes);
+  if (!laterRoutes || !path || !navigation) return redirects.to(detour, routes);
+  return laterRoutes.refuse(path, state as UrlSegment[], page, detour);
 }
 
 /** `canLoad` gets the same arguments as `canMatch`, but its `false` ends the navigation. */

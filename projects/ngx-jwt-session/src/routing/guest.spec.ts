@@ -1,9 +1,11 @@
 import { Component } from '@angular/core';
+import { TestBed } from '@angular/core/testing';
 import { EventType, type Route, type Routes } from '@angular/router';
 import { authGuard } from 'ngx-jwt-session';
 import { deferred } from '../../test/fake-server';
 import { routedApp } from '../../test/routed-app';
 import { settle, until } from '../../test/waiting';
+import { ReturnUrls } from './return-urls';
 
 @Component({ template: 'page' })
 class Page {}
@@ -60,6 +62,16 @@ describe('canMatch leaves the table alone, and answers in the same navigation,',
       expect([app.starts, app.tables.size, app.text()]).toEqual([starts, 1, 'page']);
     });
   }
+});
+
+it('starts again with the whole URL, although a ** that redirects has changed it', async () => {
+  const flagged = page(':lang/notes', { canMatch: [() => false] });
+  const routes = [login, { path: '**', redirectTo: 'en/notes' }, page('**', users), flagged];
+  const app = await watched(routes);
+  // As the app's start does. The redirect comes ahead of the first guard.
+  TestBed.inject(ReturnUrls);
+  app.router.events.subscribe(() => app.starts.length > 9 && app.router.dispose());
+  expect(await app.go('/notes')).toBe('/login?returnUrl=/notes');
 });
 
 describe('in a named outlet, canMatch', () => {

@@ -43,15 +43,15 @@ export class LaterRoutes {
     // The router also asks about a route on the empty path that has no page for this URL.
     if (finalUrl || (state.active && !children)) return false;
 
-    const url = router.parseUrl(page);
     const again = { ...extras, onSameUrlNavigation: 'reload' } as const;
-    const doubt = { routes, children, segments, url, extras: again };
+    // A `**` that redirects changes the router's segments, so these are a copy.
+    const doubt = { routes, children, segments: [...segments], page, extras: again };
     const outcome = readLaterRoutes(router.config, doubt);
     if (outcome === 'page') return false;
     // `resetConfig` may have copied the route since, but not its guards.
     const isAlike = (other: Doubt): boolean =>
       other.routes.at(-1)!.canMatch === routes.at(-1)!.canMatch &&
-      `${other.segments} ${other.url}` === `${segments} ${url}`;
+      `${other.segments} ${other.page}` === `${segments} ${page}`;
     // If the same question keeps coming in one search, the app's redirects go in a circle.
     const isCircle = this.#doubts.filter(isAlike).length > 1;
     if (outcome === 'no-page' || isCircle || this.#lost.some(isAlike)) {
@@ -60,7 +60,7 @@ export class LaterRoutes {
     // The router does not see a route that is added during its search.
     if (outcome === 'may-fail' && (this.#lastRouteAddedIn ?? id) === id) {
       this.#addLastRoute(id);
-      return new RedirectCommand(url, again);
+      return new RedirectCommand(router.parseUrl(page), again);
     }
     this.#doubts.push(doubt);
     this.#cancelTimeLimit ??= env.clock.after(env.timeoutMs, () => this.#repeat(this.#doubts));
@@ -69,11 +69,11 @@ export class LaterRoutes {
 
   /** With no route left, the router would report an error. This one starts the navigation again. */
   #addLastRoute(id: number): void {
-    const startAgain = (_route: Route, segments: UrlSegment[]): RedirectCommand | false => {
+    const startAgain = (_route: Route, segments: UrlSegment[]): Refusal => {
       const [doubt] = this.#doubts;
       if (!doubt || !segments.length) return false;
       this.#lost.push(...this.#doubts);
-      return new RedirectCommand(doubt.url, doubt.extras);
+      return new RedirectCommand(this.#router.parseUrl(doubt.page), doubt.extras);
     };
     // Unlike `**`, a parent on the empty path is tried for named outlets too.
     const route = { path: '', canMatch: [startAgain], children: [{ path: '', children: [] }] };
@@ -110,6 +110,6 @@ export class LaterRoutes {
   #repeat(lost: Doubt[]): void {
     if (!lost.length || this.#session.state.isClosed) return;
     this.#lost.push(...lost);
-    this.#zone.run(() => this.#redirects.repeat(lost[0].url, lost[0].extras));
+    this.#zone.run(() => this.#redirects.repeat(lost[0].page, lost[0].extras));
   }
 }

@@ -13,7 +13,7 @@ export type Outcome = 'page' | 'no-page' | 'depends' | 'may-fail';
 export function readLaterRoutes(table: Route[], refused: Refused): Outcome {
   const outlet = outletOf(refused.routes);
   // Only the primary outlet is read. A named one that is not in the URL may stay empty.
-  if (outlet) return `${refused.url}`.includes(`${outlet}:`) ? 'may-fail' : 'page';
+  if (outlet) return refused.page.includes(`${outlet}:`) ? 'may-fail' : 'page';
   const outcomes = new Set<Outcome>();
   let mayFail = true;
   for (const { routes, rest } of waysAfter(table, refused)) {
@@ -41,7 +41,7 @@ export function isReplacedIn(event: RoutesRecognized, table: Route[], refused: R
     .at(-1);
   // A named outlet may stay empty.
   if (!found) return true;
-  // The router does not tell which redirect it took. But its lazy code can be read now.
+  // The router does not tell which redirect it took, but lazy routes can be read now.
   const isRedirected = event.url !== event.urlAfterRedirects;
   const isTaken = (last?: Route): boolean =>
     last === found.at(-1) || (isRedirected && last?.redirectTo !== undefined);

@@ -62,7 +62,7 @@ export class Redirects {
   }
 
   /** Starts a navigation again, as part of the same chain. */
-  repeat(url: UrlTree, extras: NavigationBehaviorOptions): void {
+  repeat(url: string, extras: NavigationBehaviorOptions): void {
     this.#doesChainGoOn = true;
     this.#router.navigateByUrl(url, extras).catch(ignore);
   }

@@ -48,9 +48,7 @@ export class ReturnUrls {
     void this.#reviewEntry();
   }
 
-  /**
-   * The login page for a visitor who wants `page`. It never leads back to a user who logged out.
-   */
+  /** The login page for a visitor who wants `page`. It never leads to a logged-out user's page. */
   loginPageFor(page: string): UrlTree {
     const { session, options } = this.#runtime;
     const login = this.#router.parseUrl(options.loginRoute ?? '/login');

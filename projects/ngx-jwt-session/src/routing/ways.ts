@@ -1,16 +1,16 @@
-import { defaultUrlMatcher, UrlSegment, UrlSegmentGroup } from '@angular/router';
-import type { Route, UrlTree } from '@angular/router';
+import { defaultUrlMatcher, UrlSegment, UrlSegmentGroup, type Route } from '@angular/router';
 import { unlessItThrows } from '../core/unknown-data';
+import { pathOf } from '../platform/path-of';
 import { childrenOf, outletOf, wordsOf } from './route-table';
 
-/** A route that `canMatch` has refused for `segments` of `url`. */
+/** A route that `canMatch` has refused for `segments` of the URL `page`. */
 export interface Refused {
   /** The route and its parents, from the root down. */
   readonly routes: Route[];
   /** The loaded routes below it that lead to the page. */
   readonly children?: Route[];
   readonly segments: UrlSegment[];
-  readonly url: UrlTree;
+  readonly page: string;
 }
 
 /** Where the router's search may end: at a page, a parent alone, a redirect or lazy code. */
@@ -30,7 +30,7 @@ export function waysInto(routes: Route[], segments: UrlSegment[]): Way[] {
 }
 
 /** The ways that the router tries next. */
-export function waysAfter(table: Route[], { routes, segments, url }: Refused): Way[] {
+export function waysAfter(table: Route[], { routes, segments, page }: Refused): Way[] {
   const parents = routes.slice(0, -1);
   const parent = parents.at(-1);
   const siblings = parent ? childrenOf(parent)! : table;
@@ -39,12 +39,12 @@ export function waysAfter(table: Route[], { routes, segments, url }: Refused): W
   // With no segments left, the router is content with the parent.
   if (!segments.length) return [...ways, { routes: parents, rest: [] }];
   // A redirect may have changed the URL, so it only fills in what the parent's path leaves open.
-  const inUrl = url.root.children['primary']?.segments.slice(0, -segments.length);
+  const inUrl = pathOf(page).split('/').slice(0, -segments.length);
   const taken = wordsOf([parent]).map(
     (word, i, { length }) =>
-      (/^[:?]/.test(word) && inUrl?.at(i - length)) || new UrlSegment(word, {}),
+      new UrlSegment((/^[:?]/.test(word) && inUrl.at(i - length)) || word, {}),
   );
-  return ways.concat(waysAfter(table, { routes: parents, segments: taken.concat(segments), url }));
+  return ways.concat(waysAfter(table, { routes: parents, segments: taken.concat(segments), page }));
 }
 
 /** Whether the table does not tell where this route leads. */
