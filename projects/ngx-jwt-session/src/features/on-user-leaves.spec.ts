@@ -9,6 +9,7 @@ import {
   provideEnvironmentInitializer,
   runInInjectionContext,
 } from '@angular/core';
+import { TestBed } from '@angular/core/testing';
 import { ApolloLink, InMemoryCache } from '@apollo/client';
 import { provideApollo } from 'apollo-angular';
 import {
@@ -20,6 +21,7 @@ import {
   withUser,
 } from 'ngx-jwt-session';
 import { authLink } from 'ngx-jwt-session/apollo';
+import { provideAuthTesting } from 'ngx-jwt-session/testing';
 import { cart, resetLocalState, THEME } from '../../../../docs/recipes/local-state';
 import { endpoints, openTab, server, signedInTab, startApp, type Tab } from '../../test/tab';
 import { failure, settle, until } from '../../test/waiting';
@@ -159,6 +161,16 @@ describe('onUserLeaves', () => {
       provideAppInitializer(() => inject(AuthService).logout()),
     ];
     await openTab({ storage: 'local', providers });
+    expect(callback).toHaveBeenCalledTimes(1);
+  });
+
+  it("works in an app's unit test", async () => {
+    const callback = jasmine.createSpy();
+    TestBed.configureTestingModule({
+      providers: [provideAuthTesting({ claims: { sub: 'alice' } })],
+    });
+    TestBed.runInInjectionContext(() => onUserLeaves(callback));
+    await TestBed.inject(AuthService).logout();
     expect(callback).toHaveBeenCalledTimes(1);
   });
 

@@ -13,7 +13,7 @@ import { timerlessClock } from '../platform/clock';
 import { apiUrlMatcher } from '../platform/http/api-urls';
 import { singleTab } from '../platform/other-storages';
 import { noStorage } from '../platform/storage';
-import { RUNTIME, type Runtime } from '../runtime/runtime';
+import { RUNTIME, STARTED_SESSION, type Runtime } from '../runtime/runtime';
 import { testToken } from './test-token';
 import { AUTH_BACKEND, AUTH_OPTIONS } from '../runtime/injection-tokens';
 
@@ -85,6 +85,7 @@ function testRuntime({
     lifetime.abort();
   });
   session.start();
+  inject(STARTED_SESSION).next(session);
   return {
     session,
     options: inject(AUTH_OPTIONS, { optional: true }) ?? {},
