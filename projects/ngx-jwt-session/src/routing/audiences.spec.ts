@@ -10,6 +10,14 @@ class Page {}
 const page = (path, title, more = {}) => ({ path, component: Page, title, ...more });
 const routes = () => [
   page('sign-up', 'sign-up', { canActivate: [guestGuard] }),
+  {
+    path: ':lang',
+    canMatch: [(_route, [first]) => first?.path === 'en'],
+    children: [
+      page('sign-in', 'login', { canMatch: [guestGuard] }),
+      page('sign-up', 'sign-up', { canActivate: [guestGuard] }),
+    ],
+  },
   page('prices', "guests' prices", { canMatch: [guestGuard] }),
   {
     path: '',
@@ -72,6 +80,13 @@ for (const [answer, open] of Object.entries(unclearAnswers)) {
 
     it('opens the login page', async () => {
       expect(await pageAt('/sign-in?returnUrl=%2Fnotes')).toBe('login');
+    });
+
+    it("opens the same pages below the app's own canMatch", async () => {
+      expect([await pageAt('/en/sign-in'), await pageAt('/en/sign-up')]).toEqual([
+        'login',
+        'sign-up',
+      ]);
     });
 
     it("opens a page that takes no other's place", async () => {

@@ -49,10 +49,10 @@ export const GUESTS: Audience = {
     // The account may be gone, and then its user must be able to sign in with another. But it may be
     // fine, so a guests' page must not take the place of the app's.
     const isUnclear = session.user.profileOf(active).isUnclear || session.refresher.isUnclear;
-    const isAt = (url: string): boolean => pathOf(page) === pathOf(url);
+    const { homeRoute = '/', loginRoute = '/login' } = options;
+    const isLogin = pathOf(page).endsWith(pathOf(loginRoute));
     const mayHideUsersPage =
-      isAt(options.homeRoute ?? '/') ||
-      (!isAt(options.loginRoute ?? '/login') && path.some((route) => route.canMatch));
+      pathOf(page) === pathOf(homeRoute) || (!isLogin && path.at(-1)?.canMatch);
     if (isUnclear && !mayHideUsersPage) return undefined;
     return router.parseUrl(returnUrlOf(router.parseUrl(page), options));
   },
