@@ -6,7 +6,7 @@ import { startApp } from './tab';
 // page may replace a guarded one is not the router's to say: this file restates the manual's rule.
 
 export type Person = 'visitor' | 'alice' | 'bob';
-type Refusal = { refused: Sketch[]; segmentCount: number };
+type Refusal = { refused: Sketch[]; segmentCount: number; passesOverRedirect?: boolean };
 type Redirect = { redirect: Sketch[]; passes: number };
 
 export const ownPages: Routes = ['start', 'login', 'home', 'forbidden'].map((path) => ({
@@ -57,6 +57,9 @@ export async function startJudge(table: Sketch[]) {
     // It passes a redirect once with the new URL. A second time means that this has led to nothing.
     onPassed(sketch) {
       pending.forEach((step) => step.redirect.at(-1) === sketch && step.passes++);
+      // After a relative redirect, it takes none among the same siblings, even one that matches.
+      const last = steps.at(-1)!;
+      if (pending.length && 'refused' in last) last.passesOverRedirect = true;
     },
   });
   const app = await startApp([provideRouter([...ownPages, ...routes])]);
@@ -70,6 +73,7 @@ export async function startJudge(table: Sketch[]) {
       url,
       steps: steps.filter((step) => !('redirect' in step && step.passes > 1)),
       hasGoneBack: steps.some((step) => 'redirect' in step && step.passes > 1),
+      hasGuardedRedirect: table.flatMap((it) => withDescendants([it])).some(isGuardedRedirect),
       shown: shownIn(router),
       place: hasArrived ? placeOf(router, table) : 'error',
     };
@@ -84,7 +88,9 @@ export type OpenCase =
   | 'a fixed word below the guarded route'
   | 'a user at a parent that may have no page for the URL'
   | 'a failure or a redirect in another outlet'
-  | "a redirect of the app's that leads nowhere";
+  | typeof UNUSUAL_REDIRECT;
+const UNUSUAL_REDIRECT =
+  "a redirect of the app's that leads nowhere, or that the router passes over";
 type Verdict = 'page' | 'redirect' | OpenCase;
 
 const wordsOf = (sketches: Sketch[]) => sketches.flatMap(({ path }) => path.match(/[^/]+/g) ?? []);
@@ -101,6 +107,10 @@ const withDescendants = (sketches: Sketch[]): Sketch[][] => [
   sketches,
   ...(sketches.at(-1)!.children ?? []).flatMap((child) => withDescendants([...sketches, child])),
 ];
+
+const isGuardedRedirect = (sketches: Sketch[]) =>
+  sketches.at(-1)!.redirectTo !== undefined &&
+  sketches.some(({ before, ours, after }) => before ?? ours ?? after);
 
 const isOpenForWordOf = (found: Sketch[], guarded: Sketch[]) =>
   wordsOf(found).some((word, i) => !isFixed(word) && isFixed(wordsOf(guarded)[i]));
@@ -127,20 +137,21 @@ function isPage(own: Sketch[]) {
   return !!wordsOf(own).length && atAddress(own).some((it) => it.hasComponent || it.outlet);
 }
 
-function verdictOn({ steps, hasGoneBack, shown, place, url }: Visit, step: Refusal): Verdict {
+function verdictOn(
+  { steps, hasGoneBack, hasGuardedRedirect, shown, place, url }: Visit,
+  step: Refusal,
+): Verdict {
   const { refused, segmentCount } = step;
   const inOutlet = (sketches: Sketch[]) => outletOf(sketches) === outletOf(refused);
   const hasOutlets = url.includes('(');
   // A named outlet that the URL does not name may stay empty.
-  if (!segmentCount && atAddress(refused).some((it) => it.outlet && !it.path)) {
-    return hasOutlets && place === 'error' ? 'a failure or a redirect in another outlet' : 'page';
-  }
+  if (!segmentCount && atAddress(refused).some((it) => it.outlet && !it.path)) return 'page';
   if (place === 'error') {
     // The router gets to a named outlet only when it has found the primary one's page.
     const mayBeElsewhere = hasOutlets && !outletOf(refused);
     return mayBeElsewhere ? 'a failure or a redirect in another outlet' : 'redirect';
   }
-  if (hasGoneBack) return "a redirect of the app's that leads nowhere";
+  if (hasGoneBack || step.passesOverRedirect) return UNUSUAL_REDIRECT;
   const redirects = steps
     .slice(steps.indexOf(step))
     .flatMap((each) => ('redirect' in each ? [each.redirect] : []));
@@ -151,7 +162,9 @@ function verdictOn({ steps, hasGoneBack, shown, place, url }: Visit, step: Refus
   if (!found) return outletOf(refused) ? 'a failure or a redirect in another outlet' : 'redirect';
   const [first, ...later] = [...redirects, found];
   if (!isPage(without(found, refused)) || isCatchAll(first, refused)) return 'redirect';
-  if (later.some(takesEveryUrl)) return "a redirect of the app's that leads nowhere";
+  if (later.length && String(wordsOf(found)) === '**') return 'redirect';
+  // The library cannot see whether a guard has kept the router from a redirect.
+  if (later.some(takesEveryUrl) || (later.length && hasGuardedRedirect)) return UNUSUAL_REDIRECT;
   const isOpenBelow = withDescendants(refused).some((each) => isOpenForWordOf(first, each));
   return isOpenBelow ? 'a fixed word below the guarded route' : 'page';
 }

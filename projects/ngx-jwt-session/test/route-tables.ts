@@ -73,8 +73,16 @@ function table(depth: number): fc.Arbitrary<Sketch[]> {
   return fc.array(some, { minLength: 1, maxLength: depth + 2 }).map((lists) => lists.flat());
 }
 
-export const tables = table(2);
+/** A redirect to its own path changes nothing, and no app has one. */
+const withoutIdleRedirects = (sketches: Sketch[]): Sketch[] =>
+  sketches
+    .filter(({ path, redirectTo }) => path !== redirectTo)
+    .map((each) => ({ ...each, children: each.children && withoutIdleRedirects(each.children) }))
+    .filter(({ children }) => children?.length !== 0);
 
+export const tables = table(2).map(withoutIdleRedirects);
+
+// Each with a named outlet has a primary one too. The library's last route would fill an empty one.
 export const urls = fc
   .tuple(
     fc.oneof(fc.array(word, { maxLength: 3 }), fc.array(word, { maxLength: 1 })),
@@ -82,7 +90,9 @@ export const urls = fc
     sometimes(5, true),
   )
   .map(([words, aside, hasAside]) =>
-    hasAside && aside ? `/${words.join('/')}(aside:${aside})` : `/${words.join('/')}`,
+    hasAside && aside && words.length
+      ? `/${words.join('/')}(aside:${aside})`
+      : `/${words.join('/')}`,
   );
 
 export interface Parts {

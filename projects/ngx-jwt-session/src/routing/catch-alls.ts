@@ -1,5 +1,5 @@
 import type { Route } from '@angular/router';
-import { childrenOf, without, wordsOf } from './route-table';
+import { atAddress, childrenOf, without, wordsOf } from './route-table';
 import type { Refused } from './ways';
 
 /** Whether `routes` may replace the `refused` page. If a `redirect` led there, its path counts. */
@@ -35,8 +35,9 @@ function hasPath(routes: Route[], words: string[]): boolean {
 function isPage(routes: Route[]): boolean {
   const last = routes.at(-1);
   if (!last || !childrenOf(last)?.length) return !!last;
-  const addressed = routes.map(({ path }) => path !== '').lastIndexOf(true);
-  return addressed >= 0 && routes.slice(addressed).some((it) => it.component ?? it.loadComponent);
+  return (
+    !!wordsOf(routes).length && atAddress(routes).some((it) => it.component ?? it.loadComponent)
+  );
 }
 
 function isOpen(word: string): boolean {

@@ -1,12 +1,6 @@
 import { inject, Injectable, Injector, runInInjectionContext } from '@angular/core';
-import type {
-  ActivatedRouteSnapshot,
-  GuardResult,
-  Route,
-  RouterStateSnapshot,
-  UrlSegment,
-} from '@angular/router';
-import { Router } from '@angular/router';
+import type { ActivatedRouteSnapshot, GuardResult, Route, UrlSegment } from '@angular/router';
+import { Router, type RouterStateSnapshot } from '@angular/router';
 import { pathOf } from '../platform/path-of';
 import { routesTo } from '../platform/route-tree';
 import { injectRuntime } from '../runtime/runtime';
@@ -29,7 +23,7 @@ export function authGuard(
   route: ActivatedRouteSnapshot | Route,
   state: RouterStateSnapshot | UrlSegment[],
 ): Promise<GuardResult> {
-  return guard(USERS, route, state, isCanMatch(route, authGuard));
+  return guard(USERS, route, state, authGuard);
 }
 
 /**
@@ -42,7 +36,7 @@ export function guestGuard(
   route: ActivatedRouteSnapshot | Route,
   state: RouterStateSnapshot | UrlSegment[],
 ): Promise<GuardResult> {
-  return guard(GUESTS, route, state, isCanMatch(route, guestGuard));
+  return guard(GUESTS, route, state, guestGuard);
 }
 
 /** `authGuard` as a class. */
@@ -62,11 +56,11 @@ export class AuthGuard {
   }
 
   canMatch(route: Route, segments: UrlSegment[]): Promise<GuardResult> {
-    return runInInjectionContext(this.#injector, () => guard(USERS, route, segments, true));
+    return runInInjectionContext(this.#injector, () => guard(USERS, route, segments, AuthGuard));
   }
 
   canLoad(route: Route, segments: UrlSegment[]): Promise<GuardResult> {
-    return runInInjectionContext(this.#injector, () => guard(USERS, route, segments, false));
+    return this.canMatch(route, segments);
   }
 }
 
@@ -74,13 +68,17 @@ async function guard(
   audience: Audience,
   route: ActivatedRouteSnapshot | Route,
   state: RouterStateSnapshot | UrlSegment[],
-  mayTryLaterRoutes: boolean,
+  self: unknown,
 ): Promise<GuardResult> {
   const runtime = injectRuntime();
   const router = inject(Router);
   const pageWatch = inject(PageWatch);
   const redirects = inject(Redirects);
-  const laterRoutes = mayTryLaterRoutes && inject(LaterRoutes);
+  const { canMatch, canLoad } = route as { canMatch?: unknown[]; canLoad?: unknown[] };
+  // `canLoad` gets the same arguments as `canMatch`, but its `false` ends the navigation.
+  const isCanMatch = canMatch?.includes(self) || (canMatch && !canLoad?.includes(self));
+  const laterRoutes = isCanMatch ? inject(LaterRoutes) : undefined;
+  laterRoutes?.ownGuards.add(self);
   const navigation = router.currentNavigation();
   const page = 'url' in state ? state.url : inject(ReturnUrls).wantedUrl;
   // If the parents of a `canMatch` route are not found, `PageWatch` checks their roles later.
@@ -100,10 +98,4 @@ async function guard(
   if (laterRoutes && pathOf(String(detour)) === pathOf(page)) return false;
   if (!laterRoutes || !path || !navigation) return redirects.to(detour, routes);
   return laterRoutes.refuse(path, state as UrlSegment[], page, detour);
-}
-
-/** `canLoad` gets the same arguments as `canMatch`, but its `false` ends the navigation. */
-function isCanMatch(route: ActivatedRouteSnapshot | Route, self: unknown): boolean {
-  const { canMatch, canLoad } = route as { canMatch?: unknown[]; canLoad?: unknown[] };
-  return !!canMatch && (canMatch.includes(self) || !canLoad?.includes(self));
 }

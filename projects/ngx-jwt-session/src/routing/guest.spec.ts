@@ -1,7 +1,7 @@
 import { Component } from '@angular/core';
 import { TestBed } from '@angular/core/testing';
 import { EventType, type Route, type Routes } from '@angular/router';
-import { authGuard } from 'ngx-jwt-session';
+import { authGuard, guestGuard } from 'ngx-jwt-session';
 import { deferred } from '../../test/fake-server';
 import { routedApp } from '../../test/routed-app';
 import { settle, until } from '../../test/waiting';
@@ -51,6 +51,10 @@ describe('canMatch leaves the table alone, and answers in the same navigation,',
       [shell, { path: '', loadChildren: async () => [page('notes')] }, page('**')],
       ['/notes'],
     ],
+    'behind a matcher that takes no segment': [
+      [{ matcher: () => ({ consumed: [] }), children: [notes] }, page('notes')],
+      ['/notes'],
+    ],
     'for a user who passes': [[notes], ['/notes'], 'alice'],
     'for a user who gets the page for their role': [[forAdmins, notes], ['/notes'], 'alice'],
   };
@@ -93,6 +97,39 @@ describe('in a named outlet, canMatch', () => {
       expect([app.errors, app.paths().length]).toEqual([[], routes.length + 2]);
     });
   }
+});
+
+it("starts no navigation twice among guests' pages that are behind guestGuard", async () => {
+  const shell = (guard) => ({ path: '', canMatch: [guard], children: [page('a'), page('b')] });
+  const app = await watched([shell(authGuard), shell(guestGuard)]);
+  await app.go('/a');
+  app.starts.length = 0;
+  expect([await app.go('/b'), app.starts]).toEqual(['/b', ['/b']]);
+});
+
+it('tries a later route again after a redirect to the page that was open', async () => {
+  let isOn = false;
+  const app = await watched([login, notes, page('notes', { canMatch: [() => isOn] })]);
+  await app.go('/notes');
+  await app.go('/notes');
+  isOn = true;
+  expect(await app.go('/notes')).toBe('/notes');
+});
+
+it('redirects if a later redirect ends at the 404 page', async () => {
+  const guarded = { path: 'notes', children: [page(':id')], ...users };
+  const app = await watched([login, guarded, { path: 'notes', redirectTo: 'about' }, page('**')]);
+  await app.go('/notes/7');
+  await until(() => app.router.url.startsWith('/login'));
+  expect(app.errors).toEqual([]);
+});
+
+it('turns a user away from a named outlet inside a parent that wants a role', async () => {
+  const children = [page('chat', { outlet: 'aside' })];
+  const forAdmins = { path: '', children, data: { roles: ['admin'] }, ...users };
+  const app = await watched([page('about'), forAdmins, page('', { pathMatch: 'full' })]);
+  await app.login();
+  expect([await app.go('/about(aside:chat)'), app.errors]).toEqual(['/', []]);
 });
 
 it('takes its last route out again, also from a copy of the table', async () => {

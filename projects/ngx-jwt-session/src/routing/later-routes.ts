@@ -7,8 +7,9 @@ import { isReplacedIn, readLaterRoutes } from './read-later-routes';
 import { Redirects, type Refusal } from './redirects';
 import { waysInto, type Refused } from './ways';
 
-/** A refusal whose outcome the table does not show, in a navigation with these `extras`. */
+/** A refusal whose outcome the table does not show. */
 interface Doubt extends Refused {
+  readonly page: string;
   readonly extras: NavigationBehaviorOptions;
 }
 
@@ -18,13 +19,15 @@ interface Doubt extends Refused {
  */
 @Injectable({ providedIn: 'root' })
 export class LaterRoutes {
+  /** Those of the library that have run. Naming them here would put all in every bundle. */
+  readonly ownGuards = new Set<unknown>();
   readonly #session = injectRuntime().session;
   readonly #router = inject(Router);
   readonly #zone = inject(NgZone);
   readonly #redirects = inject(Redirects);
   /** Those of the router's present search. */
   #doubts: Doubt[] = [];
-  /** Those for which it has found no page, since the last navigation that has ended. */
+  /** Those for which it has found no page, since it last arrived anywhere. */
   #lost: Doubt[] = [];
   #cancelTimeLimit?: () => void;
   /** While the table has our last route: the id of the navigation that has added it. */
@@ -43,10 +46,11 @@ export class LaterRoutes {
     // The router also asks about a route on the empty path that has no page for this URL.
     if (finalUrl || (state.active && !children)) return false;
 
+    const url = router.parseUrl(page).root.children['primary']?.segments ?? [];
     const again = { ...extras, onSameUrlNavigation: 'reload' } as const;
     // A `**` that redirects changes the router's segments, so these are a copy.
-    const doubt = { routes, children, segments: [...segments], page, extras: again };
-    const outcome = readLaterRoutes(router.config, doubt);
+    const doubt = { routes, children, segments: [...segments], url, page, extras: again };
+    const outcome = readLaterRoutes(router.config, doubt, [...this.ownGuards]);
     if (outcome === 'page') return false;
     // `resetConfig` may have copied the route since, but not its guards.
     const isAlike = (other: Doubt): boolean =>
@@ -97,6 +101,7 @@ export class LaterRoutes {
       case EventType.NavigationCancel:
         return this.#endSearch();
       case EventType.NavigationEnd:
+      case EventType.NavigationSkipped:
         this.#lost = [];
     }
   }

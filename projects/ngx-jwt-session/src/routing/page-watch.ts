@@ -76,11 +76,8 @@ export class PageWatch {
 
   /** A guard has let the present session go on to `page`. */
   noteEntry(page: string, navigationId: number | undefined): void {
-    this.#entering = {
-      navigationId,
-      page,
-      userSessionId: this.#runtime.session.state.active?.userSessionId,
-    };
+    const userSessionId = this.#runtime.session.state.active?.userSessionId;
+    this.#entering = { navigationId, page, userSessionId };
   }
 
   isGuardedPageOpen(): boolean {

@@ -1,7 +1,7 @@
 import type { Route, RoutesRecognized } from '@angular/router';
 import { routesTo, withDescendants } from '../platform/route-tree';
 import { isReplacement } from './catch-alls';
-import { outletOf, without } from './route-table';
+import { atAddress, outletOf, without, wordsOf } from './route-table';
 import { isOpenEnded, waysAfter, type Refused } from './ways';
 
 /**
@@ -10,10 +10,10 @@ import { isOpenEnded, waysAfter, type Refused } from './ways';
  */
 export type Outcome = 'page' | 'no-page' | 'depends' | 'may-fail';
 
-export function readLaterRoutes(table: Route[], refused: Refused): Outcome {
-  const outlet = outletOf(refused.routes);
+export function readLaterRoutes(table: Route[], refused: Refused, ownGuards: unknown[]): Outcome {
   // Only the primary outlet is read. A named one that is not in the URL may stay empty.
-  if (outlet) return refused.page.includes(`${outlet}:`) ? 'may-fail' : 'page';
+  const isUnnamed = atAddress(refused.routes).some(({ path, outlet }) => path === '' && outlet);
+  if (outletOf(refused.routes)) return isUnnamed && !refused.segments.length ? 'page' : 'may-fail';
   const outcomes = new Set<Outcome>();
   let mayFail = true;
   for (const { routes, rest } of waysAfter(table, refused)) {
@@ -25,8 +25,8 @@ export function readLaterRoutes(table: Route[], refused: Refused): Outcome {
     // If lazy code has no route for the URL, the router goes on.
     if (isOpenEnded(last) && last.loadChildren) continue;
     const guards = without(routes, refused.routes).flatMap(({ canMatch = [] }) => canMatch);
-    // Where this same guard is asked again, it lets the person in or redirects.
-    mayFail &&= !!without(guards, refused.routes.at(-1)!.canMatch!).length;
+    // The library's guards, also in the app's wrapper, let the person in or see to the rest.
+    mayFail &&= !!without(guards, ownGuards.concat(refused.routes.at(-1)!.canMatch)).length;
     if (!guards.length) return outcomes.size > 1 ? 'depends' : [...outcomes][0];
   }
   if (!outcomes.has('page') && !outcomes.has('depends')) return 'no-page';
@@ -43,6 +43,7 @@ export function isReplacedIn(event: RoutesRecognized, table: Route[], refused: R
   if (!found) return true;
   // The router does not tell which redirect it took, but lazy routes can be read now.
   const isRedirected = event.url !== event.urlAfterRedirects;
+  if (isRedirected && `${wordsOf(found)}` === '**') return false;
   const isTaken = (last?: Route): boolean =>
     last === found.at(-1) || (isRedirected && last?.redirectTo !== undefined);
   const taken = waysAfter(table, refused).find(({ routes }) => isTaken(routes.at(-1)));

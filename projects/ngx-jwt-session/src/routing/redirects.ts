@@ -44,12 +44,11 @@ export class Redirects {
 
   /** Redirects from the last of `routes` to `detour`. */
   to(detour: UrlTree, routes: Route[]): Refusal {
-    const router = this.#router;
     if (ngDevMode) adviseOnRoles(this.#advisor!, routes.flatMap(rolesWantedBy));
-    const noLoginRoute = ngDevMode && adviseOnLoginRoute(this.#advisor!, router);
+    const noLoginRoute = ngDevMode && adviseOnLoginRoute(this.#advisor!, this.#router);
     // A server cannot tell a visitor from a user whose session it does not see. The browser can.
     if ((typeof ngServerMode === 'undefined' || ngServerMode) && this.#runtime.isServer) {
-      return new RedirectCommand(blankPage(router), { skipLocationChange: true });
+      return new RedirectCommand(blankPage(this.#router), { skipLocationChange: true });
     }
     const target = pathOf(String(detour));
     if (this.#followed.has(target)) {

@@ -19,6 +19,11 @@ export function outletOf(routes: Route[]): string | undefined {
   return routes.find(({ outlet }) => outlet && outlet !== 'primary')?.outlet;
 }
 
+/** From the last route that has a path. */
+export function atAddress(routes: Route[]): Route[] {
+  return routes.slice(Math.max(0, routes.map(({ path }) => path !== '').lastIndexOf(true)));
+}
+
 /** The words of these routes' paths. A matcher stands for one fixed word. */
 export function wordsOf(routes: Route[]): string[] {
   return routes.flatMap(({ path = '?' }) => path.split('/')).filter(Boolean);

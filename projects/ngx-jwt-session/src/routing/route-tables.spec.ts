@@ -53,7 +53,10 @@ async function check(table: Sketch[], wanted: string[], person: Person, counts, 
     // An error is the app's own if no guard should redirect, or if a redirect of the app leads nowhere.
     const hasRedirects = visit.hasGoneBack || visit.steps.some((step) => 'redirect' in step);
     const isAppsError = visit.place === 'error' && (kind !== 'redirect' || hasRedirects);
-    const unexpected = reported.filter((error) => !isAppsError || !/NG040(02|16)/.test(error));
+    // So are two pages for one outlet.
+    const unexpected = reported
+      .filter((error) => !isAppsError || !/NG040(02|16)/.test(error))
+      .filter((error) => visit.place !== 'error' || !error.includes('NG04006'));
     if (unexpected.length) fail(`reported ${unexpected}`);
     if (reported.length && kind === 'redirect') counts.redirectAfterError++;
     if (router.config.length !== config.length) fail('left a route in the table');

@@ -1,16 +1,16 @@
 import { defaultUrlMatcher, UrlSegment, UrlSegmentGroup, type Route } from '@angular/router';
 import { unlessItThrows } from '../core/unknown-data';
-import { pathOf } from '../platform/path-of';
 import { childrenOf, outletOf, wordsOf } from './route-table';
 
-/** A route that `canMatch` has refused for `segments` of the URL `page`. */
+/** A route that `canMatch` has refused for `segments`. */
 export interface Refused {
   /** The route and its parents, from the root down. */
   readonly routes: Route[];
   /** The loaded routes below it that lead to the page. */
   readonly children?: Route[];
   readonly segments: UrlSegment[];
-  readonly page: string;
+  /** All of the primary outlet's, before any redirect. */
+  readonly url: UrlSegment[];
 }
 
 /** Where the router's search may end: at a page, a parent alone, a redirect or lazy code. */
@@ -25,35 +25,32 @@ export function waysInto(routes: Route[], segments: UrlSegment[]): Way[] {
   const route = routes.at(-1)!;
   const rest = restAfter(route, segments);
   if (!rest) return [];
-  const below = waysAmong(childrenOf(route) ?? [], routes, rest);
+  const below = (childrenOf(route) ?? []).flatMap((child) => waysInto([...routes, child], rest));
   return rest.length && !isOpenEnded(route) ? below : [...below, { routes, rest }];
 }
 
-/** The ways that the router tries next. */
-export function waysAfter(table: Route[], { routes, segments, page }: Refused): Way[] {
+/** The ways that the router tries next, in the primary outlet. */
+export function waysAfter(table: Route[], { routes, segments, url }: Refused): Way[] {
   const parents = routes.slice(0, -1);
   const parent = parents.at(-1);
   const siblings = parent ? childrenOf(parent)! : table;
-  const ways = waysAmong(siblings.slice(siblings.indexOf(routes.at(-1)!) + 1), parents, segments);
+  const ways = siblings
+    .slice(siblings.indexOf(routes.at(-1)!) + 1)
+    .flatMap((route) => waysInto([...parents, route], segments))
+    .filter((way) => !outletOf(way.routes));
   if (!parent) return ways;
   // With no segments left, the router is content with the parent.
   if (!segments.length) return [...ways, { routes: parents, rest: [] }];
-  // A redirect may have changed the URL, so it only fills in what the parent's path leaves open.
-  const inUrl = pathOf(page).split('/').slice(0, -segments.length);
-  const taken = wordsOf([parent]).map(
-    (word, i, { length }) =>
-      new UrlSegment((/^[:?]/.test(word) && inUrl.at(i - length)) || word, {}),
-  );
-  return ways.concat(waysAfter(table, { routes: parents, segments: taken.concat(segments), page }));
+  const inUrl = parents.slice(0, -1).reduce((left, route) => restAfter(route, left) ?? [], url);
+  // After a redirect, only the parent's path tells what it has taken.
+  const guess = [...wordsOf([parent]).map((word) => new UrlSegment(word, {})), ...segments];
+  const atParent = `${restAfter(parent, inUrl)}` === `${segments}` ? inUrl : guess;
+  return ways.concat(waysAfter(table, { routes: parents, segments: atParent, url }));
 }
 
-/** Whether the table does not tell where this route leads. */
+/** The table does not tell where such a route leads. */
 export function isOpenEnded(route: Route): boolean {
   return route.redirectTo !== undefined || (!!route.loadChildren && !childrenOf(route));
-}
-
-function waysAmong(siblings: Route[], parents: Route[], segments: UrlSegment[]): Way[] {
-  return siblings.flatMap((it) => (outletOf([it]) ? [] : waysInto([...parents, it], segments)));
 }
 
 function restAfter(route: Route, segments: UrlSegment[]): UrlSegment[] | undefined {
