@@ -62,6 +62,6 @@ export const GUESTS: Audience = {
     active?.record.id === ownLogin?.id && !ownLogin?.isByServer,
 };
 
-export function rolesWantedBy(route: Route): string[] {
-  return [(route.data?.['roles'] as unknown) ?? []].flat().map(String);
+export function rolesWantedBy({ data }: Route): string[] {
+  return [(data?.['roles'] as unknown) ?? []].flat().map(String);
 }

@@ -15,11 +15,9 @@ function isCatchAll(routes: Route[], refused: Refused): boolean {
   if (words.some((word, i) => isOpen(word) && page[i] && !isOpen(page[i]))) return true;
   if (guarded.length && hasPath(routes, guarded)) return false;
   const own = wordsOf(without(routes, refused.routes));
-  const isParametersAlone = !!own.length && own.every(isOpen);
+  if (own.length && own.every(isOpen)) return true;
   // A wildcard is a page only behind a word that the guarded route lacks, as in `docs/**`.
-  const isBareWildcard =
-    words.at(-1) === '**' && words.every((word, i) => isOpen(word) || word === guarded[i]);
-  return isParametersAlone || isBareWildcard;
+  return words.at(-1) === '**' && words.every((word, i) => isOpen(word) || word === guarded[i]);
 }
 
 /** A `**` that is an only child shares its parent's path, as for a micro-frontend. */

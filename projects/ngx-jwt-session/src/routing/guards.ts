@@ -94,7 +94,7 @@ async function guard(
   }
   // Another navigation has taken over, and the router no longer waits for this answer.
   if (router.currentNavigation()?.id !== navigation?.id) return detour;
-  // An empty-path parent is tried for every URL, that of the login page included.
+  // An empty-path parent is tried for every URL, the login page's too.
   if (laterRoutes && pathOf(String(detour)) === pathOf(page)) return false;
   if (!laterRoutes || !path || !navigation) return redirects.to(detour, routes);
   return laterRoutes.refuse(path, state as UrlSegment[], page, detour);

@@ -16,7 +16,7 @@ export function isAfterLogout({ env, state }: Session): boolean {
   return state.store.wasRead && env.storage !== noStorage;
 }
 
-/** Whether the router is going to a page that this tab has shown before, and not to a new link. */
+/** Whether the router is going to a page that this tab has shown before, not to a new link. */
 export function isFromHistory(router: Router, location: Location): boolean {
   // The router gives each entry a state.
   const wasShown = !!dig(location.getState(), 'navigationId');
@@ -31,7 +31,7 @@ export function isFromHistory(router: Router, location: Location): boolean {
   return wasShown && isReloaded && !router.navigated && !navigation?.previousNavigation;
 }
 
-/** Whether the open entry was made before that login. It dates a new entry for that. */
+/** Whether the open entry was made before that login. It dates a new entry. */
 export function isEntryBefore(latestLogin: number, location: Location): boolean {
   const state = location.getState() as Record<string, number | undefined> | null;
   const loginOfEntry = state?.[LATEST_LOGIN];

@@ -7,19 +7,16 @@ import { isReplacedIn, readLaterRoutes } from './read-later-routes';
 import { Redirects, type Refusal } from './redirects';
 import { waysInto, type Refused } from './ways';
 
-/** A refusal whose outcome the table does not show. */
-interface Doubt extends Refused {
-  readonly page: string;
-  readonly extras: NavigationBehaviorOptions;
-}
+/** A refusal on the way to `page`, whose outcome the table does not show. */
+type Doubt = Refused & { readonly page: string };
 
 /**
- * Lets a later route take a URL that `canMatch` has refused. If the table does not show whether one
- * does, the router tries. If that brings no page, the navigation starts again, and the guard redirects.
+ * Lets a later route take a URL that `canMatch` has refused. If the table leaves that open, the
+ * router tries. If it finds no page, the navigation starts again, and the guard redirects.
  */
 @Injectable({ providedIn: 'root' })
 export class LaterRoutes {
-  /** Those of the library that have run. Naming them here would put all in every bundle. */
+  /** The library's, as they run. To name them here would put all in every bundle. */
   readonly ownGuards = new Set<unknown>();
   readonly #session = injectRuntime().session;
   readonly #router = inject(Router);
@@ -29,6 +26,7 @@ export class LaterRoutes {
   #doubts: Doubt[] = [];
   /** Those for which it has found no page, since it last arrived anywhere. */
   #lost: Doubt[] = [];
+  #extras?: NavigationBehaviorOptions;
   #cancelTimeLimit?: () => void;
   /** While the table has our last route: the id of the navigation that has added it. */
   #lastRouteAddedIn?: number;
@@ -47,9 +45,9 @@ export class LaterRoutes {
     if (finalUrl || (state.active && !children)) return false;
 
     const url = router.parseUrl(page).root.children['primary']?.segments ?? [];
-    const again = { ...extras, onSameUrlNavigation: 'reload' } as const;
     // A `**` that redirects changes the router's segments, so these are a copy.
-    const doubt = { routes, children, segments: [...segments], url, page, extras: again };
+    const doubt = { routes, children, segments: [...segments], url, page };
+    this.#extras = { ...extras, onSameUrlNavigation: 'reload' };
     const outcome = readLaterRoutes(router.config, doubt, [...this.ownGuards]);
     if (outcome === 'page') return false;
     // `resetConfig` may have copied the route since, but not its guards.
@@ -64,7 +62,7 @@ export class LaterRoutes {
     // The router does not see a route that is added during its search.
     if (outcome === 'may-fail' && (this.#lastRouteAddedIn ?? id) === id) {
       this.#addLastRoute(id);
-      return new RedirectCommand(router.parseUrl(page), again);
+      return new RedirectCommand(router.parseUrl(page), this.#extras);
     }
     this.#doubts.push(doubt);
     this.#cancelTimeLimit ??= env.clock.after(env.timeoutMs, () => this.#repeat(this.#doubts));
@@ -77,7 +75,7 @@ export class LaterRoutes {
       const [doubt] = this.#doubts;
       if (!doubt || !segments.length) return false;
       this.#lost.push(...this.#doubts);
-      return new RedirectCommand(this.#router.parseUrl(doubt.page), doubt.extras);
+      return new RedirectCommand(this.#router.parseUrl(doubt.page), this.#extras);
     };
     // Unlike `**`, a parent on the empty path is tried for named outlets too.
     const route = { path: '', canMatch: [startAgain], children: [{ path: '', children: [] }] };
@@ -115,6 +113,6 @@ export class LaterRoutes {
   #repeat(lost: Doubt[]): void {
     if (!lost.length || this.#session.state.isClosed) return;
     this.#lost.push(...lost);
-    this.#zone.run(() => this.#redirects.repeat(lost[0].page, lost[0].extras));
+    this.#zone.run(() => this.#redirects.repeat(lost[0].page, this.#extras));
   }
 }

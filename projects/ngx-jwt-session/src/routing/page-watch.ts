@@ -1,5 +1,5 @@
 import { inject, Injectable, NgZone } from '@angular/core';
-import type { ActivatedRouteSnapshot, NavigationEnd, Route, UrlTree } from '@angular/router';
+import type { ActivatedRouteSnapshot, Route, UrlTree } from '@angular/router';
 import { EventType, Router, RouteReuseStrategy } from '@angular/router';
 import type { ActiveSession, UserSessionId } from '../core/active-session';
 import { ignore } from '../core/auth-error';
@@ -56,15 +56,11 @@ export class PageWatch {
     if (ngDevMode) adviseOnPages(this.#runtime, (route) => this.#isForUsers(route));
     this.#router.events.subscribe((event) => {
       if (!isAtRest(event)) return;
-      const entering = this.#entering;
+      const { navigationId, userSessionId, page } = this.#entering ?? {};
       this.#entering = undefined;
       // A resolver's request has died with the session. The guard knows where to go from here.
-      const hasDied =
-        entering?.navigationId === (event as NavigationEnd).id &&
-        event.type !== EventType.NavigationEnd;
-      if (hasDied && entering!.userSessionId !== state.active?.userSessionId) {
-        this.#wantedPage = entering!.page;
-      }
+      const hasDied = navigationId === event.id && event.type !== EventType.NavigationEnd;
+      if (hasDied && userSessionId !== state.active?.userSessionId) this.#wantedPage = page;
       this.#reviewSoon();
     });
   }

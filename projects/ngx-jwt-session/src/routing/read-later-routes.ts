@@ -8,7 +8,7 @@ import { isOpenEnded, waysAfter, type Refused } from './ways';
  * Whether a later route takes the URL. `depends` leaves that to lazy code, a redirect or another
  * guard. With `may-fail`, the router may also run out of routes.
  */
-export type Outcome = 'page' | 'no-page' | 'depends' | 'may-fail';
+type Outcome = 'page' | 'no-page' | 'depends' | 'may-fail';
 
 export function readLaterRoutes(table: Route[], refused: Refused, ownGuards: unknown[]): Outcome {
   // Only the primary outlet is read. A named one that is not in the URL may stay empty.

@@ -60,8 +60,8 @@ export class Redirects {
     return detour;
   }
 
-  /** Starts a navigation again, as part of the same chain. */
-  repeat(url: string, extras: NavigationBehaviorOptions): void {
+  /** Starts a navigation again, in the same chain. */
+  repeat(url: string, extras?: NavigationBehaviorOptions): void {
     this.#doesChainGoOn = true;
     this.#router.navigateByUrl(url, extras).catch(ignore);
   }

@@ -77,7 +77,7 @@ export class ReturnUrls {
   }
 
   #presentUrl(): string {
-    return String(untracked(this.#router.currentNavigation)?.extractedUrl ?? this.#router.url);
+    return `${untracked(this.#router.currentNavigation)?.extractedUrl ?? this.#router.url}`;
   }
 
   /** The history may bring back a login page whose `returnUrl` was the last user's. */

@@ -14,7 +14,7 @@ export function pathTo(wanted: Route, routes: Route[] = []): Route[] | undefined
   return undefined;
 }
 
-/** The named outlet that these routes lead into, if any. */
+/** The named outlet that they lead into. */
 export function outletOf(routes: Route[]): string | undefined {
   return routes.find(({ outlet }) => outlet && outlet !== 'primary')?.outlet;
 }
@@ -24,7 +24,7 @@ export function atAddress(routes: Route[]): Route[] {
   return routes.slice(Math.max(0, routes.map(({ path }) => path !== '').lastIndexOf(true)));
 }
 
-/** The words of these routes' paths. A matcher stands for one fixed word. */
+/** The words of their paths. A matcher stands for one fixed word. */
 export function wordsOf(routes: Route[]): string[] {
   return routes.flatMap(({ path = '?' }) => path.split('/')).filter(Boolean);
 }

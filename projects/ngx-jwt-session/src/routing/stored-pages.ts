@@ -4,9 +4,8 @@ import type { ActiveSession } from '../core/active-session';
 import { badConfig } from '../core/auth-error';
 
 /**
- * An app's `RouteReuseStrategy` may keep pages, data and all, to show them again. This has it hand
- * a page back only to the user who had it. The router offers no hook there, so two methods of the
- * app's strategy are wrapped.
+ * Has the app's `RouteReuseStrategy` hand a kept page back only to the user who had it. The router
+ * offers no hook there, so two of the strategy's methods are wrapped.
  *
  * @param viewer Whose the page on screen is, if it is a guarded one.
  */

@@ -14,7 +14,7 @@ export interface Refused {
 }
 
 /** Where the router's search may end: at a page, a parent alone, a redirect or lazy code. */
-export interface Way {
+interface Way {
   readonly routes: Route[];
   /** What they leave of the URL. */
   readonly rest: UrlSegment[];
@@ -48,7 +48,7 @@ export function waysAfter(table: Route[], { routes, segments, url }: Refused): W
   return ways.concat(waysAfter(table, { routes: parents, segments: atParent, url }));
 }
 
-/** The table does not tell where such a route leads. */
+/** The table does not tell where it leads. */
 export function isOpenEnded(route: Route): boolean {
   return route.redirectTo !== undefined || (!!route.loadChildren && !childrenOf(route));
 }

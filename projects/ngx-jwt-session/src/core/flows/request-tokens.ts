@@ -65,7 +65,8 @@ function hiddenFailureIn(
   if (challenge) return { cause: 'The server asks for a further step.', challenge };
   // An earlier cookie would otherwise make a wrong password look like a login.
   if (env.mode.inCookies && dig(original.body, 'success') === false) {
-    return { cause: 'The reply says that it failed. Give the backend an isRefused for it.' };
+    const advice = ngDevMode ? ' Give the backend an isRefused for it.' : '';
+    return { cause: `The reply says that it failed.${advice}` };
   }
   if (env.mode.inCookies !== 'everything') return undefined;
   const isFailure =

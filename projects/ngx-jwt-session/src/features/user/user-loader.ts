@@ -203,7 +203,7 @@ export class UserLoader {
   }
 
   #fail(failure: Failure): never {
-    const { session, onFailure } = this.#parts;
+    const { session } = this.#parts;
     const { clock } = session.env;
     const pause = nextPause(clock.now(), this.#retry?.pause, failure.retryAfterMs);
     const timedAttempts = failure.isUnclear ? TIMED_ATTEMPTS_IF_UNCLEAR : TIMED_ATTEMPTS;
@@ -215,7 +215,7 @@ export class UserLoader {
     // A 404 that is a web page may be a proxy's, and so never ends the session. It may be the server's too.
     this.#isUnclear ||=
       !!failure.isUnclear || [400, 404].includes(failure.error.reply?.status ?? 0);
-    onFailure?.(failure.error);
+    if (ngDevMode) this.#parts.onFailure?.(failure.error);
     this.#show('failed');
     throw failure.error;
   }

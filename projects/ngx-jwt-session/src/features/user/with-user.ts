@@ -54,7 +54,9 @@ function userPlugin(runtime: Runtime, options: UserOptions<unknown>): UserPlugin
   const { session, isServer, storageChoice } = runtime;
   const { clock, timeoutMs, mode, endpoints, cookies } = session.env;
   if (options.findSession && !isServer && !(mode.inCookies && endpoints.logout)) {
-    throw badConfig('withUser: findSession needs a backend with cookies, and endpoints.logout');
+    throw badConfig(
+      ngDevMode && 'withUser: findSession needs a backend with cookies, and endpoints.logout',
+    );
   }
   const injector = inject(Injector);
   const pendingTasks = inject(PendingTasks);
