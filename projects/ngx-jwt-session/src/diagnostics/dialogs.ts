@@ -1,7 +1,7 @@
 import { DOCUMENT, inject } from '@angular/core';
 import { Router } from '@angular/router';
 import type { SessionPlugin } from '../core/plugin';
-import { injectLeavingUsers, shownUser } from '../features/on-user-leaves';
+import { injectLeavingUsers, shownUser } from '../runtime/leaving-users';
 import type { Runtime } from '../runtime/runtime';
 import { Advisor } from './advisor';
 

@@ -36,8 +36,9 @@ export function adviseOnCachedUsers(advisor: Advisor): CacheCheck {
   return (sessionId, user, requestCount) => {
     const before = last;
     last = { sessionId, json: unlessItThrows(() => JSON.stringify(user)) };
-    if (requestCount || !before || before.sessionId === sessionId || before.json !== last.json)
+    if (requestCount || !before || before.sessionId === sessionId || before.json !== last.json) {
       return;
+    }
     advisor.advise(
       'cached user',
       "After a new login, withUser's load gave the last user again, with no request through " +
