@@ -4,6 +4,7 @@ import type { Refused } from './ways';
 
 /** Whether `routes` may replace the `refused` page. If a `redirect` led there, its path counts. */
 export function isReplacement(routes: Route[], refused: Refused, redirect = routes): boolean {
+  if (redirect.at(-1) !== routes.at(-1) && `${wordsOf(routes)}` === '**') return false;
   return isPage(without(routes, refused.routes)) && !isCatchAll(redirect, refused);
 }
 

@@ -55,6 +55,15 @@ describe('canMatch leaves the table alone, and answers in the same navigation,',
       [{ matcher: () => ({ consumed: [] }), children: [notes] }, page('notes')],
       ['/notes'],
     ],
+    'with a wildcard for each audience, behind a redirect': [
+      [
+        { path: 'notes', redirectTo: 'home' },
+        page('**', users),
+        page('**', { canMatch: [() => true] }),
+        page('**'),
+      ],
+      ['/notes'],
+    ],
     'for a user who passes': [[notes], ['/notes'], 'alice'],
     'for a user who gets the page for their role': [[forAdmins, notes], ['/notes'], 'alice'],
   };

@@ -1,7 +1,7 @@
 import type { Route, RoutesRecognized } from '@angular/router';
 import { routesTo, withDescendants } from '../platform/route-tree';
 import { isReplacement } from './catch-alls';
-import { atAddress, outletOf, without, wordsOf } from './route-table';
+import { atAddress, outletOf, without } from './route-table';
 import { isOpenEnded, waysAfter, type Refused } from './ways';
 
 /**
@@ -43,7 +43,6 @@ export function isReplacedIn(event: RoutesRecognized, table: Route[], refused: R
   if (!found) return true;
   // The router does not tell which redirect it took, but lazy routes can be read now.
   const isRedirected = event.url !== event.urlAfterRedirects;
-  if (isRedirected && `${wordsOf(found)}` === '**') return false;
   const isTaken = (last?: Route): boolean =>
     last === found.at(-1) || (isRedirected && last?.redirectTo !== undefined);
   const taken = waysAfter(table, refused).find(({ routes }) => isTaken(routes.at(-1)));
