@@ -88,6 +88,7 @@ export type OpenCase =
   | 'a fixed word below the guarded route'
   | 'a user at a parent that may have no page for the URL'
   | 'a failure or a redirect in another outlet'
+  | 'a parent with a parameter or a matcher, after a redirect'
   | typeof UNUSUAL_REDIRECT;
 const UNUSUAL_REDIRECT =
   "a redirect of the app's that leads nowhere, or that the router passes over";
@@ -148,8 +149,13 @@ function verdictOn(
   if (!segmentCount && atAddress(refused).some((it) => it.outlet && !it.path)) return 'page';
   if (place === 'error') {
     // The router gets to a named outlet only when it has found the primary one's page.
-    const mayBeElsewhere = hasOutlets && !outletOf(refused);
+    const isOutletRedirected = steps.some((each) => 'redirect' in each && outletOf(each.redirect));
+    const mayBeElsewhere = (hasOutlets || isOutletRedirected) && !outletOf(refused);
     return mayBeElsewhere ? 'a failure or a redirect in another outlet' : 'redirect';
+  }
+  const isAfterRedirect = steps.slice(0, steps.indexOf(step)).some((each) => 'redirect' in each);
+  if (isAfterRedirect && refused.slice(0, -1).some(({ path }) => /[:~]/.test(path))) {
+    return 'a parent with a parameter or a matcher, after a redirect';
   }
   if (hasGoneBack || step.passesOverRedirect) return UNUSUAL_REDIRECT;
   const redirects = steps

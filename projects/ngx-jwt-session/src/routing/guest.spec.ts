@@ -108,6 +108,11 @@ describe('in a named outlet, canMatch', () => {
   }
 });
 
+it('adds no last route for the empty URL', async () => {
+  const app = await watched([page('', users), { path: '', loadChildren: async () => [page('')] }]);
+  expect([await app.go('/'), app.starts, app.tables.size]).toEqual(['/', ['/'], 1]);
+});
+
 it("starts no navigation twice among guests' pages that are behind guestGuard", async () => {
   const shell = (guard) => ({ path: '', canMatch: [guard], children: [page('a'), page('b')] });
   const app = await watched([shell(authGuard), shell(guestGuard)]);

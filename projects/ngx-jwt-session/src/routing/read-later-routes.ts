@@ -11,11 +11,12 @@ import { isOpenEnded, waysAfter, type Refused } from './ways';
 type Outcome = 'page' | 'no-page' | 'depends' | 'may-fail';
 
 export function readLaterRoutes(table: Route[], refused: Refused, ownGuards: unknown[]): Outcome {
+  // With no segments left, the router is content with what it has.
+  let mayFail = !!refused.segments.length;
   // Only the primary outlet is read. A named one that is not in the URL may stay empty.
   const isUnnamed = atAddress(refused.routes).some(({ path, outlet }) => path === '' && outlet);
-  if (outletOf(refused.routes)) return isUnnamed && !refused.segments.length ? 'page' : 'may-fail';
+  if (outletOf(refused.routes)) return mayFail ? 'may-fail' : isUnnamed ? 'page' : 'depends';
   const outcomes = new Set<Outcome>();
-  let mayFail = true;
   for (const { routes, rest } of waysAfter(table, refused)) {
     const last = routes.at(-1)!;
     // Lazy code may have a fixed word for what is left of the URL.
