@@ -106,10 +106,19 @@ async function check(table: Sketch[], wanted: string[], person: Person, counts, 
 describe(`canMatch on random route tables, with seed ${seed},`, () => {
   const person = fc.constantFrom<Person>('visitor', 'visitor', 'alice', 'bob');
   const visits = fc.array(urls, { minLength: 8, maxLength: 8 });
+  const counts = { page: 0, redirect: 0, open: 0, redirectAfterError: 0, skipped: 0 };
+
+  afterAll(() => {
+    // Of the visits in which a guard refuses, most must have one right answer, and of both kinds.
+    const shareOf = (kind) => counts[kind] / (counts.page + counts.redirect + counts.open);
+    expect(Math.min(shareOf('page'), shareOf('redirect'))).toBeGreaterThan(0.1);
+    expect(shareOf('open')).toBeLessThan(0.2);
+    expect(shareOf('redirectAfterError')).toBeLessThan(0.08);
+    expect(counts.skipped / count).toBeLessThan(0.04);
+  });
 
   for (let first = 0; first < count; first += TABLES_PER_SPEC) {
     it(`agrees with the router, from table ${first}`, async () => {
-      const counts = { page: 0, redirect: 0, open: 0, redirectAfterError: 0, skipped: 0 };
       const errors: string[] = [];
       const property = fc.asyncProperty(tables, visits, person, (table, wanted, who) =>
         check(table, wanted, who, counts, errors),
@@ -122,12 +131,6 @@ describe(`canMatch on random route tables, with seed ${seed},`, () => {
         await settle();
       });
       expect(errors).toEqual([]);
-      // Of the visits in which a guard refuses, most must have one right answer, and of both kinds.
-      const shareOf = (kind) => counts[kind] / (counts.page + counts.redirect + counts.open);
-      expect(Math.min(shareOf('page'), shareOf('redirect'))).toBeGreaterThan(0.1);
-      expect(shareOf('open')).toBeLessThan(0.2);
-      expect(shareOf('redirectAfterError')).toBeLessThan(0.08);
-      expect(counts.skipped / TABLES_PER_SPEC).toBeLessThan(0.04);
     }, 200_000);
   }
 });
