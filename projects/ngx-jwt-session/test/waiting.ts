@@ -21,7 +21,13 @@ export async function settle() {
 }
 
 export function useFakeClock() {
-  beforeEach(() => jasmine.clock().install().mockDate(new Date('2030-01-01T00:00:00Z')));
+  beforeEach(() => {
+    jasmine.clock().install().mockDate(new Date('2030-01-01T00:00:00Z'));
+    // A browser drops the fraction of a delay. Jasmine adds it to its date, where rounding can then
+    // lose a millisecond. `uninstall` takes this wrapper off too.
+    const schedule = setTimeout;
+    (window as any).setTimeout = (task, ms = 0, ...args) => schedule(task, Math.trunc(ms), ...args);
+  });
   afterEach(() => jasmine.clock().uninstall());
 }
 
