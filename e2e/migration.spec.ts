@@ -89,13 +89,14 @@ test.describe("an app's own Playwright test", () => {
     expect([await tab.refresh(), await tab.post(), api.reuses]).toEqual(['ok', 'alice', 0]);
   });
 
-  test('signs in as one user after another', async ({ site, page }) => {
+  test('signs in as one user after another', async ({ site, api, page }) => {
     site.setup.adopts = true;
     for (const username of ['alice', 'bob']) {
       await signIn(page, { username });
       await page.goto('/#/private');
       expect(await (await tabOf(page)).post()).toBe(username);
     }
+    expect(api.reuses).toBe(0);
   });
 
   test('signs in to a cookie session with the request alone, given findSession', async ({
