@@ -74,13 +74,13 @@ for (const { title, angular, flags = [], testFlags = [], packages, pins = {} } o
     cpSync('checks/consumers/pages/hide-errors.ts', source('hide-errors.ts'));
     (isModule ? hideErrorsInModule : hideErrorsInConfig)(source);
 
-    // Two tests came with the app, three with the login page, and six are for `canMatch`. Two more
+    // Two tests came with the app, three with the login page, and 13 are for `canMatch`. Two more
     // need `app.routes.ts`.
     cpSync('checks/consumers/pages/can-match.spec.ts', source('can-match.spec.ts'));
     if (!isModule) cpSync('checks/consumers/pages/signed-in.spec.ts', source('signed-in.spec.ts'));
     assert.match(
       ng('test', '--no-watch', ...testFlags),
-      isModule ? /TOTAL: 11 SUCCESS/ : /13 passed/,
+      isModule ? /TOTAL: 18 SUCCESS/ : /20 passed/,
     );
 
     ng('build');
